@@ -1,0 +1,35 @@
+use crate::Gap;
+
+/// Whatever error a solver or an observer has.
+pub type SolverError = Box<dyn std::error::Error + Send + Sync>;
+
+/// Why a run ended early.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// This side's solver failed.
+    #[error("in window {window} (t = {time}): {source}")]
+    Solver {
+        /// Counted from one.
+        window: u64,
+        /// The end of that window.
+        time: f64,
+        /// The solver's own error.
+        source: SolverError,
+    },
+    /// The observer of the windows failed.
+    #[error(transparent)]
+    Observer(SolverError),
+    /// The other side failed, and has the reason.
+    #[error("the other participant has stopped\nhelp: its output gives the reason")]
+    PeerStopped,
+    /// The two interface meshes are not the same surface.
+    #[error(transparent)]
+    Gap(#[from] Gap),
+    /// The configuration does not suit the coupler.
+    #[error(transparent)]
+    Config(#[from] precice_config::Error),
+    /// The coupler failed, or the data that it delivered make no sense.
+    #[error("{0}")]
+    Coupler(String),
+}

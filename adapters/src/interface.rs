@@ -1,0 +1,83 @@
+use rstar::RTree;
+
+use crate::Error;
+use crate::mapping::{Point, Projector, distance};
+
+/// The vertices at which a participant reads and writes, and the straight facets between them.
+#[derive(Debug, Clone, PartialEq)]
+pub struct InterfaceMesh {
+    dimensions: usize,
+    coordinates: Vec<f64>,
+    facets: Vec<usize>,
+}
+
+/// A point of one interface that lies off the other.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[error("the interfaces do not overlap: the point {point:?} of one lies {distance:.3e} from the other")]
+#[non_exhaustive]
+pub struct Gap {
+    /// The point, which is the farthest of those that are too far.
+    pub point: Vec<f64>,
+    /// How far it is from the surface.
+    pub distance: f64,
+}
+
+impl InterfaceMesh {
+    /// `coordinates` has `dimensions` numbers for each vertex. `facets` has as many vertex indices for each segment
+    /// (2D) or triangle (3D), and may be empty.
+    pub fn new(dimensions: usize, coordinates: Vec<f64>, facets: Vec<usize>) -> Result<Self, Error> {
+        let sound = [2, 3].contains(&dimensions)
+            && coordinates.len().is_multiple_of(dimensions)
+            && facets.len().is_multiple_of(dimensions)
+            && coordinates.iter().all(|x| x.is_finite())
+            && facets.iter().all(|&vertex| vertex < coordinates.len() / dimensions);
+        let fault = "an interface mesh needs 2 or 3 finite coordinates a vertex, and as many of its vertices a facet";
+        if sound { Ok(Self { dimensions, coordinates, facets }) } else { Err(Error::Coupler(fault.to_owned())) }
+    }
+
+    /// 2 or 3.
+    pub fn dimensions(&self) -> usize {
+        self.dimensions
+    }
+
+    /// The number of vertices.
+    pub fn vertex_count(&self) -> usize {
+        self.coordinates.len() / self.dimensions
+    }
+
+    /// The coordinates, vertex by vertex.
+    pub fn coordinates(&self) -> &[f64] {
+        &self.coordinates
+    }
+
+    /// The vertices of each facet.
+    pub fn facets(&self) -> impl Iterator<Item = &[usize]> {
+        self.facets.chunks_exact(self.dimensions)
+    }
+
+    pub(crate) fn points(&self) -> Vec<Point> {
+        let padded = |point: &[f64]| std::array::from_fn(|k| point.get(k).copied().unwrap_or(0.0));
+        self.coordinates.chunks_exact(self.dimensions).map(padded).collect()
+    }
+
+    /// Checks that every vertex of `other` lies on this surface, as well as meshes of their fineness can: within half
+    /// the local distance between the vertices of the coarser one.
+    pub fn check_covers(&self, other: &Self) -> Result<(), Gap> {
+        let (own, others) = (self.points(), other.points());
+        let (projector, own_tree, other_tree) =
+            (Projector::new(self), RTree::bulk_load(own.clone()), RTree::bulk_load(others.clone()));
+        let spacing = |tree: &RTree<Point>, vertex: Point| {
+            let nearest = tree.nearest_neighbor_iter(vertex).take(self.dimensions + 1);
+            nearest.map(|&neighbour| distance(neighbour, vertex)).fold(0.0, f64::max)
+        };
+        let gaps = others.iter().filter_map(|&point| {
+            let Some(found) = projector.project(point) else { return Some((point, f64::INFINITY)) };
+            let allowed = spacing(&own_tree, own[found.vertices[0]]).max(spacing(&other_tree, point)) / 2.0;
+            (found.distance > allowed).then_some((point, found.distance))
+        });
+        match gaps.max_by(|a, b| a.1.total_cmp(&b.1)) {
+            Some((point, distance)) => Err(Gap { point: point[..self.dimensions].to_vec(), distance }),
+            None => Ok(()),
+        }
+    }
+}

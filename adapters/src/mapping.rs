@@ -1,0 +1,127 @@
+//! The two consistent mappings of the embedded coupler: the nearest vertex, and the nearest point of the surface.
+
+use std::array::from_fn;
+
+use rstar::{AABB, PointDistance, RTree, RTreeObject};
+
+use crate::InterfaceMesh;
+
+pub type Point = [f64; 3];
+
+fn difference(a: Point, b: Point) -> Point {
+    from_fn(|k| a[k] - b[k])
+}
+
+fn dot(a: Point, b: Point) -> f64 {
+    (0..3).map(|k| a[k] * b[k]).sum()
+}
+
+pub fn distance(a: Point, b: Point) -> f64 {
+    dot(difference(a, b), difference(a, b)).sqrt()
+}
+
+/// A point of a mesh, as a weighted sum of vertices.
+#[derive(Debug, Clone, Copy)]
+pub struct Projection {
+    pub vertices: [usize; 3],
+    pub weights: [f64; 3],
+    pub distance: f64,
+}
+
+/// A triangle. A segment repeats its last vertex, and a lone vertex itself.
+struct Simplex {
+    vertices: [usize; 3],
+    corners: [Point; 3],
+}
+
+impl Simplex {
+    fn project(&self, point: Point) -> Projection {
+        let with = |weights: [f64; 3]| {
+            let nearest = from_fn(|k| (0..3).map(|i| weights[i] * self.corners[i][k]).sum());
+            Projection { vertices: self.vertices, weights, distance: distance(nearest, point) }
+        };
+        let on_edge = |i: usize| {
+            let j = (i + 1) % 3;
+            let along = difference(self.corners[j], self.corners[i]);
+            let share = dot(difference(point, self.corners[i]), along) / dot(along, along).max(f64::MIN_POSITIVE);
+            let mut weights = [0.0; 3];
+            (weights[i], weights[j]) = (1.0 - share.clamp(0.0, 1.0), share.clamp(0.0, 1.0));
+            with(weights)
+        };
+        let [u, v, w] = [self.corners[1], self.corners[2], point].map(|p| difference(p, self.corners[0]));
+        let gram = dot(u, u) * dot(v, v) - dot(u, v).powi(2);
+        let s = (dot(v, v) * dot(u, w) - dot(u, v) * dot(v, w)) / gram;
+        let t = (dot(u, u) * dot(v, w) - dot(u, v) * dot(u, w)) / gram;
+        if self.vertices[1] != self.vertices[2] && s > 0.0 && t > 0.0 && s + t < 1.0 {
+            return with([1.0 - s - t, s, t]);
+        }
+        (1..3).map(on_edge).fold(on_edge(0), |best, next| if next.distance < best.distance { next } else { best })
+    }
+}
+
+impl RTreeObject for Simplex {
+    type Envelope = AABB<Point>;
+
+    fn envelope(&self) -> AABB<Point> {
+        AABB::from_points(&self.corners)
+    }
+}
+
+impl PointDistance for Simplex {
+    fn distance_2(&self, point: &Point) -> f64 {
+        self.project(*point).distance.powi(2)
+    }
+}
+
+/// Finds the nearest point of a mesh.
+pub struct Projector(RTree<Simplex>);
+
+impl Projector {
+    /// Onto the surface; for a mesh without facets, onto its vertices.
+    pub fn new(mesh: &InterfaceMesh) -> Self {
+        let facets: Vec<_> = mesh.facets().map(|facet| from_fn(|i| facet[i.min(facet.len() - 1)])).collect();
+        if facets.is_empty() { Self::onto_vertices(mesh) } else { Self::onto(mesh, facets) }
+    }
+
+    pub fn onto_vertices(mesh: &InterfaceMesh) -> Self {
+        Self::onto(mesh, (0..mesh.vertex_count()).map(|vertex| [vertex; 3]).collect())
+    }
+
+    fn onto(mesh: &InterfaceMesh, simplices: Vec<[usize; 3]>) -> Self {
+        let points = mesh.points();
+        let simplex = |vertices: [usize; 3]| Simplex { vertices, corners: vertices.map(|vertex| points[vertex]) };
+        Self(RTree::bulk_load(simplices.into_iter().map(simplex).collect()))
+    }
+
+    pub fn project(&self, point: Point) -> Option<Projection> {
+        self.0.nearest_neighbor_iter(point).next().map(|simplex| simplex.project(point))
+    }
+}
+
+/// Interpolates `source` at `projections`. Both fields have the same number of components.
+pub fn interpolate(projections: &[Projection], source: &[f64], target: &mut [f64]) {
+    let components = target.len() / projections.len().max(1);
+    for (found, values) in projections.iter().zip(target.chunks_exact_mut(components.max(1))) {
+        for (k, value) in values.iter_mut().enumerate() {
+            *value = (0..3).map(|i| found.weights[i] * source[components * found.vertices[i] + k]).sum();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_point_projects_onto_a_triangles_face_edge_or_corner() {
+        let mesh = InterfaceMesh::new(3, vec![0.0, 0.0, 0.0, 2.0, 0.0, 0.0, 0.0, 2.0, 0.0], vec![0, 1, 2]).unwrap();
+        for (point, weights, distance) in [
+            ([0.5, 1.0, 3.0], [0.25, 0.25, 0.5], 3.0),
+            ([0.5, -4.0, 3.0], [0.75, 0.25, 0.0], 5.0),
+            ([0.0, 5.0, 0.0], [0.0, 0.0, 1.0], 3.0),
+        ] {
+            let found = Projector::new(&mesh).project(point).unwrap();
+            assert_eq!((found.weights, found.distance), (weights, distance));
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! Expressions as a graph in which equal parts are shared and constants are folded.
+
+use std::collections::HashMap;
+
+pub type Id = u32;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Unary {
+    Sin,
+    Cos,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+    Sinh,
+    Cosh,
+    Tanh,
+    Exp,
+    Log,
+    Sqrt,
+    Abs,
+    Sign,
+    Floor,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Binary {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Min,
+    Max,
+    Atan2,
+    Modulo,
+    Less,
+    LessOrEqual,
+}
+
+/// An operation on earlier nodes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Node {
+    /// The bits of an `f64`.
+    Constant(u64),
+    /// x, y, z or t.
+    Variable(usize),
+    Unary(Unary, Id),
+    Binary(Binary, Id, Id),
+    If(Id, Id, Id),
+}
+
+impl Unary {
+    fn apply(self, a: f64) -> f64 {
+        match self {
+            Self::Sin => a.sin(),
+            Self::Cos => a.cos(),
+            Self::Tan => a.tan(),
+            Self::Asin => a.asin(),
+            Self::Acos => a.acos(),
+            Self::Atan => a.atan(),
+            Self::Sinh => a.sinh(),
+            Self::Cosh => a.cosh(),
+            Self::Tanh => a.tanh(),
+            Self::Exp => a.exp(),
+            Self::Log => a.ln(),
+            Self::Sqrt => a.sqrt(),
+            Self::Abs => a.abs(),
+            Self::Sign if a == 0.0 => 0.0,
+            Self::Sign => a.signum(),
+            Self::Floor => a.floor(),
+        }
+    }
+}
+
+impl Binary {
+    fn apply(self, a: f64, b: f64) -> f64 {
+        match self {
+            Self::Add => a + b,
+            Self::Subtract => a - b,
+            Self::Multiply => a * b,
+            Self::Divide => a / b,
+            // `min`, `max`, powers and comparisons would otherwise swallow a NaN.
+            _ if a.is_nan() || b.is_nan() => f64::NAN,
+            Self::Power if b == 2.0 => a * a,
+            Self::Power => a.powf(b),
+            Self::Min => a.min(b),
+            Self::Max => a.max(b),
+            Self::Atan2 => a.atan2(b),
+            Self::Modulo => a - b * (a / b).floor(),
+            Self::Less => f64::from(a < b),
+            Self::LessOrEqual => f64::from(a <= b),
+        }
+    }
+}
+
+impl Node {
+    pub fn evaluate(self, variables: &[f64; 4], value: impl Fn(Id) -> f64) -> f64 {
+        match self {
+            Self::Constant(bits) => f64::from_bits(bits),
+            Self::Variable(index) => variables[index],
+            Self::Unary(operation, a) => operation.apply(value(a)),
+            Self::Binary(operation, a, b) => operation.apply(value(a), value(b)),
+            Self::If(condition, ..) if value(condition).is_nan() => f64::NAN,
+            Self::If(condition, a, b) => value(if value(condition) != 0.0 { a } else { b }),
+        }
+    }
+
+    fn map_operands(self, mut map: impl FnMut(Id) -> Id) -> Self {
+        match self {
+            Self::Constant(_) | Self::Variable(_) => self,
+            Self::Unary(operation, a) => Self::Unary(operation, map(a)),
+            Self::Binary(operation, a, b) => Self::Binary(operation, map(a), map(b)),
+            Self::If(condition, a, b) => Self::If(map(condition), map(a), map(b)),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Graph {
+    pub nodes: Vec<Node>,
+    known: HashMap<Node, Id>,
+}
+
+impl Graph {
+    pub fn from_tape(tape: &[Node]) -> (Self, Id) {
+        (Self { nodes: tape.to_vec(), known: tape.iter().copied().zip(0..).collect() }, tape.len() as Id - 1)
+    }
+
+    pub fn constant(&mut self, value: f64) -> Id {
+        self.push(Node::Constant(value.to_bits()))
+    }
+
+    pub fn unary(&mut self, operation: Unary, a: Id) -> Id {
+        match self.value(a) {
+            Some(a) => self.constant(operation.apply(a)),
+            None => self.push(Node::Unary(operation, a)),
+        }
+    }
+
+    pub fn binary(&mut self, operation: Binary, a: Id, b: Id) -> Id {
+        use Binary::{Add, Divide, Multiply, Power, Subtract};
+        match (operation, self.value(a), self.value(b)) {
+            (_, Some(a), Some(b)) => self.constant(operation.apply(a, b)),
+            (Add | Subtract, _, Some(0.0)) | (Multiply | Divide | Power, _, Some(1.0)) => a,
+            (Multiply | Divide, Some(0.0), _) => a,
+            (Add, Some(0.0), _) | (Multiply, Some(1.0), _) | (Multiply, _, Some(0.0)) => b,
+            _ => self.push(Node::Binary(operation, a, b)),
+        }
+    }
+
+    pub fn scale(&mut self, factor: f64, a: Id) -> Id {
+        let factor = self.constant(factor);
+        self.binary(Binary::Multiply, factor, a)
+    }
+
+    pub fn push(&mut self, node: Node) -> Id {
+        *self.known.entry(node).or_insert_with(|| {
+            self.nodes.push(node);
+            self.nodes.len() as Id - 1
+        })
+    }
+
+    pub fn value(&self, id: Id) -> Option<f64> {
+        if let Node::Constant(bits) = self.nodes[id as usize] { Some(f64::from_bits(bits)) } else { None }
+    }
+
+    /// The nodes that `root` depends on, itself included, in ascending order.
+    pub fn needed(&self, root: Id) -> Vec<Id> {
+        let mut needed = vec![false; root as usize + 1];
+        needed[root as usize] = true;
+        for id in (0..=root as usize).rev() {
+            if needed[id] {
+                self.nodes[id].map_operands(|operand| {
+                    needed[operand as usize] = true;
+                    operand
+                });
+            }
+        }
+        (0..=root).filter(|&id| needed[id as usize]).collect()
+    }
+
+    pub fn tape(&self, root: Id) -> Vec<Node> {
+        let needed = self.needed(root);
+        let renumber = |id| needed.partition_point(|&other| other < id) as Id;
+        needed.iter().map(|&id| self.nodes[id as usize].map_operands(renumber)).collect()
+    }
+}

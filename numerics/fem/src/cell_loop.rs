@@ -1,0 +1,125 @@
+//! The loop over cells. Threads take chunks of neighbouring cells, and each chunk sums into nodes of its own.
+//! [`CellLoop::contributions`] is the one place where the sums of different chunks meet.
+
+use fearless_simd::{Simd, SimdBase};
+use rayon::prelude::*;
+use robin_fsi_solvers::vectorised;
+
+use crate::Space;
+use crate::element::{MAX_NODES, node_count};
+use crate::kernel::{BatchNodes, CellMatrices, Cells, LANES, MAX_UNKNOWNS};
+use crate::physics::{Fields, Physics};
+
+const CELLS_PER_CHUNK: usize = 256;
+/// Where a node's sum of the pressure residual stands, after its vector components.
+const PRESSURE: usize = 3;
+
+struct Batch {
+    nodes: BatchNodes,
+    /// The chunk's numbers of the same nodes. Lanes without a cell repeat one, and sum into a spare number.
+    slots: [[u16; LANES]; MAX_NODES],
+    cells: usize,
+}
+
+struct Chunk {
+    batches: Vec<Batch>,
+    nodes: Vec<u32>,
+    sums: Vec<[f64; 4]>,
+}
+
+pub struct CellLoop<const D: usize> {
+    chunks: Vec<Chunk>,
+}
+
+impl Chunk {
+    fn new<const D: usize>(space: &Space<D>, cells: &[usize]) -> Self {
+        let mut nodes: Vec<u32> = cells.iter().flat_map(|&cell| space.cell(cell)).copied().collect();
+        nodes.sort_unstable();
+        nodes.dedup();
+        nodes.shrink_to_fit();
+        let batches = cells.chunks(LANES).map(|cells| {
+            let mut batch = Batch { nodes: Default::default(), slots: Default::default(), cells: cells.len() };
+            for lane in 0..LANES {
+                for (local, &node) in space.cell(*cells.get(lane).unwrap_or(&cells[0])).iter().enumerate() {
+                    batch.nodes[local][lane] = node;
+                    batch.slots[local][lane] = nodes.partition_point(|&n| n < node || lane >= cells.len()) as u16;
+                }
+            }
+            batch
+        });
+        Self { batches: batches.collect(), sums: vec![[0.0; 4]; nodes.len() + 1], nodes }
+    }
+
+    #[inline(always)]
+    fn evaluate<S: Simd, P: Physics<D>, const D: usize>(
+        &mut self,
+        simd: S,
+        physics: &P,
+        fields: &Fields<D>,
+        unknown: (&[[f64; D]], &[f64]),
+    ) -> bool {
+        self.sums.fill([0.0; 4]);
+        let mut upright = true;
+        for batch in &self.batches {
+            let (residuals, least) = Cells::gather::<P>(simd, fields, unknown, &batch.nodes).residuals(physics);
+            upright &= least > 0.0;
+            for node in 0..node_count(D) {
+                for lane in 0..LANES {
+                    let sum = &mut self.sums[batch.slots[node][lane] as usize];
+                    for i in 0..D {
+                        sum[i] += residuals.field.nodes[node][i].as_array()[lane];
+                    }
+                    if P::HAS_PRESSURE && node <= D {
+                        sum[PRESSURE] += residuals.pressure[node].as_array()[lane];
+                    }
+                }
+            }
+        }
+        upright
+    }
+}
+
+impl<const D: usize> CellLoop<D> {
+    pub fn new(space: &Space<D>, cells: &[usize]) -> Self {
+        Self { chunks: cells.par_chunks(CELLS_PER_CHUNK * (D - 1)).map(|cells| Chunk::new(space, cells)).collect() }
+    }
+
+    /// Integrates the residual of `physics`. Returns false if a cell or its material is inverted.
+    pub fn evaluate<P: Physics<D>>(&mut self, physics: &P, fields: &Fields<D>, unknown: (&[[f64; D]], &[f64])) -> bool {
+        let chunks = self.chunks.par_iter_mut().with_min_len(2);
+        chunks
+            .map(|chunk| vectorised!(simd => chunk.evaluate(simd, physics, fields, unknown)))
+            .reduce(|| true, |a, b| a & b)
+    }
+
+    /// The last residual in parts: a node, its vector part and its pressure part. A node may come several times.
+    pub fn contributions(&self) -> impl Iterator<Item = (usize, [f64; D], f64)> {
+        let parts = self.chunks.iter().flat_map(|chunk| chunk.nodes.iter().zip(&chunk.sums));
+        parts.map(|(&node, sum)| (node as usize, std::array::from_fn(|i| sum[i]), sum[PRESSURE]))
+    }
+
+    /// Adds the last residual to a vector of unknowns.
+    pub fn add_to(&self, (field, pressure): (&mut [[f64; D]], &mut [f64])) {
+        self.contributions().for_each(|(node, vector, scalar)| {
+            (0..D).for_each(|i| field[node][i] += vector[i]);
+            if let Some(sum) = pressure.get_mut(node) {
+                *sum += scalar;
+            }
+        });
+    }
+
+    /// Calls `add` with the nodes, the Jacobians and the number of cells of each batch.
+    pub(crate) fn jacobians<P: Physics<D>>(
+        &self,
+        physics: &P,
+        fields: &Fields<D>,
+        unknown: (&[[f64; D]], &[f64]),
+        mut add: impl FnMut(&BatchNodes, &CellMatrices, usize),
+    ) {
+        let mut matrices = [[[0.0; LANES]; MAX_UNKNOWNS]; MAX_UNKNOWNS];
+        for batch in self.chunks.iter().flat_map(|chunk| &chunk.batches) {
+            vectorised!(simd => Cells::gather::<P>(simd, fields, unknown, &batch.nodes).jacobians(physics, &mut matrices));
+            add(&batch.nodes, &matrices, batch.cells);
+        }
+    }
+}

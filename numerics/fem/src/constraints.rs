@@ -1,0 +1,54 @@
+use std::collections::BTreeMap;
+
+use crate::tensor::dot;
+
+/// The directions in which each node's unknown is prescribed.
+#[derive(Debug, Clone)]
+pub struct Constraints<const D: usize> {
+    fixed: Vec<[bool; D]>,
+    /// Unit normals that lie along no axis. Those of one node are orthogonal to each other and to its fixed axes.
+    oblique: Vec<(u32, [f64; D])>,
+}
+
+impl<const D: usize> Constraints<D> {
+    /// `fixed` marks prescribed components; along each of `normals`, the unknown of its node is zero.
+    pub fn new(fixed: Vec<[bool; D]>, normals: &[(u32, [f64; D])]) -> Self {
+        let mut kept = BTreeMap::<u32, Vec<[f64; D]>>::new();
+        for &(node, normal) in normals {
+            let earlier = kept.entry(node).or_default();
+            let mut rest: [f64; D] = std::array::from_fn(|i| if fixed[node as usize][i] { 0.0 } else { normal[i] });
+            earlier.iter().for_each(|other| remove_part(&mut rest, other));
+            let length = dot(&rest, &rest).sqrt();
+            if length > 1e-3 {
+                earlier.push(rest.map(|component| component / length));
+            }
+        }
+        let oblique = kept.into_iter().flat_map(|(node, normals)| normals.into_iter().map(move |n| (node, n)));
+        Self { fixed, oblique: oblique.collect() }
+    }
+
+    pub fn is_fixed(&self, unknown: usize) -> bool {
+        self.fixed.as_flattened().get(unknown).is_some_and(|&fixed| fixed)
+    }
+
+    pub fn oblique(&self) -> &[(u32, [f64; D])] {
+        &self.oblique
+    }
+
+    pub fn remove_oblique(&self, field: &mut [[f64; D]]) {
+        self.oblique.iter().for_each(|(node, normal)| remove_part(&mut field[*node as usize], normal));
+    }
+
+    /// Sets every prescribed part of `field` to zero.
+    pub fn remove_all(&self, field: &mut [[f64; D]]) {
+        for (value, &fixed) in field.as_flattened_mut().iter_mut().zip(self.fixed.as_flattened()) {
+            *value = if fixed { 0.0 } else { *value };
+        }
+        self.remove_oblique(field);
+    }
+}
+
+fn remove_part<const D: usize>(vector: &mut [f64; D], direction: &[f64; D]) {
+    let along = dot(vector, direction);
+    (0..D).for_each(|i| vector[i] -= along * direction[i]);
+}

@@ -1,0 +1,80 @@
+//! Numbers that carry a derivative, so that a physics states its flux only and its tangent follows.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use crate::physics::{Given, Jet, Physics, Real};
+
+#[derive(Clone, Copy)]
+struct Dual<T> {
+    value: T,
+    slope: T,
+}
+
+/// The derivative of the flux at `unknown` in the direction `change`.
+#[inline(always)]
+pub fn tangent<T: Real, P: Physics<D>, const D: usize>(
+    physics: &P,
+    unknown: &Jet<T, D>,
+    given: &Given<T, D>,
+    change: &Jet<T, D>,
+) -> Jet<T, D> {
+    let zero = unknown.pressure.constant(0.0);
+    let pressure = Dual { value: unknown.pressure, slope: change.pressure };
+    let mut moving = Jet::filled(pressure);
+    let mut fixed = Given { source: moving.value, motion: moving.value, motion_gradient: moving.gradient };
+    for i in 0..D {
+        moving.value[i] = Dual { value: unknown.value[i], slope: change.value[i] };
+        fixed.source[i] = Dual { value: given.source[i], slope: zero };
+        fixed.motion[i] = Dual { value: given.motion[i], slope: zero };
+        for k in 0..D {
+            moving.gradient[i][k] = Dual { value: unknown.gradient[i][k], slope: change.gradient[i][k] };
+            fixed.motion_gradient[i][k] = Dual { value: given.motion_gradient[i][k], slope: zero };
+        }
+    }
+    let flux = physics.flux(&moving, &fixed);
+    let mut slopes = Jet::filled(flux.pressure.slope);
+    for i in 0..D {
+        slopes.value[i] = flux.value[i].slope;
+        for k in 0..D {
+            slopes.gradient[i][k] = flux.gradient[i][k].slope;
+        }
+    }
+    slopes
+}
+
+impl<T: Real> Real for Dual<T> {
+    #[inline(always)]
+    fn constant(self, value: f64) -> Self {
+        Self { value: self.value.constant(value), slope: self.value.constant(0.0) }
+    }
+}
+
+macro_rules! rule {
+    ($trait:ident<$other:ty>::$method:ident($a:ident, $b:ident) = ($value:expr, $slope:expr)) => {
+        impl<T: Real> $trait<$other> for Dual<T> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, $b: $other) -> Self {
+                let $a = self;
+                Self { value: $value, slope: $slope }
+            }
+        }
+    };
+}
+
+rule!(Add<Self>::add(a, b) = (a.value + b.value, a.slope + b.slope));
+rule!(Sub<Self>::sub(a, b) = (a.value - b.value, a.slope - b.slope));
+rule!(Mul<Self>::mul(a, b) = (a.value * b.value, (a.slope * b.value).plus_product(a.value, b.slope)));
+rule!(Div<Self>::div(a, b) = (a.value / b.value, (a.slope - a.value / b.value * b.slope) / b.value));
+rule!(Add<f64>::add(a, b) = (a.value + b, a.slope));
+rule!(Mul<f64>::mul(a, b) = (a.value * b, a.slope * b));
+
+impl<T: Real> Neg for Dual<T> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self { value: -self.value, slope: -self.slope }
+    }
+}

@@ -1,0 +1,29 @@
+//! Quadratic finite elements on triangles and tetrahedra, with an optional linear pressure.
+//! Internal to robin-fsi: the API may change in any release.
+//!
+//! A [`Physics`] is a function of one point. A [`Problem`] integrates it over the cells and solves for its zero.
+//! A vector of unknowns holds `D` components for each node and then, if there is a pressure, one for each vertex.
+
+mod assembly;
+mod cell_loop;
+mod constraints;
+mod dual;
+pub mod element;
+mod kernel;
+mod locate;
+mod physics;
+mod point;
+mod problem;
+mod space;
+mod surface;
+pub mod tensor;
+
+pub use assembly::scalar_matrix;
+pub use cell_loop::CellLoop;
+pub use constraints::Constraints;
+pub use locate::Locator;
+pub use physics::{Fields, Given, Jet, Physics, Real};
+pub use point::Point;
+pub use problem::{Failure, Problem, SolverOptions};
+pub use space::Space;
+pub use surface::Surface;

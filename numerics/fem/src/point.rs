@@ -1,0 +1,97 @@
+//! Fields at single points of cells and facets, for set-up, boundaries and output.
+
+use std::array::from_fn;
+
+use robin_fsi_mesh::Facet;
+
+use crate::Space;
+use crate::element::{Barycentric, MAX_NODES, node_count, quadrature, reference_volume, shape, shape_slopes};
+use crate::tensor::{Tensor, apply, dot, inverse_transpose};
+
+pub struct Point<'a, const D: usize> {
+    pub nodes: &'a [u32],
+    pub at: Barycentric,
+    pub position: [f64; D],
+    pub shape: [f64; MAX_NODES],
+    pub gradients: [[f64; D]; MAX_NODES],
+    /// The volume, or on a facet the area, that the point stands for. Negative in an inverted cell.
+    pub weight: f64,
+    /// The inverse transpose of the map from the reference simplex.
+    pub(crate) pull: Tensor<f64, D>,
+}
+
+impl<const D: usize> Point<'_, D> {
+    pub fn value<const N: usize>(&self, field: &[[f64; N]]) -> [f64; N] {
+        from_fn(|i| self.nodes.iter().zip(self.shape).map(|(&node, shape)| shape * field[node as usize][i]).sum())
+    }
+
+    pub fn gradient(&self, field: &[[f64; D]]) -> Tensor<f64, D> {
+        let terms = || self.nodes.iter().zip(&self.gradients);
+        from_fn(|i| from_fn(|k| terms().map(|(&node, gradient)| field[node as usize][i] * gradient[k]).sum()))
+    }
+
+    /// The value of a linear field, which is given at the vertices.
+    pub fn linear_value(&self, field: &[f64]) -> f64 {
+        (0..=D).map(|vertex| self.at[vertex] * field[self.nodes[vertex] as usize]).sum()
+    }
+
+    pub fn barycentric_gradient(&self, vertex: usize) -> [f64; D] {
+        apply(&self.pull, &from_fn(|k| if vertex == 0 { -1.0 } else { f64::from(vertex == k + 1) }))
+    }
+
+    /// The outward unit normal of the facet `opposite` a vertex.
+    pub fn normal(&self, opposite: usize) -> [f64; D] {
+        let inward = self.barycentric_gradient(opposite);
+        let length = dot(&inward, &inward).sqrt();
+        inward.map(|component| -component / length)
+    }
+}
+
+impl<const D: usize> Space<D> {
+    /// A point of `cell` when the nodes are at `positions`. Its weight is that of a one-point rule.
+    pub fn point(&self, positions: &[[f64; D]], cell: usize, at: Barycentric) -> Point<'_, D> {
+        let (nodes, shape, slopes) = (self.cell(cell), shape(D, &at), shape_slopes(D, &at));
+        let (mut position, mut map) = ([0.0; D], [[0.0; D]; D]);
+        for local in 0..node_count(D) {
+            for i in 0..D {
+                let coordinate = positions[nodes[local] as usize][i];
+                position[i] += shape[local] * coordinate;
+                (0..D).for_each(|k| map[i][k] += slopes[local][k] * coordinate);
+            }
+        }
+        let (pull, determinant) = inverse_transpose(&map);
+        let gradients = slopes.map(|slope| apply(&pull, &from_fn(|k| slope[k])));
+        Point { nodes, at, position, shape, gradients, weight: determinant * reference_volume(D), pull }
+    }
+
+    pub fn cell_points(&self, positions: &[[f64; D]], cell: usize) -> impl Iterator<Item = Point<'_, D>> {
+        quadrature(D).iter().map(move |sample| {
+            let point = self.point(positions, cell, sample.at);
+            Point { weight: point.weight * sample.weight, ..point }
+        })
+    }
+
+    pub fn facet_points(&self, positions: &[[f64; D]], facet: Facet) -> impl Iterator<Item = Point<'_, D>> {
+        quadrature(D - 1).iter().map(move |sample| {
+            let mut at = sample.at;
+            at[facet.opposite..].rotate_right(1);
+            let point = self.point(positions, facet.cell, at);
+            // A simplex's volume is its facet's area times its height over D, and the height is 1 / |∇λ|.
+            let inward = point.barycentric_gradient(facet.opposite);
+            Point { weight: point.weight * sample.weight * D as f64 * dot(&inward, &inward).sqrt(), ..point }
+        })
+    }
+
+    /// The integral of `integrand` over all cells.
+    pub fn integrate(&self, positions: &[[f64; D]], integrand: impl Fn(&Point<D>) -> f64) -> f64 {
+        let points = (0..self.cell_count()).flat_map(|cell| self.cell_points(positions, cell));
+        points.map(|point| point.weight * integrand(&point)).sum()
+    }
+
+    /// The reference position of the point where `measure` is least.
+    pub fn place_of_least(&self, positions: &[[f64; D]], measure: impl Fn(&Point<D>) -> f64) -> ([f64; D], f64) {
+        let points = (0..self.cell_count()).flat_map(|cell| self.cell_points(positions, cell));
+        let measured = points.map(|point| (point.value(&self.nodes), measure(&point)));
+        measured.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(([0.0; D], f64::INFINITY))
+    }
+}

@@ -1,0 +1,265 @@
+//! A TOML file with overrides laid over it. Every value remembers the line, or the override, that it came from.
+
+use std::fmt::Display;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue, Deserializer};
+use toml_edit::{DocumentMut, Item, Key, TableLike, Value};
+
+use crate::{Error, Result, read_text, suggest};
+
+/// A change to one key, from outside the file.
+#[derive(Debug, Clone)]
+pub struct Override {
+    /// How the user wrote it, for messages.
+    label: String,
+    key: Vec<String>,
+    /// `None` removes the key.
+    value: Option<Value>,
+}
+
+impl Override {
+    /// Sets the dotted `key`. A `value` that is no TOML counts as a string, so that words need no quotes.
+    pub fn set(label: &str, key: &str, value: &str) -> Result<Self> {
+        let key = Key::parse(key).map_err(|_| {
+            Error::new(format!("{label}: `{key}` is not a key")).help("join names with dots, as in fluid.mesh.file")
+        })?;
+        let value = value.trim().parse().unwrap_or_else(|_| match value.trim().parse::<f64>() {
+            Ok(number) => number.into(),
+            Err(_) => value.into(),
+        });
+        Ok(Self { label: label.to_owned(), key: key.iter().map(|k| k.get().to_owned()).collect(), value: Some(value) })
+    }
+
+    pub fn set_path(label: &str, key: &[&str], path: &Path) -> Self {
+        Self { label: label.to_owned(), value: Some(path.to_string_lossy().as_ref().into()), ..Self::remove(key) }
+    }
+
+    pub fn remove(key: &[&str]) -> Self {
+        Self { label: String::new(), key: key.iter().map(|&k| k.to_owned()).collect(), value: None }
+    }
+
+    /// The override as a line of TOML that starts at byte `offset`, so that its spans tell it from the file.
+    fn padded(&self, offset: usize) -> String {
+        let key: Vec<String> = self.key.iter().map(|k| Key::new(k).to_string()).collect();
+        let value = self.value.clone().unwrap_or_else(|| false.into());
+        format!("{}{}={value}", " ".repeat(offset), key.join("."))
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Document {
+    path: PathBuf,
+    text: String,
+    /// Each with its padded line.
+    overrides: Vec<(Override, String)>,
+}
+
+impl Document {
+    pub fn read(path: &Path) -> Result<Self> {
+        Ok(Self::new(path, read_text(path)?))
+    }
+
+    pub fn new(path: &Path, text: impl Into<String>) -> Self {
+        Self { path: path.to_owned(), text: text.into(), overrides: Vec::new() }
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// A path from the file, which is relative to the file's folder.
+    pub fn resolve(&self, path: &Path) -> PathBuf {
+        self.path.parent().unwrap_or(Path::new("")).join(path)
+    }
+
+    pub fn apply(&mut self, change: Override) {
+        let end = self.overrides.last().map_or(self.text.len(), |(_, line)| line.len());
+        let line = change.padded(end + 1);
+        self.overrides.push((change, line));
+    }
+
+    pub fn root(&self) -> Place<'_> {
+        Place { document: self, key: Vec::new() }
+    }
+
+    pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
+        T::deserialize(Deserializer::from(self.merged()?)).map_err(|fault| self.explain(&fault))
+    }
+
+    /// The file's text with the overrides written in. Comments stay.
+    pub fn edited_text(&self) -> Result<String> {
+        let mut document: DocumentMut = self.text.parse().map_err(|fault| Error::in_file(&self.path, fault))?;
+        for (change, _) in &self.overrides {
+            edit(document.as_table_mut(), &change.key, change.value.as_ref());
+        }
+        Ok(document.to_string())
+    }
+
+    fn merged(&self) -> Result<Spanned<DeTable<'_>>> {
+        let mut root = DeTable::parse(&self.text).map_err(|fault| self.explain(&fault))?;
+        for (change, line) in &self.overrides {
+            let patch = DeTable::parse(line).map_err(|fault| self.explain(&fault))?;
+            merge(root.get_mut(), patch.into_inner(), change.key.len(), change.value.is_none());
+        }
+        Ok(root)
+    }
+
+    fn error_at(&self, span: Range<usize>, message: impl Display) -> Error {
+        let from_override = self.overrides.iter().find(|(_, line)| span.start <= line.len());
+        match from_override {
+            Some((change, _)) if span.start > self.text.len() => {
+                Error::new(format!("{}: {message} (applied to {})", change.label, self.path.display()))
+            }
+            _ if span == (0..0) => Error::in_file(&self.path, message),
+            _ => Error::in_text(&self.path.display().to_string(), &self.text, span, message),
+        }
+    }
+
+    /// Rewords serde's messages, which quote the names they speak of in backticks.
+    fn explain(&self, fault: &toml::de::Error) -> Error {
+        let (message, span) = (fault.message(), fault.span().unwrap_or(0..0));
+        let mut quoted = message.split('`').skip(1).step_by(2);
+        let kind = message.split(" `").next().unwrap_or_default();
+        match (kind, quoted.next()) {
+            ("unknown field", Some(key)) => {
+                self.error_at(span, format!("unknown key `{key}`")).help(suggest(key, quoted))
+            }
+            ("unknown variant", Some(word)) => {
+                self.error_at(span, format!("unknown value `{word}`")).help(suggest(word, quoted))
+            }
+            ("missing field", Some(key)) => {
+                self.error_at(span, format!("the key `{key}` is missing")).help(format!("add `{key} = ...`"))
+            }
+            _ => self.error_at(span, message),
+        }
+    }
+}
+
+/// Lays `patch`, a chain of `depth` tables with one key each, over `table`.
+fn merge<'i>(table: &mut DeTable<'i>, patch: DeTable<'i>, depth: usize, remove: bool) {
+    for (key, value) in patch {
+        match (table.get_mut(&key).map(Spanned::get_mut), value.get_ref()) {
+            (Some(DeValue::Table(inner)), DeValue::Table(deeper)) if depth > 1 => {
+                merge(inner, deeper.clone(), depth - 1, remove);
+            }
+            _ if remove && depth > 1 => {}
+            _ => {
+                table.remove(&key);
+                if !remove {
+                    table.insert(key, value);
+                }
+            }
+        }
+    }
+}
+
+fn edit(table: &mut dyn TableLike, key: &[String], value: Option<&Value>) {
+    match (key, value) {
+        ([], _) => {}
+        ([last], None) => drop(table.remove(last)),
+        ([last], Some(value)) => match table.get_mut(last).and_then(Item::as_value_mut) {
+            Some(old) => *old = value.clone(),
+            None => drop(table.insert(last, Item::Value(value.clone()))),
+        },
+        ([first, rest @ ..], _) => {
+            if value.is_some() && !table.get(first).is_some_and(Item::is_table_like) {
+                table.insert(first, Item::Value(toml_edit::InlineTable::new().into()));
+            }
+            if let Some(inner) = table.get_mut(first).and_then(Item::as_table_like_mut) {
+                edit(inner, rest, value);
+            }
+        }
+    }
+}
+
+/// A key of a document, for errors that are found after parsing.
+#[derive(Debug, Clone)]
+pub struct Place<'a> {
+    document: &'a Document,
+    key: Vec<String>,
+}
+
+impl<'a> Place<'a> {
+    /// The key, or array index, `step` below this one.
+    #[must_use]
+    pub fn at(&self, step: impl Display) -> Self {
+        let mut key = self.key.clone();
+        key.push(step.to_string());
+        Self { document: self.document, key }
+    }
+
+    pub fn document(&self) -> &'a Document {
+        self.document
+    }
+
+    /// The dotted key.
+    pub fn key(&self) -> String {
+        self.key.join(".")
+    }
+
+    /// An error at this key, or at its nearest parent that the file has.
+    pub fn error(&self, message: impl Display) -> Error {
+        let Ok(root) = self.document.merged() else { return Error::in_file(&self.document.path, message) };
+        let root = DeValue::Table(root.into_inner());
+        let (mut value, mut span) = (&root, 0..0);
+        for step in &self.key {
+            let index = step.parse::<usize>().ok();
+            let Some(next) = value.get(step.as_str()).or_else(|| value.get(index?)) else { break };
+            (value, span) = (next.get_ref(), next.span());
+        }
+        self.document.error_at(span, message)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde::Deserialize;
+
+    use super::*;
+    use crate::Positive;
+
+    #[derive(Debug, Deserialize, PartialEq)]
+    #[serde(deny_unknown_fields)]
+    struct Outer {
+        density: Positive,
+        inner: Option<Box<Outer>>,
+    }
+
+    fn document(text: &str, changes: &[(&str, &str)]) -> Document {
+        let mut document = Document::new(Path::new("case.toml"), text);
+        for (key, value) in changes {
+            document.apply(Override::set(&format!("--set {key}"), key, value).unwrap());
+        }
+        document
+    }
+
+    fn fault(text: &str, changes: &[(&str, &str)]) -> String {
+        document(text, changes).parse::<Outer>().unwrap_err().to_string()
+    }
+
+    #[test]
+    fn errors_keep_the_files_line_under_overrides() {
+        let message = fault("# é\n\n[inner]\ndensty = 1\n", &[("density", "2")]);
+        assert!(message.contains("case.toml:4") && message.contains("did you mean `density`?"), "{message}");
+        assert!(fault("\ndensity = -1", &[]).contains("case.toml:2"));
+    }
+
+    #[test]
+    fn errors_name_the_override_at_fault() {
+        let message = fault("density = 1", &[("density", "2"), ("inner.density", "0")]);
+        assert!(message.starts_with("--set inner.density: expected a positive number"), "{message}");
+    }
+
+    #[test]
+    fn the_edited_text_parses_to_the_same_values() {
+        let changes = [("density", ".5"), ("inner.inner.density", "3e2")];
+        let changed = document("density = 1 # kept\n[inner]\ndensity = 7\n", &changes);
+        let parsed: Outer = changed.parse().unwrap();
+        assert_eq!(parsed.density, Positive(0.5));
+        assert_eq!(document(&changed.edited_text().unwrap(), &[]).parse::<Outer>().unwrap(), parsed);
+    }
+}

@@ -1,0 +1,11 @@
+//! Settings files, and errors that point into them. Internal to robin-fsi: the API may change in any release.
+
+mod document;
+mod error;
+mod text;
+mod values;
+
+pub use document::{Document, Override, Place};
+pub use error::{Error, Result, suggest};
+pub use text::{decode, read_bytes, read_text};
+pub use values::{Finite, Formula, Names, Positive};

@@ -1,0 +1,43 @@
+//! Arithmetic on coordinates.
+
+use std::array::from_fn;
+
+use nalgebra::Matrix3;
+
+pub fn difference<const D: usize>(a: [f64; D], b: [f64; D]) -> [f64; D] {
+    from_fn(|k| a[k] - b[k])
+}
+
+pub fn dot<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
+    (0..D).map(|k| a[k] * b[k]).sum()
+}
+
+pub fn norm<const D: usize>(a: [f64; D]) -> f64 {
+    dot(a, a).sqrt()
+}
+
+pub fn distance<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
+    norm(difference(a, b))
+}
+
+/// The point at `share` of the way from `a` to `b`.
+pub fn between<const D: usize>(a: [f64; D], b: [f64; D], share: f64) -> [f64; D] {
+    from_fn(|k| (1.0 - share) * a[k] + share * b[k])
+}
+
+/// The lower and upper corners of the box around `points`.
+pub fn bounds<const D: usize>(points: impl IntoIterator<Item = [f64; D]>) -> [[f64; D]; 2] {
+    points.into_iter().fold([[f64::INFINITY; D], [f64::NEG_INFINITY; D]], |[low, high], point| {
+        [from_fn(|k| low[k].min(point[k])), from_fn(|k| high[k].max(point[k]))]
+    })
+}
+
+pub fn determinant<const D: usize>(rows: [[f64; D]; D]) -> f64 {
+    Matrix3::from_fn(|i, j| if i < D && j < D { rows[i][j] } else { f64::from(i == j) }).determinant()
+}
+
+/// Coordinates for a message, to six digits.
+pub fn show(point: &[f64]) -> String {
+    let rounded = |x: &f64| format!("{x:.5e}").parse::<f64>().map_or_else(|_| x.to_string(), |x| format!("{x:?}"));
+    format!("({})", point.iter().map(rounded).collect::<Vec<_>>().join(", "))
+}

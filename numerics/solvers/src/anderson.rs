@@ -1,0 +1,62 @@
+use crate::vector::{add_scaled, dot, norm, scale};
+
+/// Anderson acceleration of the iteration `x ← x - correction(x)`. On a linear problem it is GMRES.
+pub struct Anderson {
+    /// Orthonormal combinations of the changes in the weighted correction.
+    basis: Vec<Vec<f64>>,
+    /// The same combinations of the changes in `x - correction`.
+    images: Vec<Vec<f64>>,
+    /// The columns in use. The one after them holds the last iterate, if `primed`.
+    count: usize,
+    primed: bool,
+}
+
+impl Anderson {
+    pub fn new(size: usize, depth: usize) -> Self {
+        let columns = || (0..=depth).map(|_| vec![0.0; size]).collect();
+        Self { basis: columns(), images: columns(), count: 0, primed: false }
+    }
+
+    pub fn forget(&mut self) {
+        (self.count, self.primed) = (0, false);
+    }
+
+    /// Moves `x` to the next iterate.
+    pub fn advance(&mut self, x: &mut [f64], correction: &[f64], weights: &[f64]) {
+        add_scaled(x, -1.0, correction);
+        if self.primed {
+            self.add_column(x, correction, weights);
+        }
+        if self.count == self.basis.len() - 1 {
+            self.basis.rotate_left(1);
+            self.images.rotate_left(1);
+            self.count -= 1;
+        }
+        let (basis, latest) = self.basis.split_at_mut(self.count);
+        latest[0].iter_mut().zip(correction.iter().zip(weights)).for_each(|(f, (c, w))| *f = c * w);
+        self.images[self.count].copy_from_slice(x);
+        self.primed = true;
+        for (column, image) in basis.iter().zip(&self.images) {
+            add_scaled(x, -dot(column, &latest[0]), image);
+        }
+    }
+
+    fn add_column(&mut self, x: &[f64], correction: &[f64], weights: &[f64]) {
+        let (basis, [column, ..]) = self.basis.split_at_mut(self.count) else { return };
+        let (images, [image, ..]) = self.images.split_at_mut(self.count) else { return };
+        column.iter_mut().zip(correction.iter().zip(weights)).for_each(|(old, (c, w))| *old = c * w - *old);
+        image.iter_mut().zip(x).for_each(|(old, new)| *old = new - *old);
+        let length = norm(column);
+        for (earlier, earlier_image) in basis.iter().zip(images) {
+            let share = dot(earlier, column);
+            add_scaled(column, -share, earlier);
+            add_scaled(image, -share, earlier_image);
+        }
+        let rest = norm(column);
+        if rest > 1e-6 * length && rest.is_normal() {
+            scale(column, 1.0 / rest);
+            scale(image, 1.0 / rest);
+            self.count += 1;
+        }
+    }
+}

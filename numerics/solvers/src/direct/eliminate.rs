@@ -1,0 +1,187 @@
+//! The numeric phase: multifrontal elimination in double precision, with pivoting inside each pivot block.
+
+use faer::linalg::matmul::matmul;
+use faer::reborrow::{Reborrow, ReborrowMut};
+use faer::{Accum, MatMut, MatRef, Par};
+
+use super::panels::{Panels, Precision, TILE, Tile};
+use super::plan::{Child, Front, Part};
+use crate::{Matrix, vectorised};
+
+/// The columns that one pass of the inversion takes, before a matrix product updates the others.
+const INVERSION_BLOCK: usize = 16;
+
+/// The matrix to factorise, which is scaled by `scales` from both sides.
+#[derive(Clone, Copy)]
+pub struct Scaled<'a> {
+    pub matrix: &'a Matrix,
+    pub scales: &'a [f64],
+    pub symmetric: bool,
+}
+
+/// The dense working memory of one part.
+pub struct Workspace {
+    front: Vec<f64>,
+    product: Vec<f64>,
+    swaps: Vec<usize>,
+    /// The Schur complements that wait for their parents. A branch ends with its root's alone.
+    updates: Vec<f64>,
+}
+
+impl Workspace {
+    pub fn new(part: &Part) -> Self {
+        let largest = |measure: fn(&Front) -> usize| part.fronts.iter().map(measure).max().unwrap_or(0);
+        Self {
+            front: vec![0.0; largest(|front| front.size().pow(2))],
+            product: vec![0.0; largest(|front| front.pivots * front.rows.len().max(INVERSION_BLOCK))],
+            swaps: vec![0; largest(|front| front.pivots)],
+            updates: Vec::new(),
+        }
+    }
+
+    /// Fills `panels`. `branches` are those that hang from this part, already eliminated.
+    pub fn eliminate<T: Precision>(
+        &mut self,
+        part: &Part,
+        system: Scaled,
+        branches: (&[Part], &[Workspace]),
+        panels: &mut Panels<T>,
+    ) {
+        self.updates.clear();
+        panels.forward.clear();
+        panels.backward.clear();
+        for front in &part.fronts {
+            self.assemble(part, front, system, branches);
+            let (size, pivots, rows) = (front.size(), front.pivots, front.rows.len());
+            let dense = &mut self.front[..size * size];
+            invert(dense, size, &mut self.swaps[..pivots], &mut self.product);
+            let (inverse, right, mut below, mut corner) =
+                MatMut::from_column_major_slice_mut(dense, size, size).split_at_mut(pivots, pivots);
+            let mut product = MatMut::from_column_major_slice_mut(&mut self.product[..rows * pivots], rows, pivots);
+            matmul(product.rb_mut(), Accum::Replace, below.rb(), inverse.rb(), 1.0, Par::Seq);
+            matmul(corner.rb_mut(), Accum::Add, product.rb(), right.rb(), -1.0, Par::Seq);
+            below.copy_from(product);
+            pack(dense, size, pivots, 0, &mut panels.forward);
+            if !system.symmetric {
+                let (inverse, right, below, _) =
+                    MatMut::from_column_major_slice_mut(dense, size, size).split_at_mut(pivots, pivots);
+                matmul(below, Accum::Replace, right.rb().transpose(), inverse.rb().transpose(), 1.0, Par::Seq);
+                pack(dense, size, pivots, pivots / TILE * TILE, &mut panels.backward);
+            }
+            dense.chunks_exact(size).skip(pivots).for_each(|column| self.updates.extend_from_slice(&column[pivots..]));
+        }
+    }
+
+    fn assemble(&mut self, part: &Part, front: &Front, system: Scaled, branches: (&[Part], &[Workspace])) {
+        let size = front.size();
+        let dense = &mut self.front[..size * size];
+        dense.fill(0.0);
+        let (columns, values) = (system.matrix.indices(), system.matrix.data());
+        for entry in &front.entries {
+            let [index, mirror, row, column] = [entry.index, entry.mirror, entry.row, entry.column].map(|i| i as usize);
+            let scale = system.scales[columns[index] as usize] * system.scales[columns[mirror] as usize];
+            dense[row + column * size] = scale * values[index];
+            dense[column + row * size] = scale * values[mirror];
+        }
+        for child in front.children.iter().rev() {
+            match *child {
+                Child::Own(index) => {
+                    let positions = &part.fronts[index].rows_in_parent;
+                    let start = self.updates.len() - positions.len().pow(2);
+                    extend_add(dense, size, positions, &self.updates[start..]);
+                    self.updates.truncate(start);
+                }
+                Child::Branch(index) => {
+                    let fronts = &branches.0[index].fronts;
+                    extend_add(dense, size, &fronts[fronts.len() - 1].rows_in_parent, &branches.1[index].updates);
+                }
+            }
+        }
+    }
+}
+
+fn extend_add(dense: &mut [f64], size: usize, positions: &[u32], update: &[f64]) {
+    for (&column, values) in positions.iter().zip(update.chunks_exact(positions.len())) {
+        let target = &mut dense[column as usize * size..][..size];
+        positions.iter().zip(values).for_each(|(&row, value)| target[row as usize] += value);
+    }
+}
+
+/// Appends the first `columns` columns of `dense`, from `first_row` down, as tiles.
+fn pack<T: Precision>(dense: &[f64], size: usize, columns: usize, first_row: usize, panel: &mut Vec<Tile<T>>) {
+    vectorised!(_simd => {
+        for row in (first_row..size).step_by(TILE) {
+            for column in dense.chunks_exact(size).take(columns) {
+                let mut tile = Tile::default();
+                match column[row..].first_chunk::<TILE>() {
+                    Some(values) => (0..TILE).for_each(|i| tile.0[i] = T::round(values[i])),
+                    None => tile.0.iter_mut().zip(&column[row..]).for_each(|(to, &from)| *to = T::round(from)),
+                }
+                panel.push(tile);
+            }
+        }
+    });
+}
+
+/// Inverts the leading block of `dense`, one row and column for each of `swaps`, by blocked Gauss-Jordan
+/// elimination with row pivoting. A singular block gives numbers that are not finite.
+fn invert(dense: &mut [f64], stride: usize, swaps: &mut [usize], scratch: &mut [f64]) {
+    let n = swaps.len();
+    for start in (0..n).step_by(INVERSION_BLOCK) {
+        let end = (start + INVERSION_BLOCK).min(n);
+        vectorised!(_simd => eliminate_columns(dense, stride, start..end, swaps));
+        // The block's columns now hold what the same row operations do to the block's rows of any other column.
+        let (before, rest) = dense[..n * stride].split_at_mut(start * stride);
+        let (block, after) = rest.split_at_mut((end - start) * stride);
+        let block = MatRef::from_column_major_slice(block, stride, end - start).subrows(0, n);
+        for others in [before, after].into_iter().filter(|others| !others.is_empty()) {
+            let count = others.len() / stride;
+            for (column, taken) in others.chunks_exact_mut(stride).zip(scratch.chunks_exact_mut(end - start)) {
+                taken.copy_from_slice(&column[start..end]);
+                column[start..end].fill(0.0);
+            }
+            let taken = MatRef::from_column_major_slice(&scratch[..(end - start) * count], end - start, count);
+            let others = MatMut::from_column_major_slice_mut(others, stride, count).subrows_mut(0, n);
+            matmul(others, Accum::Add, block, taken, 1.0, Par::Seq);
+        }
+    }
+    for (pivot, &other) in swaps.iter().enumerate().rev().filter(|(pivot, other)| pivot != *other) {
+        let (first, second) = dense.split_at_mut(other * stride);
+        first[pivot * stride..][..n].swap_with_slice(&mut second[..n]);
+    }
+}
+
+#[inline(always)]
+fn eliminate_columns(dense: &mut [f64], stride: usize, block: std::ops::Range<usize>, swaps: &mut [usize]) {
+    let n = swaps.len();
+    for pivot in block.clone() {
+        let column = &dense[pivot * stride..][..n];
+        let mut best = pivot;
+        for row in pivot + 1..n {
+            // A swap must be worth its cost.
+            if column[row].abs() > 4.0 * column[best].abs() {
+                best = row;
+            }
+        }
+        swaps[pivot] = best;
+        if best != pivot {
+            dense.chunks_exact_mut(stride).take(n).for_each(|column| column.swap(pivot, best));
+        }
+        let (before, rest) =
+            dense[block.start * stride..block.end * stride].split_at_mut((pivot - block.start) * stride);
+        let (column, after) = rest.split_at_mut(stride);
+        let column = &mut column[..n];
+        let reciprocal = 1.0 / column[pivot];
+        for value in column.iter_mut() {
+            *value *= -reciprocal;
+        }
+        column[pivot] = reciprocal;
+        for other in before.chunks_exact_mut(stride).chain(after.chunks_exact_mut(stride)) {
+            let factor = other[pivot];
+            for (value, multiplier) in other.iter_mut().zip(column.iter()) {
+                *value += factor * multiplier;
+            }
+            other[pivot] = factor * reciprocal;
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! A sparse direct solver for matrices with a symmetric pattern, made for many solves with one factorisation.
+//!
+//! The factors are computed in double precision and kept in single, which halves the memory that a solve streams.
+//! So a solve is good to about five digits, and callers correct it with residuals in double precision. A matrix too
+//! ill-conditioned for that keeps its factors in double.
+
+mod eliminate;
+mod ordering;
+mod panels;
+mod plan;
+mod supernodes;
+
+use eliminate::{Scaled, Workspace};
+pub use ordering::nested_dissection;
+use panels::{Panels, Precision};
+use plan::{Part, Plan};
+use rayon::prelude::*;
+
+use crate::vector::weighted_norm;
+use crate::{Matrix, row, row_times};
+
+/// The block of an unknown that takes no part. Solves set it to zero.
+pub const LEFT_OUT: u32 = u32::MAX;
+
+/// The largest error of a trial solve with single- and with double-precision factors.
+const SINGLE_ERROR: f64 = 1e-2;
+const DOUBLE_ERROR: f64 = 1e-4;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[error("the matrix is singular")]
+pub struct Singular;
+
+struct Factors<T> {
+    branches: Vec<Panels<T>>,
+    trunk: Panels<T>,
+}
+
+enum Stored {
+    Single(Factors<f32>),
+    Double(Factors<f64>),
+}
+
+pub struct Factorisation {
+    plan: Plan,
+    branch_workspaces: Vec<Workspace>,
+    trunk_workspace: Workspace,
+    stored: Stored,
+    active: Vec<bool>,
+    /// What brings the diagonal to one, and the reciprocals.
+    scales: Vec<f64>,
+    weights: Vec<f64>,
+    trial: [Vec<f64>; 2],
+}
+
+impl Factorisation {
+    /// The symbolic phase. Unknowns are eliminated in the order of their blocks, those of one block together.
+    ///
+    /// There is no pivoting between blocks: an unknown with a zero diagonal must not come before those it constrains.
+    pub fn new(pattern: &Matrix, block_of: &[u32]) -> Self {
+        let plan = Plan::new(pattern, block_of);
+        let zeros = || vec![0.0; block_of.len()];
+        Self {
+            branch_workspaces: plan.branches.iter().map(Workspace::new).collect(),
+            trunk_workspace: Workspace::new(&plan.trunk),
+            stored: Stored::Single(Factors::new(&plan)),
+            plan,
+            active: block_of.iter().map(|&block| block != LEFT_OUT).collect(),
+            scales: zeros(),
+            weights: zeros(),
+            trial: [zeros(), zeros()],
+        }
+    }
+
+    /// The numeric phase, for a `matrix` with the pattern given to `new`.
+    pub fn factorise(&mut self, matrix: &Matrix) -> Result<(), Singular> {
+        self.equilibrate(matrix);
+        let symmetric = self.is_symmetric(matrix);
+        loop {
+            let system = Scaled { matrix, scales: &self.scales, symmetric };
+            let workspaces = (&mut self.branch_workspaces[..], &mut self.trunk_workspace);
+            match &mut self.stored {
+                Stored::Single(factors) => factors.compute(&self.plan, system, workspaces),
+                Stored::Double(factors) => factors.compute(&self.plan, system, workspaces),
+            }
+            let error = self.trial_error(matrix);
+            match self.stored {
+                Stored::Single(_) if error <= SINGLE_ERROR => return Ok(()),
+                Stored::Single(_) => self.stored = Stored::Double(Factors::new(&self.plan)),
+                Stored::Double(_) if error <= DOUBLE_ERROR => return Ok(()),
+                Stored::Double(_) => return Err(Singular),
+            }
+        }
+    }
+
+    /// Replaces the right-hand side `vector` by the solution.
+    pub fn solve(&mut self, vector: &mut [f64]) {
+        vector.iter_mut().zip(&self.active).filter(|(_, active)| !**active).for_each(|(value, _)| *value = 0.0);
+        // Single precision has little range, so it sees a right-hand side of length one.
+        let length = weighted_norm(vector, &self.scales);
+        if length < 1e-150 {
+            return vector.fill(0.0);
+        }
+        match &mut self.stored {
+            Stored::Single(factors) => factors.solve(&self.plan, &self.scales, length, vector),
+            Stored::Double(factors) => factors.solve(&self.plan, &self.scales, length, vector),
+        }
+    }
+
+    /// The square roots of the diagonal, or of the Schur complement's where that is zero. They give all unknowns
+    /// one unit.
+    pub fn weights(&self) -> &[f64] {
+        &self.weights
+    }
+
+    fn equilibrate(&mut self, matrix: &Matrix) {
+        let diagonal = &mut self.trial[0];
+        for (index, value) in diagonal.iter_mut().enumerate() {
+            *value = matrix.get(index, index).map_or(0.0, |value| value.abs());
+        }
+        for index in 0..diagonal.len() {
+            let (columns, values) = row(matrix, index);
+            let pivots = columns.iter().map(|&column| diagonal[column as usize]);
+            let schur = || pivots.zip(values).filter(|(pivot, _)| *pivot > 0.0).map(|(p, v)| v * v / p).sum::<f64>();
+            self.weights[index] = if diagonal[index] > 0.0 { diagonal[index] } else { schur() }.sqrt();
+            self.scales[index] = if self.active[index] { 1.0 / self.weights[index] } else { 0.0 };
+        }
+    }
+
+    fn is_symmetric(&self, matrix: &Matrix) -> bool {
+        let (columns, values) = (matrix.indices(), matrix.data());
+        let fronts = self.plan.branches.iter().chain([&self.plan.trunk]).flat_map(|part| &part.fronts);
+        fronts.flat_map(|front| &front.entries).all(|entry| {
+            let [index, mirror] = [entry.index as usize, entry.mirror as usize];
+            let scale = self.scales[columns[index] as usize] * self.scales[columns[mirror] as usize];
+            scale * (values[index] - values[mirror]).abs() < 1e-13
+        })
+    }
+
+    /// The relative error of a solve whose answer is known.
+    fn trial_error(&mut self, matrix: &Matrix) -> f64 {
+        let [mut answer, mut solved] = std::mem::take(&mut self.trial);
+        for (index, value) in answer.iter_mut().enumerate() {
+            let scrambled = (index as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_pow(2) >> 40;
+            *value = self.scales[index] * (scrambled as f64 / f64::from(1 << 23) - 0.7);
+        }
+        let products = solved.par_iter_mut().enumerate().with_min_len(4096);
+        products.for_each(|(index, value)| [*value] = row_times(matrix, index, answer.as_chunks().0));
+        self.solve(&mut solved);
+        crate::vector::add_scaled(&mut solved, -1.0, &answer);
+        let error = weighted_norm(&solved, &self.weights) / weighted_norm(&answer, &self.weights).max(1e-300);
+        self.trial = [answer, solved];
+        error
+    }
+}
+
+impl<T: Precision> Factors<T> {
+    fn new(plan: &Plan) -> Self {
+        Self { branches: plan.branches.iter().map(Panels::new).collect(), trunk: Panels::new(&plan.trunk) }
+    }
+
+    fn compute(&mut self, plan: &Plan, system: Scaled, (branches, trunk): (&mut [Workspace], &mut Workspace)) {
+        (&plan.branches, &mut *branches, &mut self.branches)
+            .into_par_iter()
+            .with_max_len(1)
+            .for_each(|(part, workspace, panels)| workspace.eliminate(part, system, (&[], &[]), panels));
+        trunk.eliminate(&plan.trunk, system, (&plan.branches, branches), &mut self.trunk);
+    }
+
+    fn solve(&mut self, plan: &Plan, scales: &[f64], length: f64, vector: &mut [f64]) {
+        let reciprocal = 1.0 / length;
+        let load = |part: &Part, panels: &mut Panels<T>| {
+            let (own, shared) = panels.vector.split_at_mut(part.unknowns.len());
+            for (value, &unknown) in own.iter_mut().zip(&part.unknowns) {
+                *value = T::round(vector[unknown as usize] * scales[unknown as usize] * reciprocal);
+            }
+            shared.fill(T::default());
+        };
+        (&plan.branches, &mut self.branches).into_par_iter().with_max_len(1).for_each(|(part, panels)| {
+            load(part, panels);
+            panels.sweep_forward(part);
+        });
+        load(&plan.trunk, &mut self.trunk);
+        for (part, panels) in plan.branches.iter().zip(&self.branches) {
+            for (&number, &update) in part.shared.iter().zip(&panels.vector[part.unknowns.len()..]) {
+                self.trunk.vector[number as usize] = self.trunk.vector[number as usize] + update;
+            }
+        }
+        self.trunk.sweep_forward(&plan.trunk);
+        self.trunk.sweep_backward(&plan.trunk);
+        let trunk = &self.trunk;
+        (&plan.branches, &mut self.branches).into_par_iter().with_max_len(1).for_each(|(part, panels)| {
+            for (&number, value) in part.shared.iter().zip(&mut panels.vector[part.unknowns.len()..]) {
+                *value = trunk.vector[number as usize];
+            }
+            panels.sweep_backward(part);
+        });
+        for (part, panels) in plan.branches.iter().zip(&self.branches).chain([(&plan.trunk, trunk)]) {
+            for (&unknown, &value) in part.unknowns.iter().zip(&panels.vector) {
+                vector[unknown as usize] = value.into() * scales[unknown as usize] * length;
+            }
+        }
+    }
+}

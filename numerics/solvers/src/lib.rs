@@ -1,0 +1,35 @@
+//! Sparse and nonlinear solvers. Internal to robin-fsi: the API may change in any release.
+
+mod anderson;
+mod direct;
+mod history;
+mod newton;
+pub mod simd;
+pub mod vector;
+
+pub use direct::{Factorisation, LEFT_OUT, Singular, nested_dissection};
+pub use history::History;
+pub use newton::{Counts, Newton, Stop, System};
+
+/// A sparse matrix in compressed rows.
+pub type Matrix = sprs::CsMatI<f64, u32, usize>;
+
+/// The columns and values of row `index`.
+#[inline(always)]
+pub fn row(matrix: &Matrix, index: usize) -> (&[u32], &[f64]) {
+    let span = matrix.indptr().outer_inds_sz(index);
+    (&matrix.indices()[span.clone()], &matrix.data()[span])
+}
+
+/// Row `index` of `matrix` times a field with `N` components a node.
+#[inline(always)]
+pub fn row_times<const N: usize>(matrix: &Matrix, index: usize, field: &[[f64; N]]) -> [f64; N] {
+    let (columns, values) = row(matrix, index);
+    let mut sum = [0.0; N];
+    for (&column, &value) in columns.iter().zip(values) {
+        for k in 0..N {
+            sum[k] += value * field[column as usize][k];
+        }
+    }
+    sum
+}

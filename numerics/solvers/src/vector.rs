@@ -1,0 +1,56 @@
+//! Operations on vectors of unknowns. Every global sum of the solvers is one of these.
+//!
+//! The order of each sum is fixed, so results do not depend on the number of threads.
+
+use fearless_simd::{Simd, SimdBase, SimdFloat, f64x8};
+
+use crate::vectorised;
+
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    #[inline(always)]
+    fn kernel<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
+        let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+        let mut sum = f64x8::splat(simd, 0.0);
+        for (a, b) in a.iter().zip(b) {
+            sum = f64x8::load_array_ref(simd, a).mul_add(f64x8::load_array_ref(simd, b), sum);
+        }
+        sum.reduce_sum() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+    }
+    vectorised!(simd => kernel(simd, a, b))
+}
+
+pub fn norm(a: &[f64]) -> f64 {
+    dot(a, a).sqrt()
+}
+
+/// The norm of `a` with each entry multiplied by its weight.
+pub fn weighted_norm(a: &[f64], weights: &[f64]) -> f64 {
+    #[inline(always)]
+    fn kernel<S: Simd>(simd: S, a: &[f64], weights: &[f64]) -> f64 {
+        let ((a, a_rest), (weights, weights_rest)) = (a.as_chunks::<8>(), weights.as_chunks::<8>());
+        let mut sum = f64x8::splat(simd, 0.0);
+        for (a, weights) in a.iter().zip(weights) {
+            let term = f64x8::load_array_ref(simd, a) * f64x8::load_array_ref(simd, weights);
+            sum = term.mul_add(term, sum);
+        }
+        sum.reduce_sum() + a_rest.iter().zip(weights_rest).map(|(a, w)| (a * w) * (a * w)).sum::<f64>()
+    }
+    vectorised!(simd => kernel(simd, a, weights)).sqrt()
+}
+
+pub fn sum(a: &[f64]) -> f64 {
+    a.iter().sum()
+}
+
+/// y += factor x
+pub fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
+    vectorised!(_simd => {
+        for (y, x) in y.iter_mut().zip(x) {
+            *y += factor * x;
+        }
+    });
+}
+
+pub fn scale(y: &mut [f64], factor: f64) {
+    y.iter_mut().for_each(|y| *y *= factor);
+}

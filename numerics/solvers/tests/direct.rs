@@ -1,0 +1,71 @@
+use robin_fsi_solvers::{Factorisation, LEFT_OUT, Matrix, Singular, nested_dissection, row, row_times};
+use sprs::TriMatI;
+
+/// Diffusion, convection and a reaction on a square grid with insulated sides.
+fn grid(side: usize, convection: f64, reaction: f64) -> Matrix {
+    let mut entries = TriMatI::<f64, u32>::new((side * side, side * side));
+    for a in 0..side * side {
+        entries.add_triplet(a, a, reaction);
+        let neighbours = [(a % side + 1 < side, a + 1), (a + side < side * side, a + side)];
+        for (_, b) in neighbours.into_iter().filter(|neighbour| neighbour.0) {
+            for (i, j, value) in [(a, a, 1.0), (b, b, 1.0), (a, b, convection - 1.0), (b, a, -convection - 1.0)] {
+                entries.add_triplet(i, j, value);
+            }
+        }
+    }
+    entries.to_csr()
+}
+
+fn blocks(matrix: &Matrix) -> Vec<u32> {
+    nested_dissection(matrix.rows(), |vertex| row(matrix, vertex).0.iter().copied())
+}
+
+/// The largest error of one solve whose answer is known, and zero at the unknowns left out.
+fn error(matrix: &Matrix, blocks: &[u32], magnitude: f64) -> Result<f64, Singular> {
+    let answer: Vec<[f64; 1]> =
+        (0..matrix.rows()).map(|i| [if blocks[i] == LEFT_OUT { 0.0 } else { magnitude * (i as f64).sin() }]).collect();
+    let mut vector: Vec<f64> = (0..matrix.rows()).map(|i| row_times(matrix, i, &answer)[0]).collect();
+    let mut factorisation = Factorisation::new(matrix, blocks);
+    factorisation.factorise(matrix)?;
+    factorisation.solve(&mut vector);
+    Ok(vector.iter().zip(answer).map(|(found, [exact])| (found - exact).abs() / magnitude).fold(0.0, f64::max))
+}
+
+#[test]
+fn solves_symmetric_and_unsymmetric_systems_of_any_magnitude() {
+    for (side, convection, magnitude) in
+        [(1, 0.0, 1.0), (7, 0.0, 1e-60), (150, 0.0, 1e60), (9, 2.0, 1.0), (150, 2.0, 1.0)]
+    {
+        let matrix = grid(side, convection, 0.5);
+        let error = error(&matrix, &blocks(&matrix), magnitude).unwrap();
+        assert!(error < 1e-4, "side {side}, convection {convection}: {error}");
+    }
+}
+
+#[test]
+fn unknowns_that_are_left_out_may_cut_the_graph_apart() {
+    let matrix = grid(60, 0.3, 0.0);
+    let mut blocks = blocks(&matrix);
+    blocks.iter_mut().skip(7).step_by(20).for_each(|block| *block = LEFT_OUT);
+    assert!(error(&matrix, &blocks, 1.0).unwrap() < 1e-4);
+}
+
+#[test]
+fn pivots_within_a_block_around_a_zero_diagonal() {
+    // Each of the first 20 unknowns constrains one of the last 20.
+    let mut entries = TriMatI::<f64, u32>::new((40, 40));
+    for i in 0..20 {
+        for (i, j, value) in [(i, 39 - i, 1.0), (39 - i, i, 2.0), (39 - i, 39 - i, 3.0)] {
+            entries.add_triplet(i, j, value);
+        }
+    }
+    assert!(error(&entries.to_csr(), &[0; 40], 1.0).unwrap() < 1e-6);
+}
+
+#[test]
+fn an_ill_conditioned_matrix_is_solved_and_a_singular_one_refused() {
+    let nearly = grid(40, 0.0, 1e-10);
+    assert!(error(&nearly, &blocks(&nearly), 1.0).unwrap() < 1e-4);
+    let singular = grid(40, 0.0, 0.0);
+    assert_eq!(error(&singular, &blocks(&singular), 1.0), Err(Singular));
+}

@@ -1,0 +1,278 @@
+//! Checks that a configuration describes the averaged Robin exchange.
+
+use crate::schedule::{EXPLICIT, IMPLICIT, count};
+use crate::xml::Element;
+use crate::{Config, Error, Schedule};
+
+/// One of the two sides of the interface.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// It sets the Robin parameter, and its mesh follows the solid.
+    Fluid,
+    /// It sends its displacement.
+    Solid,
+}
+
+impl Role {
+    /// The other side.
+    #[must_use]
+    pub fn peer(self) -> Self {
+        if self == Self::Fluid { Self::Solid } else { Self::Fluid }
+    }
+
+    /// `fluid` or `solid`.
+    pub fn name(self) -> &'static str {
+        if self == Self::Fluid { "fluid" } else { "solid" }
+    }
+}
+
+/// The names of the exchanged data.
+#[derive(Debug, Clone, Copy)]
+pub struct Data;
+
+impl Data {
+    /// L, a scalar that the fluid sends.
+    pub const ROBIN_PARAMETER: &str = "Robin-Parameter";
+    /// What the solid sends for the fluid's mesh to follow.
+    pub const DISPLACEMENT: &str = "Displacement";
+
+    /// The interface velocity of `role`.
+    pub fn velocity(role: Role) -> &'static str {
+        if role == Role::Fluid { "Velocity-Fluid" } else { "Velocity-Solid" }
+    }
+
+    /// The first Piola stress of `role` times its own outward reference normal.
+    pub fn traction(role: Role) -> &'static str {
+        if role == Role::Fluid { "Traction-Fluid" } else { "Traction-Solid" }
+    }
+
+    /// All that `role` sends.
+    pub fn sent_by(role: Role) -> [&'static str; 3] {
+        let own = if role == Role::Fluid { Self::ROBIN_PARAMETER } else { Self::DISPLACEMENT };
+        [Self::velocity(role), Self::traction(role), own]
+    }
+}
+
+/// How values get from one interface mesh to the other.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mapping {
+    /// The value of the nearest vertex.
+    NearestNeighbor,
+    /// Linear interpolation at the nearest point of the surface.
+    NearestProjection,
+    /// Radial basis functions.
+    RadialBasis,
+}
+
+/// A participant of the Robin exchange.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Side {
+    /// Its name.
+    pub participant: String,
+    /// The mesh on which it reads and writes.
+    pub mesh: String,
+    /// The mapping of the data that it reads.
+    pub mapping: Mapping,
+    /// Whether it may look at the peer's mesh.
+    pub sees_peer_mesh: bool,
+}
+
+/// A checked configuration of the Robin exchange.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct RobinCoupling {
+    /// Of both meshes.
+    pub dimensions: usize,
+    /// The windows.
+    pub schedule: Schedule,
+    /// How often each window is solved again.
+    pub corrections: u32,
+    /// The first thing that only the preCICE library can do, as the error for a coupler that cannot.
+    pub needs_precice: Option<Error>,
+    sides: [Side; 2],
+}
+
+impl RobinCoupling {
+    /// The participant that plays `role`.
+    pub fn side(&self, role: Role) -> &Side {
+        &self.sides[role as usize]
+    }
+}
+
+/// A participant's element, name and mesh.
+#[derive(Clone, Copy)]
+struct Party<'a> {
+    element: &'a Element,
+    name: &'a str,
+    mesh: &'a str,
+}
+
+impl Config {
+    /// Checks that every datum of the Robin exchange reaches the other side unchanged, from the start, once a solve.
+    pub fn robin_coupling(&self) -> Result<RobinCoupling, Error> {
+        let (scheme, parties) = (self.scheme()?, [self.party(Role::Fluid)?, self.party(Role::Solid)?]);
+        let [fluid, solid] = parties;
+        if fluid.name == solid.name || fluid.mesh == solid.mesh {
+            return Err(solid.element.error("fluid and solid are not apart", "give each a participant and a mesh"));
+        }
+        let dimensions = self.dimensions(fluid)?;
+        if self.dimensions(solid)? != dimensions {
+            return Err(self.mesh(solid)?.error("the two meshes differ in `dimensions`", "make them equal"));
+        }
+        let corrections = corrections(scheme)?;
+        let joins = |parent: &Element, tag, [a, b]: [&str; 2]| {
+            [[a, b], [b, a]].iter().any(|&[a, b]| parent.find(tag, &[(a, fluid.name), (b, solid.name)]).is_some())
+        };
+        if !joins(scheme, "participants", ["first", "second"]) {
+            let help = format!("add <participants first=\"{}\" second=\"{}\" />", fluid.name, solid.name);
+            return Err(scheme.error("the scheme does not couple the fluid and the solid", help));
+        }
+        if !joins(&self.root, "m2n:", ["acceptor", "connector"]) {
+            let names = format!("acceptor=\"{}\" connector=\"{}\"", fluid.name, solid.name);
+            let help = format!("add <m2n:sockets {names} exchange-directory=\"..\" />");
+            return Err(self.root.error("nothing connects the fluid and the solid", help));
+        }
+        let sides = [self.reading_side(Role::Fluid, fluid, solid)?, self.reading_side(Role::Solid, solid, fluid)?];
+        let needs_precice = self.needs_precice(parties);
+        Ok(RobinCoupling { dimensions, schedule: self.schedule()?, corrections, needs_precice, sides })
+    }
+
+    /// The participant that writes the velocity of `role`.
+    fn party(&self, role: Role) -> Result<Party<'_>, Error> {
+        let velocity = Data::velocity(role);
+        let mut writers =
+            self.root.all("participant").filter_map(|p| Some((p, p.find("write-data", &[("name", velocity)])?)));
+        let (element, writing) = writers.next().ok_or_else(|| {
+            let help = format!("add <write-data name=\"{velocity}\" mesh=\"...\" /> to the {}", role.name());
+            self.root.error(format!("no participant writes {velocity}, which the Robin exchange needs"), help)
+        })?;
+        let party = Party { element, name: element.require("name")?, mesh: writing.require("mesh")? };
+        expect(element, "provide-mesh", &[("name", party.mesh)])?;
+        if let Some(action) = element.all("action:").next() {
+            return Err(action.error(format!("<{}> would change the Robin data", action.name), "remove it"));
+        }
+        Ok(party)
+    }
+
+    fn mesh(&self, party: Party) -> Result<&Element, Error> {
+        expect(&self.root, "mesh", &[("name", party.mesh)])
+    }
+
+    fn dimensions(&self, party: Party) -> Result<usize, Error> {
+        let mesh = self.mesh(party)?;
+        let dimensions = mesh.require("dimensions")?.parse().ok().filter(|d| [2, 3].contains(d));
+        dimensions.ok_or_else(|| mesh.error("a mesh has 2 or 3 dimensions", "set dimensions=\"2\" or \"3\""))
+    }
+
+    /// Follows each datum from `writer` to `reader`, who plays `role`.
+    fn reading_side(&self, role: Role, reader: Party, writer: Party) -> Result<Side, Error> {
+        let mut mappings = Vec::new();
+        for data in Data::sent_by(role.peer()) {
+            let kind = if data == Data::ROBIN_PARAMETER { "data:scalar" } else { "data:vector" };
+            expect(&self.root, kind, &[("name", data)])?;
+            for (party, access) in [(writer, "write-data"), (reader, "read-data")] {
+                expect(self.mesh(party)?, "use-data", &[("name", data)])?;
+                expect(party.element, access, &[("name", data), ("mesh", party.mesh)])?;
+            }
+            let route = |mesh| [("data", data), ("mesh", mesh), ("from", writer.name), ("to", reader.name)];
+            let scheme = self.scheme()?;
+            // Data is mapped by the participant that does not own the mesh on which it is exchanged.
+            let (exchange, mapper, owner, direction) = match scheme.find("exchange", &route(reader.mesh)) {
+                Some(exchange) => (exchange, writer, reader, "write"),
+                None => {
+                    let found = expect(scheme, "exchange", &route(writer.mesh)).map_err(|mut error| {
+                        error.help = error.help.replace(" />", " initialize=\"true\" />");
+                        error
+                    });
+                    (found?, reader, writer, "read")
+                }
+            };
+            if !exchange.is_on("initialize") {
+                let message = format!("{data} is not initialised, so the first window would read zeros");
+                return Err(exchange.error(message, "add initialize=\"true\""));
+            }
+            expect(mapper.element, "receive-mesh", &[("name", owner.mesh), ("from", owner.name)])?;
+            mappings.push((exchange, mapping(mapper.element, direction, writer.mesh, reader.mesh)?));
+        }
+        if let Some((exchange, _)) = mappings.iter().find(|found| found.1 != mappings[0].1) {
+            let message = "this datum is mapped differently from the others of its side";
+            return Err(exchange.error(message, "exchange all data of one side on one mesh"));
+        }
+        let received = reader.element.find("receive-mesh", &[("name", writer.mesh)]);
+        Ok(Side {
+            participant: reader.name.to_owned(),
+            mesh: reader.mesh.to_owned(),
+            mapping: mappings[0].1,
+            sees_peer_mesh: received.is_some_and(|mesh| mesh.is_on("api-access")),
+        })
+    }
+
+    fn needs_precice(&self, parties: [Party; 2]) -> Option<Error> {
+        let is_ours = |element: &&Element| parties.iter().any(|party| std::ptr::eq(party.element, *element));
+        let third = self.root.all("participant").filter(|element| !is_ours(element));
+        let is_special =
+            |child: &&Element| ["watch-", "export:", "mapping:rbf"].iter().any(|p| child.name.starts_with(p));
+        let special = parties.iter().flat_map(|party| party.element.children.iter().filter(is_special));
+        third.chain(special).next().map(|element| {
+            let help =
+                if element.name.starts_with("mapping:") { "use <mapping:nearest-projection>" } else { "remove it" };
+            element.error(
+                format!("only preCICE can serve this <{}>", element.name),
+                format!("{help}, or couple through preCICE"),
+            )
+        })
+    }
+}
+
+fn expect<'a>(parent: &'a Element, tag: &str, attributes: &[(&str, &str)]) -> Result<&'a Element, Error> {
+    parent.find(tag, attributes).ok_or_else(|| {
+        let listed: Vec<String> = attributes.iter().map(|(key, value)| format!("{key}=\"{value}\"")).collect();
+        let message = format!("the Robin exchange needs a <{tag}> for {} in this <{}>", attributes[0].1, parent.name);
+        parent.error(message, format!("add <{tag} {} />", listed.join(" ")))
+    })
+}
+
+fn corrections(scheme: &Element) -> Result<u32, Error> {
+    let changes_the_scheme = |c: &&Element| c.name.starts_with("acceleration:") || c.name.ends_with("-measure");
+    if let Some(extra) = scheme.children.iter().find(changes_the_scheme) {
+        let help = "remove it: corrections are a fixed count of plain repeats, set by <max-iterations>";
+        return Err(extra.error(format!("<{}> would change the Robin scheme", extra.name), help));
+    }
+    if let Some(size) = scheme.all("time-window-size").find(|size| size.get("method").is_some_and(|m| m != "fixed")) {
+        return Err(size.error("both sides advance at once, so neither can choose the window", "remove `method`"));
+    }
+    match (scheme.name.as_str(), count(scheme, "max-iterations")?) {
+        (EXPLICIT, None) => Ok(0),
+        (IMPLICIT, Some(iterations)) => Ok(iterations - 1),
+        (EXPLICIT, Some(_)) => Err(scheme.error("an explicit scheme does not iterate", format!("use <{IMPLICIT}>"))),
+        (IMPLICIT, None) => Err(scheme
+            .error("the scheme would iterate for ever", "add <max-iterations value=\"k + 1\" /> for k corrections")),
+        (other, _) => Err(scheme.error(
+            format!("<{other}> would change the Robin scheme, in which both sides advance at once"),
+            format!("use <{EXPLICIT}>, or <{IMPLICIT}> for corrections"),
+        )),
+    }
+}
+
+fn mapping(participant: &Element, direction: &str, from: &str, to: &str) -> Result<Mapping, Error> {
+    let usual = format!(
+        "<mapping:nearest-projection direction=\"{direction}\" from=\"{from}\" to=\"{to}\" constraint=\"consistent\" />"
+    );
+    let found = participant.find("mapping:", &[("direction", direction), ("from", from), ("to", to)]);
+    let element =
+        found.ok_or_else(|| participant.error(format!("nothing maps {from} to {to}"), format!("add {usual}")))?;
+    match (element.require("constraint")?, element.name.as_str()) {
+        ("consistent", "mapping:nearest-neighbor") => Ok(Mapping::NearestNeighbor),
+        ("consistent", "mapping:nearest-projection") => Ok(Mapping::NearestProjection),
+        ("consistent", name) if name.starts_with("mapping:rbf") => Ok(Mapping::RadialBasis),
+        ("consistent", name) => {
+            Err(element.error(format!("<{name}> does not suit Robin data"), format!("use {usual}")))
+        }
+        (constraint, _) => Err(element.error(
+            format!("a {constraint} mapping would change the scheme: Robin data are values at points, not nodal sums"),
+            "set constraint=\"consistent\"",
+        )),
+    }
+}
