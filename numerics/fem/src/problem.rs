@@ -88,6 +88,13 @@ impl<const D: usize> Problem<D> {
         }
     }
 
+    /// Adds the cell integrals of `physics` at `x` to the load.
+    pub fn add_load(&mut self, physics: &impl Physics<D>, fields: &Fields<D>, x: &[f64]) {
+        let Discrete { space, cells, .. } = &mut self.discrete;
+        cells.evaluate(physics, fields, space.split(x));
+        cells.add_to(space.split_mut(&mut self.load));
+    }
+
     /// Solves from the guess `x`, which holds the prescribed values. Rounding errors in the residual are relative to
     /// `x` and to `background` times the field `motion`.
     pub fn solve<P: Physics<D>>(

@@ -98,6 +98,10 @@ impl<const D: usize> Mesh<D> {
         Ok(mesh)
     }
 
+    pub fn is_curved(&self) -> bool {
+        !self.midpoints.is_empty()
+    }
+
     /// The middle node of the edge from vertex `a` to `b`.
     pub fn midpoint(&self, a: u32, b: u32) -> [f64; D] {
         let straight = || between(self.vertices[a as usize], self.vertices[b as usize], 0.5);

@@ -1,1 +1,21 @@
+//! The fluid participant: incompressible flow with Taylor-Hood elements on a moving mesh.
+//! Internal to robin-fsi: the API may change in any release.
 
+mod flux;
+mod forces;
+mod mesh_motion;
+mod participant;
+mod settings;
+
+use robin_fsi_common::{Mode, Setup};
+use robin_fsi_input::{Document, Result};
+
+/// Checks the settings in `document` and builds the fluid.
+pub fn load(document: &Document, mode: Mode) -> Result<Setup> {
+    let settings: settings::FluidSettings = document.parse()?;
+    let raw = settings.shared().mesh.read(&document.root().at("mesh"))?;
+    match raw.dimension() {
+        2 => participant::build::<2>(document, &settings, &raw, mode),
+        _ => participant::build::<3>(document, &settings, &raw, mode),
+    }
+}

@@ -1,1 +1,20 @@
+//! The solid participant: elastodynamics with quadratic elements, in plane strain in 2D.
+//! Internal to robin-fsi: the API may change in any release.
 
+mod flux;
+mod material;
+mod participant;
+mod settings;
+
+use robin_fsi_common::Setup;
+use robin_fsi_input::{Document, Result};
+
+/// Checks the settings in `document` and builds the solid.
+pub fn load(document: &Document) -> Result<Setup> {
+    let settings: settings::SolidSettings = document.parse()?;
+    let raw = settings.shared().mesh.read(&document.root().at("mesh"))?;
+    match raw.dimension() {
+        2 => participant::build::<2>(document, &settings, &raw),
+        _ => participant::build::<3>(document, &settings, &raw),
+    }
+}

@@ -1,0 +1,75 @@
+use std::collections::BTreeMap;
+
+use robin_fsi_fem::Space;
+use robin_fsi_input::{Formula, Result};
+
+use crate::{Model, Region, Scalar};
+
+/// The file's `[exact]` table: known solutions to measure errors against.
+#[derive(Default)]
+pub struct Exact {
+    /// Each field's name and components.
+    fields: Vec<(&'static str, Vec<Scalar>)>,
+}
+
+impl Exact {
+    pub fn add_vector<const D: usize>(
+        &mut self,
+        region: &Region<D>,
+        name: &'static str,
+        given: &Option<Vec<Formula>>,
+    ) -> Result<()> {
+        if let Some(formulas) = given {
+            self.fields.push((name, region.scope.vector::<D>(formulas, &region.root.at("exact").at(name))?.0.to_vec()));
+        }
+        Ok(())
+    }
+
+    pub fn add_scalar<const D: usize>(
+        &mut self,
+        region: &Region<D>,
+        name: &'static str,
+        given: &Option<Formula>,
+    ) -> Result<()> {
+        if let Some(formula) = given {
+            self.fields.push((name, vec![region.scope.scalar(formula, &region.root.at("exact").at(name))?]));
+        }
+        Ok(())
+    }
+
+    /// The L² norm of each field's error, as `NAME_l2`, and that of a vector's gradient, as `NAME_h1`.
+    pub fn errors<const D: usize>(
+        &self,
+        model: &dyn Model,
+        space: &Space<D>,
+        positions: &[[f64; D]],
+        time: f64,
+    ) -> Result<BTreeMap<String, f64>> {
+        let mut norms = BTreeMap::new();
+        for field in model.fields() {
+            let Some((name, exact)) = self.fields.iter().find(|known| known.0 == field.name) else { continue };
+            let slopes: Vec<[Scalar; D]> =
+                exact.iter().map(|e| std::array::from_fn(|axis| e.derivative(axis))).collect();
+            let (mut of_value, mut of_gradient) = (0.0, 0.0);
+            for point in (0..space.cell_count()).flat_map(|cell| space.cell_points(positions, cell)) {
+                let square =
+                    |found: f64, exact: &Scalar| Ok(point.weight * (found - exact.at(&point.position, time)?).powi(2));
+                if !field.is_vector {
+                    of_value += square(point.linear_value(field.values), &exact[0])?;
+                    continue;
+                }
+                let nodal = field.values.as_chunks::<D>().0;
+                let (value, gradient) = (point.value(nodal), point.gradient(nodal));
+                for i in 0..D {
+                    of_value += square(value[i], &exact[i])?;
+                    of_gradient += (0..D).map(|k| square(gradient[i][k], &slopes[i][k])).sum::<Result<f64>>()?;
+                }
+            }
+            norms.insert(format!("{name}_l2"), f64::sqrt(of_value));
+            if field.is_vector {
+                norms.insert(format!("{name}_h1"), of_gradient.sqrt());
+            }
+        }
+        Ok(norms)
+    }
+}

@@ -1,0 +1,116 @@
+//! The expressions of a settings file, compiled, with their keys for messages.
+
+use std::collections::BTreeMap;
+
+use robin_fsi_expression::{Expression, is_free_name};
+use robin_fsi_input::{Error, Formula, Place, Result};
+use robin_fsi_mesh::point::show;
+
+/// The names that a file's expressions may use.
+pub struct Scope {
+    definitions: BTreeMap<String, String>,
+}
+
+impl Scope {
+    /// The file's `[define]` table, and the material's `constants`.
+    pub fn new(define: &BTreeMap<String, Formula>, constants: &[(&str, f64)], root: &Place) -> Result<Self> {
+        let mut definitions: BTreeMap<_, _> =
+            constants.iter().map(|(name, value)| ((*name).to_owned(), format!("{value:?}"))).collect();
+        for (name, formula) in define {
+            if !is_free_name(name) || definitions.insert(name.clone(), formula.0.clone()).is_some() {
+                let help = "use letters, digits and _; x, y, z, t, pi and the material's constants are taken";
+                return Err(root.at("define").at(name).error(format!("`{name}` cannot be defined")).help(help));
+            }
+        }
+        let scope = Self { definitions };
+        define.iter().try_for_each(|(name, formula)| scope.scalar(formula, &root.at("define").at(name)).map(drop))?;
+        Ok(scope)
+    }
+
+    pub fn scalar(&self, formula: &Formula, place: &Place) -> Result<Scalar> {
+        let expression = Expression::parse(&formula.0, &self.definitions).map_err(|fault| {
+            let definition = fault.definition.map(|name| place.document().root().at("define").at(name));
+            definition.as_ref().unwrap_or(place).error(fault.message).help(fault.help)
+        })?;
+        Ok(Scalar { expression, key: format!("`{}` in {}", place.key(), place.document().path().display()) })
+    }
+
+    pub fn vector<const D: usize>(&self, formulas: &[Formula], place: &Place) -> Result<Vector<D>> {
+        let components: Result<Vec<_>> =
+            (0..).zip(formulas).map(|(i, f): (u32, _)| self.scalar(f, &place.at(i))).collect();
+        components?.try_into().map(Vector).map_err(|_| wrong_length::<D>(formulas.len(), place))
+    }
+
+    /// A vector that is absent where the file gives none, or only zeros.
+    pub fn nonzero_vector<const D: usize>(
+        &self,
+        given: &Option<Vec<Formula>>,
+        place: &Place,
+    ) -> Result<Option<Vector<D>>> {
+        let vector = given.as_ref().map(|formulas| self.vector(formulas, place)).transpose()?;
+        Ok(vector.filter(|vector| !vector.0.iter().all(Scalar::is_zero)))
+    }
+
+    pub fn nonzero_scalar(&self, given: &Option<Formula>, place: &Place) -> Result<Option<Scalar>> {
+        let scalar = given.as_ref().map(|formula| self.scalar(formula, place)).transpose()?;
+        Ok(scalar.filter(|scalar| !scalar.is_zero()))
+    }
+
+    /// The values of an initial vector field at `nodes`; zero if there is none.
+    pub fn initial<const D: usize>(
+        &self,
+        given: &Option<Vec<Formula>>,
+        nodes: &[[f64; D]],
+        place: &Place,
+    ) -> Result<Vec<f64>> {
+        let mut values = vec![[0.0; D]; nodes.len()];
+        if let Some(vector) = self.nonzero_vector(given, place)? {
+            vector.add_to(&mut values, nodes, 0.0)?;
+        }
+        Ok(values.into_flattened())
+    }
+}
+
+pub fn wrong_length<const D: usize>(length: usize, place: &Place) -> Error {
+    place.error(format!("the mesh is {D}D, and this has {length} components")).help(format!("give a list of {D}"))
+}
+
+#[derive(Debug, Clone)]
+pub struct Scalar {
+    expression: Expression,
+    key: String,
+}
+
+impl Scalar {
+    pub fn is_zero(&self) -> bool {
+        self.expression.is_zero()
+    }
+
+    pub fn at(&self, position: &[f64], time: f64) -> Result<f64> {
+        match self.expression.evaluate(position, time) {
+            value if value.is_finite() => Ok(value),
+            value => Err(Error::new(format!("{} is {value} at {} and t = {time}", self.key, show(position)))
+                .help("look for a division by zero, or a root or logarithm of a negative number")),
+        }
+    }
+
+    #[must_use]
+    pub fn derivative(&self, axis: usize) -> Self {
+        Self { expression: self.expression.derivative(axis), key: format!("the gradient of {}", self.key) }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Vector<const D: usize>(pub [Scalar; D]);
+
+impl<const D: usize> Vector<D> {
+    /// Adds its value at each of `positions` to `field`.
+    pub fn add_to(&self, field: &mut [[f64; D]], positions: &[[f64; D]], time: f64) -> Result<()> {
+        for (values, position) in field.iter_mut().zip(positions) {
+            for (value, component) in values.iter_mut().zip(&self.0) {
+                *value += component.at(position, time)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,92 @@
+//! A participant as the command sees it, whatever its dimension.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use robin_fsi_adapters::Participant;
+use robin_fsi_fem::Space;
+use robin_fsi_input::Result;
+use robin_fsi_solvers::History;
+
+/// All that a step changes.
+#[derive(Debug)]
+pub struct State {
+    /// The velocity, and a fluid's pressure.
+    pub unknowns: History,
+    /// Of a solid, or of a fluid's mesh.
+    pub displacement: Vec<f64>,
+}
+
+impl Clone for State {
+    fn clone(&self) -> Self {
+        Self { unknowns: self.unknowns.clone(), displacement: self.displacement.clone() }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.unknowns.clone_from(&source.unknowns);
+        self.displacement.clone_from(&source.displacement);
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Field<'a> {
+    pub name: &'static str,
+    /// A vector at each node, or else a scalar at each vertex.
+    pub is_vector: bool,
+    pub values: &'a [f64],
+}
+
+/// The work done so far.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Work {
+    pub solves: usize,
+    pub iterations: usize,
+    pub factorisations: usize,
+    pub busy: Duration,
+}
+
+pub trait Model: Participant<State = State> + Send {
+    /// The current fields. The list is the same at every call.
+    fn field(&self, index: usize) -> Option<Field<'_>>;
+
+    fn work(&self) -> Work;
+
+    /// The force that the current state exerts on the `index`th set of boundaries of [`crate::Setup::forces`].
+    fn force(&mut self, _index: usize) -> [f64; 3] {
+        [0.0; 3]
+    }
+
+    /// The norms of the errors against the file's `[exact]` table, if the current state is that of `time`.
+    fn errors(&self, time: f64) -> Result<BTreeMap<String, f64>>;
+}
+
+impl dyn Model + '_ {
+    pub fn fields(&self) -> impl Iterator<Item = Field<'_>> {
+        (0..).map_while(|index| self.field(index))
+    }
+}
+
+/// The quadratic cells, for output.
+#[derive(Debug, Clone)]
+pub struct Grid {
+    pub dimension: usize,
+    /// Reference coordinates, node by node.
+    pub coordinates: Vec<f64>,
+    /// The nodes of each cell, in VTK's order.
+    pub cells: Vec<u32>,
+    pub cell_count: usize,
+    /// The two vertices that each node lies between.
+    pub node_ends: Vec<[u32; 2]>,
+}
+
+impl Grid {
+    pub fn new<const D: usize>(space: &Space<D>) -> Self {
+        Self {
+            dimension: D,
+            coordinates: space.nodes.as_flattened().to_vec(),
+            cells: (0..space.cell_count()).flat_map(|cell| space.cell(cell)).copied().collect(),
+            cell_count: space.cell_count(),
+            node_ends: space.node_ends().to_vec(),
+        }
+    }
+}

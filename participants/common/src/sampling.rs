@@ -1,0 +1,120 @@
+//! Probes and lines. Their points are given in reference coordinates, and move with the mesh.
+
+use robin_fsi_fem::Locator;
+use robin_fsi_input::{Finite, Names, Place, Result, suggest};
+use robin_fsi_mesh::point::{between, bounds, show};
+
+use crate::formula::wrong_length;
+use crate::settings::Shared;
+use crate::{Field, Model, Region};
+
+const MAX_LINE_POINTS: u32 = 100_000;
+
+/// A point of the mesh.
+#[derive(Debug, Clone)]
+pub struct Station {
+    pub position: Vec<f64>,
+    /// The nodes of its cell, with the values of the quadratic and the linear shape functions.
+    terms: Vec<(usize, f64, f64)>,
+}
+
+impl Station {
+    pub fn value(&self, field: &Field, component: usize) -> f64 {
+        let (dimension, terms) = (self.position.len(), self.terms.iter());
+        if field.is_vector {
+            terms.map(|&(node, shape, _)| shape * field.values[dimension * node + component]).sum()
+        } else {
+            terms.take(dimension + 1).map(|&(vertex, _, shape)| shape * field.values[vertex]).sum()
+        }
+    }
+}
+
+/// A probe or a line.
+#[derive(Debug, Clone)]
+pub struct Series {
+    pub name: String,
+    pub stations: Vec<Station>,
+    /// Each column's title, field and component.
+    pub columns: Vec<(String, usize, usize)>,
+    pub every: Option<f64>,
+}
+
+/// The probes and the lines of `settings`.
+pub fn locate<const D: usize>(region: &Region<D>, settings: &Shared, model: &dyn Model) -> Result<[Vec<Series>; 2]> {
+    let (mut probes, mut lines) = (Vec::new(), Vec::new());
+    if settings.probes.is_empty() && settings.lines.is_empty() {
+        return Ok([probes, lines]);
+    }
+    let locator = Locator::new(&region.space);
+    let station = |position: [f64; D], place: &Place| {
+        let point = locator.locate(position).ok_or_else(|| {
+            let [low, high] = bounds(region.space.nodes.iter().copied());
+            let help = format!("give undeformed coordinates; the mesh spans {} to {}", show(&low), show(&high));
+            place.error(format!("the point {} is outside this participant's mesh", show(&position))).help(help)
+        })?;
+        let term = |(i, &node): (usize, &u32)| (node as usize, point.shape[i], point.at[i.min(D)]);
+        Ok(Station { position: position.to_vec(), terms: point.nodes.iter().enumerate().map(term).collect() })
+    };
+    for (name, probe) in &settings.probes {
+        let place = region.root.at("probes").at(name);
+        let stations = vec![station(position(&probe.at, &place.at("at"))?, &place.at("at"))?];
+        probes.push(Series {
+            name: name.clone(),
+            stations,
+            columns: columns(D, &probe.fields, model, &place)?,
+            every: None,
+        });
+    }
+    for (name, line) in &settings.lines {
+        let place = region.root.at("lines").at(name);
+        if !(2..=MAX_LINE_POINTS).contains(&line.points) {
+            return Err(place
+                .at("points")
+                .error("a line cannot have this many points")
+                .help(format!("give 2 to {MAX_LINE_POINTS}")));
+        }
+        let (from, to) = (position(&line.from, &place.at("from"))?, position(&line.to, &place.at("to"))?);
+        let shares = (0..line.points).map(|i| f64::from(i) / f64::from(line.points - 1));
+        lines.push(Series {
+            name: name.clone(),
+            stations: shares.map(|share| station(between(from, to, share), &place)).collect::<Result<_>>()?,
+            columns: columns(D, &line.fields, model, &place)?,
+            every: line.every.or(settings.output.every).map(|every| every.0),
+        });
+    }
+    Ok([probes, lines])
+}
+
+fn position<const D: usize>(given: &[Finite], place: &Place) -> Result<[f64; D]> {
+    <[Finite; D]>::try_from(given).map(|point| point.map(|x| x.0)).map_err(|_| wrong_length::<D>(given.len(), place))
+}
+
+/// The columns that `wanted` names, each a field or one component; by default all.
+fn columns(
+    dimension: usize,
+    wanted: &Option<Names>,
+    model: &dyn Model,
+    place: &Place,
+) -> Result<Vec<(String, usize, usize)>> {
+    let mut all = Vec::new();
+    for (index, field) in model.fields().enumerate() {
+        let suffixes = if field.is_vector { &["_x", "_y", "_z"][..dimension] } else { &[""] };
+        all.extend(
+            suffixes.iter().enumerate().map(|(i, suffix)| (field.name, (format!("{}{suffix}", field.name), index, i))),
+        );
+    }
+    let Some(Names(wanted)) = wanted else { return Ok(all.into_iter().map(|entry| entry.1).collect()) };
+    let mut chosen = Vec::new();
+    for name in wanted {
+        let before = chosen.len();
+        chosen.extend(
+            all.iter().filter(|(field, column)| field == name || column.0 == *name).map(|entry| entry.1.clone()),
+        );
+        if chosen.len() == before {
+            let known =
+                model.fields().filter(|f| f.is_vector).map(|f| f.name).chain(all.iter().map(|entry| &*entry.1.0));
+            return Err(place.at("fields").error(format!("there is no field `{name}`")).help(suggest(name, known)));
+        }
+    }
+    Ok(chosen)
+}

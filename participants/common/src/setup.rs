@@ -1,0 +1,106 @@
+//! From a settings file to a participant that is ready to run.
+
+use std::sync::Arc;
+
+use robin_fsi_adapters::Role;
+use robin_fsi_fem::Space;
+use robin_fsi_input::{Document, Error, Place, Result, suggest};
+use robin_fsi_mesh::point::show;
+use robin_fsi_mesh::{Boundary, Facet, RawMesh};
+
+use crate::settings::Shared;
+use crate::{Grid, Model, Scope, Series, sampling};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    Coupled,
+    Alone,
+}
+
+/// A participant's checked mesh and the names that its settings may use.
+pub struct Region<'a, const D: usize> {
+    pub space: Arc<Space<D>>,
+    pub scope: Scope,
+    pub root: Place<'a>,
+    /// Ascending.
+    pub interface: Vec<Facet>,
+    pub settings: Shared,
+}
+
+pub struct Setup {
+    pub role: Role,
+    pub model: Box<dyn Model>,
+    pub settings: Shared,
+    pub grid: Grid,
+    pub probes: Vec<Series>,
+    pub lines: Vec<Series>,
+    /// The names of the sets of boundaries whose force is recorded.
+    pub forces: Vec<String>,
+}
+
+impl<'a, const D: usize> Region<'a, D> {
+    /// `constants` are those of the material, for use in expressions.
+    pub fn new(
+        role: Role,
+        document: &'a Document,
+        settings: Shared,
+        raw: &RawMesh,
+        constants: &[(&str, f64)],
+    ) -> Result<Self> {
+        let root = document.root();
+        if settings.solver.tolerance.0 > 0.1 {
+            return Err(root
+                .at("solver")
+                .at("tolerance")
+                .error("this is no solve")
+                .help("give at most 0.1; 1e-6 is usual"));
+        }
+        let space = Arc::new(Space::new(settings.mesh.select(raw, role.name(), &root.at("mesh"))?));
+        if space.mesh.is_curved()
+            && let (place, ..=0.0) = space.place_of_least(&space.nodes, |point| point.weight)
+        {
+            let message = format!("the curved cell at {} is tangled", show(&place));
+            let help = "mesh finer there, or let Gmsh untangle it with Mesh.HighOrderOptimize = 2";
+            return Err(Error::in_file(&document.resolve(&settings.mesh.file), message).help(help));
+        }
+        let scope = Scope::new(&settings.define, constants, &root)?;
+        let mut region = Self { space, scope, root, interface: Vec::new(), settings };
+        if let Some(coupling) = &region.settings.coupling {
+            region.interface = region.facets(&coupling.interface.0, &region.root.at("coupling").at("interface"))?;
+        }
+        Ok(region)
+    }
+
+    /// The facets of the named boundaries, ascending.
+    pub fn facets(&self, names: &[impl AsRef<str>], place: &Place) -> Result<Vec<Facet>> {
+        let (boundaries, mut facets) = (&self.space.mesh.boundaries, Vec::new());
+        for name in names.iter().map(AsRef::as_ref) {
+            let before = facets.len();
+            facets.extend(boundaries.iter().filter(|b| b.answers_to(name)).flat_map(|boundary| &boundary.facets));
+            if facets.len() == before {
+                let error = place
+                    .error(format!("{} has no boundary `{name}` on this region", self.settings.mesh.file.display()));
+                return Err(error.help(match boundaries[..] {
+                    [] => "it names none: in Gmsh, add Physical Curves (2D) or Physical Surfaces (3D)".to_owned(),
+                    _ => suggest(name, boundaries.iter().map(Boundary::name)),
+                }));
+            }
+        }
+        facets.sort_unstable();
+        facets.dedup();
+        Ok(facets)
+    }
+
+    pub fn finish(self, role: Role, model: impl Model + 'static, forces: Vec<String>) -> Result<Setup> {
+        let [probes, lines] = sampling::locate(&self, &self.settings, &model)?;
+        Ok(Setup {
+            role,
+            model: Box::new(model),
+            grid: Grid::new(&self.space),
+            settings: self.settings,
+            probes,
+            lines,
+            forces,
+        })
+    }
+}

@@ -1,0 +1,65 @@
+//! The flow equations at a point. For all test functions `v` and `q`,
+//!
+//! ```text
+//! ∫ ρ ((u - u⁰)/Δt + ∇u (u - w))·v + σ:∇v - q div u = ∫ f·v - q s + boundary terms
+//! σ = μ (∇u + ∇uᵀ) - p I
+//! ```
+//!
+//! where `w` is the velocity of the mesh. The cells are those of the moved mesh. Integrating over them is the ALE
+//! form on the reference domain, `J (...)` with `∇ = ∇̂ F⁻¹`, as both pull back to the same reference simplex.
+
+use robin_fsi_fem::tensor::{Tensor, apply, trace};
+use robin_fsi_fem::{Given, Jet, Physics, Real};
+
+#[derive(Clone, Copy)]
+pub struct Flow {
+    /// ρ / Δt
+    pub inertia: f64,
+    /// ρ, or zero for Stokes flow.
+    pub convection: f64,
+    pub viscosity: f64,
+}
+
+impl Flow {
+    #[inline(always)]
+    pub fn stress<T: Real, const D: usize>(&self, gradient: &Tensor<T, D>, pressure: T) -> Tensor<T, D> {
+        let mut stress = *gradient;
+        for i in 0..D {
+            for k in 0..D {
+                stress[i][k] = (gradient[i][k] + gradient[k][i]) * self.viscosity;
+            }
+            stress[i][i] = stress[i][i] - pressure;
+        }
+        stress
+    }
+}
+
+/// The given source is `ρ u⁰/Δt + f`, and the given motion is `w`.
+impl<const D: usize> Physics<D> for Flow {
+    const HAS_PRESSURE: bool = true;
+
+    #[inline(always)]
+    fn flux<T: Real>(&self, u: &Jet<T, D>, given: &Given<T, D>) -> Jet<T, D> {
+        let mut relative = u.value;
+        for i in 0..D {
+            relative[i] = u.value[i] - given.motion[i];
+        }
+        let mut value = apply(&u.gradient, &relative);
+        for i in 0..D {
+            value[i] = value[i] * self.convection + u.value[i] * self.inertia - given.source[i];
+        }
+        Jet { value, gradient: self.stress(&u.gradient, u.pressure), pressure: -trace(&u.gradient) }
+    }
+}
+
+/// The load `-∫ q s`, where `s` is the first component of the given source.
+pub struct MassSource;
+
+impl<const D: usize> Physics<D> for MassSource {
+    const HAS_PRESSURE: bool = true;
+
+    #[inline(always)]
+    fn flux<T: Real>(&self, _: &Jet<T, D>, given: &Given<T, D>) -> Jet<T, D> {
+        Jet { pressure: -given.source[0], ..Jet::filled(given.source[0].constant(0.0)) }
+    }
+}

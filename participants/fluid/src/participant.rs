@@ -1,0 +1,265 @@
+use std::collections::BTreeMap;
+
+use robin_fsi_adapters::{Condition, InterfaceMesh, Participant, Role, SolverError, Step};
+use robin_fsi_common::{Boundaries, Exact, Field, Mode, Model, Region, Scalar, Setup, State, Stepper, Vector, Work};
+use robin_fsi_fem::Fields;
+use robin_fsi_fem::tensor::dot;
+use robin_fsi_input::{Document, Error, Result};
+use robin_fsi_mesh::RawMesh;
+use robin_fsi_mesh::point::show;
+
+use crate::flux::{Flow, MassSource};
+use crate::forces::ForceGauge;
+use crate::mesh_motion::MeshMotion;
+use crate::settings::{Equations, FluidSettings};
+
+struct Fluid<const D: usize> {
+    stepper: Stepper<D>,
+    density: f64,
+    flow: Flow,
+    equations: Equations,
+    body_force: Option<Vector<D>>,
+    mass_source: Option<Scalar>,
+    /// Made when the mesh first moves.
+    mesh_motion: Option<MeshMotion>,
+    /// At each node, in the last step: the mesh's displacement, position and velocity, and the source of momentum.
+    displacement: Vec<[f64; D]>,
+    positions: Vec<[f64; D]>,
+    mesh_velocity: Vec<[f64; D]>,
+    source: Vec<[f64; D]>,
+    gauges: Vec<ForceGauge<D>>,
+    exact: Exact,
+}
+
+pub fn build<const D: usize>(
+    document: &Document,
+    settings: &FluidSettings,
+    raw: &RawMesh,
+    mode: Mode,
+) -> Result<Setup> {
+    let (density, viscosity) = (settings.density.0, settings.viscosity.0);
+    let constants = [("density", density), ("viscosity", viscosity)];
+    let region = Region::<D>::new(Role::Fluid, document, settings.shared(), raw, &constants)?;
+    let Region { space, scope, root, .. } = &region;
+
+    let mut initial = scope.initial(&settings.initial.velocity, &space.nodes, &root.at("initial").at("velocity"))?;
+    let pressure = scope.nonzero_scalar(&settings.initial.pressure, &root.at("initial").at("pressure"))?;
+    for vertex in &space.mesh.vertices {
+        initial.push(pressure.as_ref().map_or(Ok(0.0), |pressure| pressure.at(vertex, 0.0))?);
+    }
+    let mut exact = Exact::default();
+    exact.add_vector(&region, "velocity", &settings.exact.velocity)?;
+    exact.add_scalar(&region, "pressure", &settings.exact.pressure)?;
+    let gauges = settings.forces.iter().map(|(name, force)| {
+        let facets = region.facets(&force.boundaries.0, &root.at("forces").at(name).at("boundaries"))?;
+        Ok(ForceGauge::new(space, &facets))
+    });
+    let zeros = vec![[0.0; D]; space.nodes.len()];
+    let fluid = Fluid {
+        stepper: Stepper::new(&region, boundaries(&region, settings, mode)?, initial, zeros.as_flattened().to_vec())?,
+        density,
+        flow: Flow {
+            inertia: 0.0,
+            convection: if settings.model == Equations::Stokes { 0.0 } else { density },
+            viscosity,
+        },
+        equations: settings.model,
+        body_force: scope.nonzero_vector(&settings.body_force, &root.at("body_force"))?,
+        mass_source: scope.nonzero_scalar(&settings.mass_source, &root.at("mass_source"))?,
+        mesh_motion: None,
+        displacement: zeros.clone(),
+        positions: space.nodes.clone(),
+        mesh_velocity: zeros.clone(),
+        source: zeros,
+        gauges: gauges.collect::<Result<_>>()?,
+        exact,
+    };
+    region.finish(Role::Fluid, fluid, settings.forces.keys().cloned().collect())
+}
+
+fn boundaries<const D: usize>(region: &Region<D>, settings: &FluidSettings, mode: Mode) -> Result<Boundaries<D>> {
+    let (space, mut boundaries) = (&region.space, Boundaries::default());
+    settings.boundary.iter().try_for_each(|(name, boundary)| boundaries.add(region, name, &boundary.keys()))?;
+    if mode == Mode::Alone {
+        boundaries.hold(space, &region.interface);
+    }
+    // The weak form would leave such a boundary open, which is rarely what a forgotten wall was meant to be.
+    let Some(facet) = boundaries.bare_facet(region) else { return Ok(boundaries) };
+    let place = region.root.at("boundary");
+    Err(match space.mesh.boundaries.iter().find(|boundary| boundary.facets.contains(&facet)).map(|b| b.name()) {
+        Some(name) => place.error(format!("the boundary `{name}` has no condition")).help(format!(
+            "add [boundary.{name:?}] with `no_slip = true` for a wall, or `pressure = 0` for an opening"
+        )),
+        None => {
+            let node = space.nodes_on(&[facet])[D] as usize;
+            place
+                .error(format!("the surface at {} belongs to no named boundary", show(&space.nodes[node])))
+                .help("name it in the mesh, and give it a condition")
+        }
+    })
+}
+
+impl<const D: usize> Fluid<D> {
+    /// Sets `self.displacement` to the extension of `target`, and the positions with it.
+    fn move_mesh(&mut self, target: &[f64]) -> Result<()> {
+        let Stepper { space, problem, .. } = &self.stepper;
+        let motion = match &mut self.mesh_motion {
+            Some(motion) => motion,
+            None if target.iter().all(|&value| value == 0.0) => return Ok(()),
+            empty => empty.insert(MeshMotion::new(space, &problem.interface).map_err(|_| {
+                Error::new("the mesh cannot be moved: its cells are too badly shaped").help("mesh the fluid again")
+            })?),
+        };
+        self.displacement.copy_from_slice(self.stepper.displacement());
+        motion.follow(&problem.interface, target.as_chunks().0, &mut self.displacement);
+        for ((position, node), displacement) in self.positions.iter_mut().zip(&space.nodes).zip(&self.displacement) {
+            *position = std::array::from_fn(|i| node[i] + displacement[i]);
+        }
+        Ok(())
+    }
+
+    fn add_mass_source(&mut self, time: f64) -> Result<()> {
+        let Some(mass_source) = &self.mass_source else { return Ok(()) };
+        for (source, position) in self.source.iter_mut().zip(&self.positions) {
+            source[0] = mass_source.at(position, time)?;
+        }
+        let fields = Fields { positions: &self.positions, source: &self.source, motion: &self.mesh_velocity };
+        self.stepper.problem.add_load(&MassSource, &fields, &self.stepper.unknowns);
+        Ok(())
+    }
+
+    /// In a closed cavity, what the boundaries let out must be what the mass source gives.
+    fn check_balance(&self) -> Result<()> {
+        let Stepper { space, problem, unknowns, .. } = &self.stepper;
+        let sources = space.split(&problem.load).1;
+        let (mut excess, mut scale) = (sources.iter().sum::<f64>(), sources.iter().map(|s| s.abs()).sum::<f64>());
+        for &facet in &space.mesh.surface {
+            for point in space.facet_points(&self.positions, facet) {
+                let velocity = point.value(space.split(unknowns).0);
+                let outflow = point.weight * dot(&velocity, &point.normal(facet.opposite));
+                excess += outflow;
+                scale += outflow.abs() + 1e-3 * point.weight * dot(&velocity, &velocity).sqrt();
+            }
+        }
+        if excess.abs() > 0.02 * scale {
+            return Err(Error::new(format!(
+                "the fluid is enclosed, yet its boundaries let in a net flow of {:.3e}",
+                -excess
+            ))
+            .help("balance the prescribed velocities, or open a boundary with `pressure = 0`"));
+        }
+        Ok(())
+    }
+
+    fn advance(&mut self, step: Step, condition: Condition) -> Result<()> {
+        self.stepper.begin(step, condition)?;
+        if let (Condition::Robin { displacement: Some(target), .. }, Equations::NavierStokes) =
+            (condition, self.equations)
+        {
+            self.move_mesh(target)?;
+            let moves = self.displacement.as_flattened().iter().zip(&self.stepper.state.displacement);
+            self.mesh_velocity
+                .as_flattened_mut()
+                .iter_mut()
+                .zip(moves)
+                .for_each(|(w, (new, old))| *w = (new - old) / step.size);
+        }
+        self.add_mass_source(step.end)?;
+        self.flow.inertia = self.density / step.size;
+        let earlier = self.stepper.velocity().as_flattened();
+        self.source.as_flattened_mut().iter_mut().zip(earlier).for_each(|(source, u)| *source = self.flow.inertia * u);
+        self.body_force.iter().try_for_each(|force| force.add_to(&mut self.source, &self.positions, step.end))?;
+
+        let Stepper { space, problem, boundaries, unknowns, .. } = &mut self.stepper;
+        boundaries.add_loads(space, &self.positions, step.end, space.split_mut(&mut problem.load).0)?;
+        boundaries.values(&self.positions, step.end, |node, i, value| unknowns[D * node + i] = value)?;
+        if problem.is_closed() {
+            self.check_balance()?;
+        }
+        let fields = Fields { positions: &self.positions, source: &self.source, motion: &self.mesh_velocity };
+        self.stepper.problem.solve(&self.flow, fields, 0.0, &mut self.stepper.unknowns).map_err(|failure| {
+            let singular = "check that every part of the fluid meets a wall, and has more than one layer of cells";
+            self.stepper.explain(failure, || self.inverted_cell(), singular)
+        })?;
+        self.stepper.state.displacement.copy_from_slice(self.displacement.as_flattened());
+        self.stepper.accept(step);
+        Ok(())
+    }
+
+    fn inverted_cell(&self) -> Error {
+        let (place, _) = self.stepper.space.place_of_least(&self.positions, |point| point.weight);
+        Error::new(format!("the moving mesh has an inverted cell at {}", show(&place))).help(
+            "the solid moves too far for the mesh. Check the units of its stiffness and of the loads; then try a \
+             smaller time.window, or cells that grow faster away from the interface",
+        )
+    }
+}
+
+impl<const D: usize> Participant for Fluid<D> {
+    type State = State;
+
+    fn interface(&self) -> &InterfaceMesh {
+        &self.stepper.interface
+    }
+
+    fn state(&self) -> &State {
+        &self.stepper.state
+    }
+
+    fn restore(&mut self, state: &State) {
+        self.stepper.state.clone_from(state);
+    }
+
+    fn initial_traction(&self) -> Vec<f64> {
+        let Stepper { space, problem, state, .. } = &self.stepper;
+        let (velocity, pressure) = space.split(state.unknowns.latest());
+        problem
+            .interface
+            .traction(space, |point| self.flow.stress(&point.gradient(velocity), point.linear_value(pressure)))
+    }
+
+    fn start_displaced(&mut self, displacement: &[f64]) {
+        // A mesh that cannot move fails again in the first step, which reports it.
+        if self.equations == Equations::NavierStokes && self.move_mesh(displacement).is_ok() {
+            self.stepper.state.displacement.copy_from_slice(self.displacement.as_flattened());
+        }
+    }
+
+    fn step(&mut self, step: Step, condition: Condition) -> std::result::Result<(), SolverError> {
+        Ok(self.advance(step, condition)?)
+    }
+
+    fn velocity(&self, values: &mut [f64]) {
+        self.stepper.problem.interface.restrict(self.stepper.velocity(), values);
+    }
+
+    fn displacement(&self, values: &mut [f64]) {
+        self.stepper.problem.interface.restrict(self.stepper.displacement(), values);
+    }
+}
+
+impl<const D: usize> Model for Fluid<D> {
+    fn field(&self, index: usize) -> Option<Field<'_>> {
+        let Stepper { space, state, .. } = &self.stepper;
+        let (velocity, pressure) = space.split(state.unknowns.latest());
+        let fields = [
+            Field { name: "velocity", is_vector: true, values: velocity.as_flattened() },
+            Field { name: "pressure", is_vector: false, values: pressure },
+            Field { name: "displacement", is_vector: true, values: &state.displacement },
+        ];
+        fields.get(index).copied()
+    }
+
+    fn work(&self) -> Work {
+        self.stepper.work()
+    }
+
+    fn force(&mut self, index: usize) -> [f64; 3] {
+        let fields = Fields { positions: &self.positions, source: &self.source, motion: &self.mesh_velocity };
+        self.gauges[index].measure(&self.stepper.space, &self.flow, &fields, self.stepper.state.unknowns.latest())
+    }
+
+    fn errors(&self, time: f64) -> Result<BTreeMap<String, f64>> {
+        self.exact.errors(self, &self.stepper.space, &self.positions, time)
+    }
+}

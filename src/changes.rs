@@ -1,0 +1,83 @@
+//! `--set KEY=VALUE`: which file each key belongs to.
+
+use std::path::Path;
+
+use precice_config::{Config, Role};
+use robin_fsi_input::{Document, Error, Override, Result, suggest};
+
+/// Tables of both participants' files, which a key sets in both.
+const SHARED_TABLES: [&str; 6] = ["time", "coupling", "mesh", "solver", "output", "define"];
+const CONFIG_KEYS: [&str; 3] = ["time.window", "time.end", "coupling.corrections"];
+
+pub struct Change<'a> {
+    label: String,
+    key: &'a str,
+    value: &'a str,
+}
+
+impl<'a> Change<'a> {
+    pub fn parse(argument: &'a str) -> Result<Self> {
+        let label = format!("--set {argument}");
+        let Some((key, value)) = argument.split_once('=') else {
+            return Err(Error::new(format!("{label}: there is no value")).help("write KEY=VALUE, as in time.end=2"));
+        };
+        let (key, tables) = (key.trim(), || ["fluid", "solid"].into_iter().chain(SHARED_TABLES));
+        match key.split_once('.') {
+            Some((table, _)) if tables().any(|known| known == table) => Ok(Self { label, key, value }),
+            Some((table, _)) => {
+                Err(Error::new(format!("{label}: unknown table `{table}`")).help(suggest(table, tables())))
+            }
+            None => Err(Error::new(format!("{label}: the key names no table"))
+                .help(format!("write fluid.{key} or solid.{key}, or a key such as time.window"))),
+        }
+    }
+
+    /// Whether a coupled run keeps this key in the XML.
+    pub fn is_for_config(&self) -> bool {
+        CONFIG_KEYS.contains(&self.key)
+    }
+
+    pub fn apply_to_config(&self, config: &mut Config) -> Result<()> {
+        let refuse = |wanted: &str| Error::new(format!("{}: expected {wanted}, found `{}`", self.label, self.value));
+        let positive = self.value.trim().parse::<f64>().ok().filter(|value| value.is_normal() && *value > 0.0);
+        let positive = positive.ok_or_else(|| refuse("a positive number"));
+        match self.key {
+            "time.window" => config.set_window(positive?),
+            "time.end" => config.set_end(positive?),
+            _ => {
+                let count = self.value.trim().parse::<u16>().map_err(|_| refuse("a whole number, zero or more"))?;
+                config.set_corrections(count.into())
+            }
+        }
+        .map_err(Error::new)
+    }
+
+    /// The key within the file of `role`, if it belongs there.
+    fn key_for(&self, role: Role) -> Option<&'a str> {
+        match self.key.split_once('.')? {
+            (table @ ("fluid" | "solid"), rest) => (table == role.name()).then_some(rest),
+            _ if self.key == "coupling.robin" => (role == Role::Fluid).then_some(self.key),
+            _ => Some(self.key),
+        }
+    }
+
+    /// For a run of one side: refuses a change that would have no effect on it.
+    pub fn check_concerns(&self, role: Role) -> Result<()> {
+        let elsewhere = || Error::new(format!("{}: this key belongs to the {}", self.label, role.peer().name()));
+        self.key_for(role).map(drop).ok_or_else(|| elsewhere().help("give it to that participant, or to `run`"))
+    }
+
+    pub fn apply_to_document(&self, role: Role, document: &mut Document) -> Result<()> {
+        let Some(key) = self.key_for(role) else { return Ok(()) };
+        document.apply(match key {
+            // A path on the command line is relative to where the command runs, not to the file.
+            "mesh.file" | "coupling.config" => {
+                let path = std::path::absolute(Path::new(self.value.trim_matches('"')))
+                    .map_err(|cause| Error::new(format!("{}: {cause}", self.label)))?;
+                Override::set_path(&self.label, &key.split('.').collect::<Vec<_>>(), &path)
+            }
+            _ => Override::set(&self.label, key, self.value)?,
+        });
+        Ok(())
+    }
+}

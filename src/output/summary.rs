@@ -1,0 +1,111 @@
+//! `summary.json`: each participant's, and the joint one.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use precice_config::Role;
+use robin_fsi_input::{Error, Result};
+use serde::{Deserialize, Serialize};
+
+use super::{Folder, write_whole};
+use crate::case::Case;
+
+const FILE: &str = "summary.json";
+/// The version of the output folder's layout.
+const FORMAT: u32 = 1;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Status {
+    Completed,
+    Failed,
+    StoppedByPeer,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct SideSummary {
+    pub status: Status,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+    pub windows: u64,
+    pub time: f64,
+    pub robin: Option<f64>,
+    pub cells: usize,
+    pub unknowns: usize,
+    pub solves: usize,
+    pub iterations: usize,
+    pub factorisations: usize,
+    pub solver_seconds: f64,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub errors: BTreeMap<String, f64>,
+}
+
+impl SideSummary {
+    pub fn write(&self, folder: &Path) -> Result<()> {
+        write_json(&folder.join(FILE), self)
+    }
+}
+
+#[derive(Serialize)]
+pub struct Summary {
+    format: u32,
+    version: &'static str,
+    status: Status,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<String>,
+    coupler: &'static str,
+    corrections: u32,
+    robin: Option<f64>,
+    windows: u64,
+    time: f64,
+    solves: BTreeMap<&'static str, usize>,
+    wall_seconds: f64,
+    #[serde(flatten)]
+    sides: BTreeMap<&'static str, SideSummary>,
+    #[serde(skip)]
+    roles: Vec<Role>,
+}
+
+impl Summary {
+    pub fn new(case: &Case, coupler: &'static str) -> Self {
+        Self {
+            format: FORMAT,
+            version: env!("CARGO_PKG_VERSION"),
+            status: Status::Failed,
+            error: None,
+            coupler,
+            corrections: case.link.as_ref().map_or(0, |link| link.coupling.corrections),
+            robin: None,
+            windows: 0,
+            time: 0.0,
+            solves: BTreeMap::new(),
+            wall_seconds: 0.0,
+            sides: BTreeMap::new(),
+            roles: case.sides.iter().map(|side| side.setup.role).collect(),
+        }
+    }
+
+    /// Joins the participants' summaries, writes the file, and returns the first cause of a failure.
+    pub fn complete(mut self, out: &Folder, wall_seconds: f64, outcome: Result<()>) -> Result<()> {
+        // A participant that was killed has left none.
+        let read = |role: &Role| {
+            Some((role.name(), serde_json::from_slice(&std::fs::read(out.side(*role).join(FILE)).ok()?).ok()?))
+        };
+        self.sides = self.roles.iter().filter_map(read).collect();
+        self.solves = self.sides.iter().map(|(&name, side)| (name, side.solves)).collect();
+        if let Some(slowest) = self.sides.values().min_by_key(|side| side.windows) {
+            (self.windows, self.time, self.robin) = (slowest.windows, slowest.time, slowest.robin);
+        }
+        let failed = self.sides.values().filter(|side| side.status == Status::Failed).min_by_key(|side| side.windows);
+        self.error = failed.and_then(|side| side.error.clone()).or(outcome.err().map(|error| error.to_string()));
+        self.status = if self.error.is_none() { Status::Completed } else { Status::Failed };
+        self.wall_seconds = wall_seconds;
+        let written = write_json(&out.path().join(FILE), &self);
+        self.error.map_or(written, |error| Err(Error::new(error)))
+    }
+}
+
+fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
+    let text = serde_json::to_string_pretty(value).map_err(|cause| Error::in_file(path, cause))?;
+    write_whole(path, (text + "\n").as_bytes())
+}

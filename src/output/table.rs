@@ -1,0 +1,57 @@
+use std::fmt::{Debug, Write as _};
+use std::fs::File;
+use std::io::Write;
+use std::path::PathBuf;
+
+use robin_fsi_input::Result;
+
+use super::folder::{create, unwritable};
+
+/// A CSV file of numbers that grows by whole rows.
+pub struct Table {
+    path: PathBuf,
+    file: File,
+    /// The bytes that are safely in the file, and the rows that are not yet.
+    length: u64,
+    pending: String,
+}
+
+impl Table {
+    pub fn create<'a>(path: PathBuf, titles: impl IntoIterator<Item = &'a str>) -> Result<Self> {
+        let file = create(&path).map_err(unwritable(&path))?;
+        let mut table = Self { path, file, length: 0, pending: String::with_capacity(1024) };
+        titles.into_iter().for_each(|title| table.text(title));
+        table.end_row();
+        table.flush().map(|()| table)
+    }
+
+    /// Adds a number, with all its digits.
+    pub fn number(&mut self, value: impl Debug) {
+        write!(self.pending, "{value:?},").expect("writing to a string cannot fail");
+    }
+
+    /// Adds a time or a coordinate, without the noise that multiplying has left in its last digits.
+    pub fn rounded(&mut self, value: f64) {
+        let scale = 10_f64.powi(12 - value.abs().log10().floor().clamp(-290.0, 290.0) as i32);
+        self.number((value * scale).round() / scale);
+    }
+
+    /// Adds cells that are already text. They never come from a user.
+    pub fn text(&mut self, cells: &str) {
+        self.pending.extend([cells, ","]);
+    }
+
+    pub fn end_row(&mut self) {
+        self.pending.pop();
+        self.pending.push('\n');
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        let written = self.file.write_all(self.pending.as_bytes());
+        // A full disk may have taken half a row.
+        written.inspect_err(|_| drop(self.file.set_len(self.length))).map_err(unwritable(&self.path))?;
+        self.length += self.pending.len() as u64;
+        self.pending.clear();
+        Ok(())
+    }
+}

@@ -1,0 +1,60 @@
+//! The tutorials, built into the binary.
+
+use std::path::PathBuf;
+
+use robin_fsi_input::{Error, Result, suggest};
+
+use crate::output::write_whole;
+use crate::say;
+
+struct Tutorial {
+    name: &'static str,
+    about: &'static str,
+    files: &'static [(&'static str, &'static str)],
+}
+
+macro_rules! tutorial {
+    ($name:literal, $about:literal) => {
+        tutorial!($name, $about; "README.md", "metadata.yaml", "precice-config.xml", "geometry.toml", "clean.sh",
+            "fluid-robin/fluid.toml", "fluid-robin/run.sh", "fluid-robin/clean.sh",
+            "solid-robin/solid.toml", "solid-robin/run.sh", "solid-robin/clean.sh")
+    };
+    ($name:literal, $about:literal; $($file:literal),*) => {
+        Tutorial { name: $name, about: $about, files: &[$(($file, include_str!(concat!("../tutorials/", $name, "/", $file)))),*] }
+    };
+}
+
+const TUTORIALS: &[Tutorial] = &[
+    tutorial!("pressure-wave", "a pulse in an elastic channel, with a strong added mass"),
+    tutorial!("turek-hron-fsi3", "a beam that flaps in the wake of a cylinder"),
+    tutorial!("manufactured-solution", "a known solution, to measure errors and orders"),
+];
+
+pub fn list() {
+    TUTORIALS.iter().for_each(|tutorial| say(format!("{:24}{}", tutorial.name, tutorial.about)));
+}
+
+pub fn write(name: &str, folder: Option<PathBuf>) -> Result<()> {
+    let Some(tutorial) = TUTORIALS.iter().find(|tutorial| tutorial.name == name) else {
+        return Err(
+            Error::new(format!("there is no tutorial `{name}`")).help(suggest(name, TUTORIALS.iter().map(|t| t.name)))
+        );
+    };
+    let folder = folder.unwrap_or_else(|| name.into());
+    if let Some(taken) = tutorial.files.iter().map(|(file, _)| folder.join(file)).find(|path| path.exists()) {
+        return Err(
+            Error::in_file(&taken, "exists already").help(format!("name a new folder: robin-fsi new {name} DIR"))
+        );
+    }
+    for (file, text) in tutorial.files {
+        let path = folder.join(file);
+        write_whole(&path, text.as_bytes())?;
+        #[cfg(unix)]
+        if file.ends_with(".sh") {
+            let executable = std::os::unix::fs::PermissionsExt::from_mode(0o755);
+            std::fs::set_permissions(&path, executable).map_err(|cause| Error::in_file(&path, cause))?;
+        }
+    }
+    say(format!("wrote {0}; run it with: robin-fsi run {0}", folder.display()));
+    Ok(())
+}
