@@ -1,11 +1,14 @@
 //! From files and `--set` changes to a validated case.
 
+use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use precice_config::{Config, RobinCoupling, Role, Schedule};
+use robin_fsi_adapters::Gap;
 use robin_fsi_common::{Mode, Setup};
 use robin_fsi_input::{Document, Error, Override, Result, read_text};
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use crate::changes::Change;
 use crate::output::{file_name, write_whole};
@@ -49,8 +52,11 @@ impl Case {
         }
         let changes = parse_changes(set)?;
         let link = Link::read(folder.join(CONFIG_FILE), &changes)?;
-        let load = |role| Side::load(role, Document::read(&folder.join(settings_file(role)))?, &changes, Some(&link));
-        let (fluid, solid) = rayon::join(|| load(Role::Fluid), || load(Role::Solid));
+        let read = |role| Document::read(&folder.join(settings_file(role)));
+        let (fluid, solid) = (read(Role::Fluid)?, read(Role::Solid)?);
+        check_definitions(&[&fluid, &solid], &changes)?;
+        let load = |role, document| Side::load(role, document, &changes, Some(&link));
+        let (fluid, solid) = rayon::join(|| load(Role::Fluid, fluid), || load(Role::Solid, solid));
         let (fluid, solid) = (fluid?, solid?);
         fluid.check_meets(&solid)?;
         solid.check_meets(&fluid)?;
@@ -61,6 +67,7 @@ impl Case {
     pub fn one_side(role: Role, file: &Path, alone: bool, set: &[String]) -> Result<Self> {
         let (changes, document) = (parse_changes(set)?, Document::read(file)?);
         changes.iter().try_for_each(|change| change.check_concerns(role))?;
+        check_definitions(&[&document], &changes)?;
         let config_path = config_path(role, &document, &changes)?;
         let link = config_path.clone().filter(|_| !alone).map(|path| Link::read(path, &changes)).transpose()?;
         let side = Side::load(role, document, &changes, link.as_ref())?;
@@ -73,7 +80,7 @@ impl Case {
 
     /// Refuses two probes, lines or forces that would write one file, even where file names ignore case.
     fn with_distinct_outputs(self) -> Result<Self> {
-        let mut files = std::collections::HashSet::new();
+        let mut files = HashSet::new();
         for Side { document, setup } in &self.sides {
             let probes = setup.probes.iter().map(|probe| ("probes", &probe.name));
             let lines = setup.lines.iter().map(|line| ("lines", &line.name));
@@ -111,16 +118,29 @@ fn parse_changes(set: &[String]) -> Result<Vec<Change<'_>>> {
     set.iter().map(|argument| Change::parse(argument)).collect()
 }
 
+/// The keys of a settings file that are needed before its participant reads it.
+#[derive(Deserialize)]
+struct Outline {
+    coupling: Option<CouplingOutline>,
+    #[serde(default)]
+    define: BTreeMap<String, IgnoredAny>,
+}
+
+#[derive(Deserialize)]
+struct CouplingOutline {
+    config: Option<PathBuf>,
+}
+
+fn check_definitions(documents: &[&Document], changes: &[Change]) -> Result<()> {
+    let mut names = Vec::new();
+    for document in documents {
+        names.extend(document.parse::<Outline>()?.define.into_keys());
+    }
+    changes.iter().try_for_each(|change| change.check_defined(&names))
+}
+
 /// The XML that the file's `[coupling]` table refers to, if it has one.
 fn config_path(role: Role, document: &Document, changes: &[Change]) -> Result<Option<PathBuf>> {
-    #[derive(Deserialize)]
-    struct Outline {
-        coupling: Option<CouplingOutline>,
-    }
-    #[derive(Deserialize)]
-    struct CouplingOutline {
-        config: Option<PathBuf>,
-    }
     let mut changed = document.clone();
     changes
         .iter()
@@ -186,16 +206,18 @@ impl Side {
         Ok(())
     }
 
+    /// The error for an interface that does not overlap the peer's.
+    pub fn explain_gap(document: &Document, gap: &Gap) -> Error {
+        let (point, distance) = (robin_fsi_mesh::point::show(&gap.point), gap.distance);
+        let message =
+            format!("the interfaces do not overlap: the other one has the point {point}, {distance:.3e} from this");
+        let help = "name the same surface on both sides, and check that the meshes share their units and origin";
+        document.root().at("coupling").at("interface").error(message).help(help)
+    }
+
     fn check_meets(&self, peer: &Self) -> Result<()> {
-        peer.setup.model.interface().check_covers(self.setup.model.interface()).map_err(|gap| {
-            let (point, other) = (robin_fsi_mesh::point::show(&gap.point), peer.setup.role.name());
-            let message = format!(
-                "the interfaces do not overlap: {point} on this one is {:.3e} from the {other}'s",
-                gap.distance
-            );
-            let help = "name the same surface on both sides, and check that the meshes share their units and origin";
-            self.document.root().at("coupling").at("interface").error(message).help(help)
-        })
+        let covered = self.setup.model.interface().check_covers(peer.setup.model.interface());
+        covered.map_err(|gap| Self::explain_gap(&self.document, &gap))
     }
 
     /// The times of the `[time]` table, completed from the XML at `config`.

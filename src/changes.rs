@@ -67,6 +67,17 @@ impl<'a> Change<'a> {
         self.key_for(role).map(drop).ok_or_else(|| elsewhere().help("give it to that participant, or to `run`"))
     }
 
+    /// Refuses a change to `[define]` that no file has: a misspelt name would change nothing.
+    pub fn check_defined(&self, names: &[String]) -> Result<()> {
+        let name = [Role::Fluid, Role::Solid].iter().find_map(|&role| self.key_for(role)?.strip_prefix("define."));
+        match name {
+            Some(name) if !names.iter().any(|known| known == name) => {
+                Err(Error::new(format!("{}: no [define] table has `{name}`", self.label)).help(suggest(name, names)))
+            }
+            _ => Ok(()),
+        }
+    }
+
     pub fn apply_to_document(&self, role: Role, document: &mut Document) -> Result<()> {
         let Some(key) = self.key_for(role) else { return Ok(()) };
         document.apply(match key {

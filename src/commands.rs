@@ -104,7 +104,7 @@ fn run_one_side(role: Role, arguments: OneSide) -> Result<()> {
     if let (true, Some(link), Some(out)) = (supervised, &case.link, &options.out) {
         processes::end_with_supervisor();
         let connect = crate::side::through_precice(link.path.clone(), link.coupling.clone(), role);
-        let job = Job { setup: case.sides.remove(0).setup, connect, threads, schedule, coupled: true };
+        let job = Job { side: case.sides.remove(0), connect, threads, schedule, coupled: true };
         return job.run(&Folder::of_supervisor(out));
     }
     let coupler = if case.link.is_some() { "precice" } else { "none" };
@@ -137,7 +137,7 @@ fn run_on_threads(case: Case, couplers: impl IntoIterator<Item = (Connect, usize
     let roles: Vec<Role> = case.sides.iter().map(|side| side.setup.role).collect();
     std::thread::scope(|scope| {
         let start = |(side, (connect, threads)): (Side, (Connect, usize))| {
-            scope.spawn(move || Job { setup: side.setup, connect, threads, schedule, coupled }.run(out))
+            scope.spawn(move || Job { side, connect, threads, schedule, coupled }.run(out))
         };
         let running: Vec<_> = case.sides.into_iter().zip(couplers).map(start).collect();
         let watched = progress::watch(out, &roles, schedule, || running.iter().all(|thread| thread.is_finished()));

@@ -58,7 +58,7 @@ pub fn supervise(out: &Folder, schedule: Schedule, threads: [usize; 2]) -> Resul
         for process in &mut processes {
             match process.status() {
                 Some(status) if !status.success() => {
-                    drop(first_failure.get_or_insert((process.role, status, Instant::now())))
+                    first_failure.get_or_insert((process.role, status, Instant::now()));
                 }
                 Some(_) => {}
                 None => all_ended = false,

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use precice_config::{RobinCoupling, Role, Schedule};
 use robin_fsi_adapters::{self as adapters, Alone, Coupler, InterfaceMesh, Robin, Scheme};
-use robin_fsi_common::{Model, Setup};
+use robin_fsi_common::Model;
 use robin_fsi_input::{Error, Result};
 
+use crate::case::Side;
 use crate::output::{Folder, Recorder};
 
 /// Makes the coupler, on the thread that uses it: preCICE's cannot move between threads.
@@ -31,7 +32,7 @@ pub fn through_precice(_: PathBuf, _: RobinCoupling, _: Role) -> Connect {
 }
 
 pub struct Job {
-    pub setup: Setup,
+    pub side: Side,
     pub connect: Connect,
     pub threads: usize,
     pub schedule: Schedule,
@@ -48,7 +49,7 @@ impl Job {
     }
 
     fn run_here(self, out: &Folder) -> Result<()> {
-        let Self { setup, connect, schedule, coupled, .. } = self;
+        let Self { side: Side { document, setup }, connect, schedule, coupled, .. } = self;
         let robin = setup.settings.coupling.as_ref().and_then(|coupling| coupling.robin);
         let mut scheme: Box<dyn Scheme<dyn Model>> = match robin {
             _ if !coupled => Box::new(Alone),
@@ -59,6 +60,6 @@ impl Job {
         let outcome = connect(model.interface()).and_then(|mut coupler| {
             adapters::run(&mut *model, &mut *scheme, &mut *coupler, |model, window| Ok(recorder.record(model, window)?))
         });
-        recorder.finish(&*model, outcome)
+        recorder.finish(&*model, &document, outcome)
     }
 }

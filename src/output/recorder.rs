@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use precice_config::{Role, Schedule};
 use robin_fsi_adapters::{self as adapters, Window};
 use robin_fsi_common::{Grid, Model, Series, Setup};
-use robin_fsi_input::{Error, Result};
+use robin_fsi_input::{Document, Error, Result};
 
 use super::history::SideHistory;
 use super::summary::{SideSummary, Status};
 use super::table::Table;
 use super::vtu::VtuSeries;
 use super::{Folder, file_name};
+use crate::case::Side;
 
 /// How many frames a run writes unless its settings say otherwise.
 const DEFAULT_FRAMES: f64 = 50.0;
@@ -94,7 +95,12 @@ impl Recorder {
     }
 
     /// Writes the participant's summary, and returns how its run ended.
-    pub fn finish(mut self, model: &dyn Model, outcome: std::result::Result<(), adapters::Error>) -> Result<()> {
+    pub fn finish(
+        mut self,
+        model: &dyn Model,
+        document: &Document,
+        outcome: std::result::Result<(), adapters::Error>,
+    ) -> Result<()> {
         let (name, stopped_by_peer) = (self.role.name(), matches!(outcome, Err(adapters::Error::PeerStopped)));
         let errors = match outcome {
             Ok(()) => model.errors(self.last.time),
@@ -103,9 +109,7 @@ impl Recorder {
                 drop(self.write_frame(model));
                 Err(Error::new(format!("the {name} failed in window {window} (t = {}): {source}", time as f32)))
             }
-            Err(gap @ adapters::Error::Gap(_)) => {
-                Err(Error::new(gap).help("check both sides' `coupling.interface`, units and origin"))
-            }
+            Err(adapters::Error::Gap(gap)) => Err(Side::explain_gap(document, &gap)),
             Err(error) => Err(Error::new(format!("the {name} cannot go on: {error}"))),
         };
         let work = model.work();

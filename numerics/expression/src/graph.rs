@@ -1,5 +1,6 @@
 //! Expressions as a graph in which equal parts are shared and constants are folded.
 
+use std::array::from_fn;
 use std::collections::HashMap;
 
 pub type Id = u32;
@@ -95,14 +96,26 @@ impl Binary {
 }
 
 impl Node {
-    pub fn evaluate(self, variables: &[f64; 4], value: impl Fn(Id) -> f64) -> f64 {
+    /// Its value at `N` points, from those of the variables and of the earlier nodes.
+    #[inline]
+    pub fn evaluate<const N: usize>(self, variables: &[[f64; N]; 4], earlier: &[[f64; N]]) -> [f64; N] {
+        let value = |id: Id| &earlier[id as usize];
+        // What depends on time alone is the same at all points, and functions are dear.
+        let is_uniform = |id: Id| value(id).iter().all(|lane| *lane == value(id)[0]);
         match self {
-            Self::Constant(bits) => f64::from_bits(bits),
+            Self::Constant(bits) => [f64::from_bits(bits); N],
             Self::Variable(index) => variables[index],
-            Self::Unary(operation, a) => operation.apply(value(a)),
-            Self::Binary(operation, a, b) => operation.apply(value(a), value(b)),
-            Self::If(condition, ..) if value(condition).is_nan() => f64::NAN,
-            Self::If(condition, a, b) => value(if value(condition) != 0.0 { a } else { b }),
+            Self::Unary(operation, a) if is_uniform(a) => [operation.apply(value(a)[0]); N],
+            Self::Unary(operation, a) => value(a).map(|a| operation.apply(a)),
+            // These two have arms of their own so that they vectorise.
+            Self::Binary(Binary::Add, a, b) => from_fn(|i| value(a)[i] + value(b)[i]),
+            Self::Binary(Binary::Multiply, a, b) => from_fn(|i| value(a)[i] * value(b)[i]),
+            Self::Binary(operation, a, b) => from_fn(|i| operation.apply(value(a)[i], value(b)[i])),
+            Self::If(condition, a, b) => from_fn(|i| match value(condition)[i] {
+                0.0 => value(b)[i],
+                condition if condition.is_nan() => f64::NAN,
+                _ => value(a)[i],
+            }),
         }
     }
 

@@ -4,10 +4,11 @@ mod derivative;
 mod graph;
 mod parser;
 
+use std::array::from_fn;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use graph::{Graph, Id, Node};
+use graph::{Graph, Node};
 pub use parser::is_free_name;
 
 #[derive(Debug, Clone, thiserror::Error)]
@@ -47,16 +48,30 @@ impl Expression {
 
     /// The value at `point`, whose missing coordinates are zero.
     pub fn evaluate(&self, point: &[f64], time: f64) -> f64 {
+        self.evaluate_lanes::<1>(&from_fn(|k| [point.get(k).copied().unwrap_or(0.0)]), time)[0]
+    }
+
+    /// Calls `take` with the index of each of `points` and the value there. It is much faster than one by one.
+    pub fn evaluate_all<const D: usize>(&self, points: &[[f64; D]], time: f64, mut take: impl FnMut(usize, f64)) {
+        const LANES: usize = 16;
+        for (block, points) in points.chunks(LANES).enumerate() {
+            let coordinates =
+                from_fn(|k| from_fn(|lane| if k < D { points[lane.min(points.len() - 1)][k] } else { 0.0 }));
+            let values = self.evaluate_lanes::<LANES>(&coordinates, time);
+            (0..points.len()).for_each(|lane| take(block * LANES + lane, values[lane]));
+        }
+    }
+
+    fn evaluate_lanes<const N: usize>(&self, [x, y, z]: &[[f64; N]; 3], time: f64) -> [f64; N] {
         thread_local!(static VALUES: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) });
-        let mut variables = [0.0, 0.0, 0.0, time];
-        variables[..point.len()].copy_from_slice(point);
-        VALUES.with_borrow_mut(|values| {
-            values.clear();
-            for node in &self.tape {
-                let value = node.evaluate(&variables, |id: Id| values[id as usize]);
-                values.push(value);
+        let variables = [*x, *y, *z, [time; N]];
+        VALUES.with_borrow_mut(|storage| {
+            storage.resize(storage.len().max(N * self.tape.len()), 0.0);
+            let values = storage.as_chunks_mut::<N>().0;
+            for (index, node) in self.tape.iter().enumerate() {
+                values[index] = node.evaluate(&variables, values);
             }
-            values[values.len() - 1]
+            values[self.tape.len() - 1]
         })
     }
 }

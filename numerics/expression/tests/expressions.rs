@@ -67,7 +67,7 @@ fn faults_are_named() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 2000, ..Default::default() })]
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 2000, failure_persistence: None, ..Default::default() })]
     #[test]
     fn any_text_gives_a_value_or_a_remedy(text in r"([-+*/^(),.<>= ]|[0-9xte]|é|diff\(|sin\(|if\(|twice){0,12}") {
         match parse(&text) {

@@ -8,6 +8,8 @@ use crate::vector::weighted_norm;
 const RENEWAL_COST: usize = 25;
 /// Above this ratio of successive corrections the Jacobian is renewed at once.
 const SLOW: f64 = 0.6;
+/// A faster contraction is not believed: a first step can be lucky.
+const FASTEST: f64 = 1e-3;
 const ANDERSON_DEPTH: usize = 8;
 /// Full steps often arrive though they overshoot at first. After this many that do, the solve starts again, damped.
 const OVERSHOOTS: usize = 3;
@@ -97,7 +99,7 @@ impl Newton {
     pub fn solve(&mut self, system: &mut impl System, x: &mut [f64]) -> Result<(), Stop> {
         let start = self.counts;
         // A ratio from earlier solves is trusted less each time, until a second iteration measures it again.
-        self.contraction = self.contraction.max(1e-12).powf(0.8);
+        self.contraction = self.contraction.powf(0.8);
         self.anderson.forget();
         self.guess.copy_from_slice(x);
         // Iterations with the current Jacobian, if it was made in this solve.
@@ -119,7 +121,7 @@ impl Newton {
             let after_newton_step = age == Some(1);
 
             if last_size.is_finite() {
-                self.contraction = ratio.max(last_ratio);
+                self.contraction = ratio.max(last_ratio).max(FASTEST);
             }
             let error = size * (self.contraction / (1.0 - self.contraction.min(0.5))).min(1.0);
             let noise = if after_newton_step && ratio > SLOW { ILL_CONDITIONED_NOISE } else { NOISE };

@@ -161,10 +161,12 @@ impl<const D: usize> Boundaries<D> {
             for &facet in facets {
                 for point in space.facet_points(positions, facet) {
                     let pressure = pressure.as_ref().map_or(Ok(0.0), |pressure| pressure.at(&point.position, time))?;
-                    let mut force = [point.normal(facet.opposite).map(|component| -pressure * component)];
-                    traction.iter().try_for_each(|traction| traction.add_to(&mut force, &[point.position], time))?;
+                    let mut force = point.normal(facet.opposite).map(|component| -pressure * component);
+                    for (force, traction) in force.iter_mut().zip(traction.iter().flat_map(|traction| &traction.0)) {
+                        *force += traction.at(&point.position, time)?;
+                    }
                     for (local, node) in space.facet_nodes(facet) {
-                        (0..D).for_each(|i| load[node as usize][i] += point.weight * point.shape[local] * force[0][i]);
+                        (0..D).for_each(|i| load[node as usize][i] += point.weight * point.shape[local] * force[i]);
                     }
                 }
             }

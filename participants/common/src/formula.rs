@@ -94,6 +94,21 @@ impl Scalar {
         }
     }
 
+    /// Calls `take` with the index of each of `positions` and the value there.
+    pub fn at_all<const D: usize>(
+        &self,
+        positions: &[[f64; D]],
+        time: f64,
+        mut take: impl FnMut(usize, f64),
+    ) -> Result<()> {
+        let mut bad = None;
+        self.expression.evaluate_all(positions, time, |index, value| {
+            bad = bad.or((!value.is_finite()).then_some(index));
+            take(index, value);
+        });
+        bad.map_or(Ok(()), |index| self.at(&positions[index], time).map(drop))
+    }
+
     #[must_use]
     pub fn derivative(&self, axis: usize) -> Self {
         Self { expression: self.expression.derivative(axis), key: format!("the gradient of {}", self.key) }
@@ -106,11 +121,6 @@ pub struct Vector<const D: usize>(pub [Scalar; D]);
 impl<const D: usize> Vector<D> {
     /// Adds its value at each of `positions` to `field`.
     pub fn add_to(&self, field: &mut [[f64; D]], positions: &[[f64; D]], time: f64) -> Result<()> {
-        for (values, position) in field.iter_mut().zip(positions) {
-            for (value, component) in values.iter_mut().zip(&self.0) {
-                *value += component.at(position, time)?;
-            }
-        }
-        Ok(())
+        (0..D).try_for_each(|i| self.0[i].at_all(positions, time, |node, value| field[node][i] += value))
     }
 }

@@ -120,9 +120,7 @@ impl<const D: usize> Fluid<D> {
 
     fn add_mass_source(&mut self, time: f64) -> Result<()> {
         let Some(mass_source) = &self.mass_source else { return Ok(()) };
-        for (source, position) in self.source.iter_mut().zip(&self.positions) {
-            source[0] = mass_source.at(position, time)?;
-        }
+        mass_source.at_all(&self.positions, time, |node, value| self.source[node][0] = value)?;
         let fields = Fields { positions: &self.positions, source: &self.source, motion: &self.mesh_velocity };
         self.stepper.problem.add_load(&MassSource, &fields, &self.stepper.unknowns);
         Ok(())

@@ -141,6 +141,7 @@ impl Filling {
                 self.faces.directed_edge(edge)
             }
             PositionInTriangulation::OnVertex(vertex) => self.faces.vertex(vertex).out_edge().ok_or(OPEN)?,
+            PositionInTriangulation::OnEdge(_) => return Err("this point lies on a curve"),
             _ => return Err(OPEN),
         };
         let mut front = vec![start];

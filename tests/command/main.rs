@@ -1,0 +1,13 @@
+//! End-to-end tests of the command.
+
+mod bad_input;
+mod conditions;
+mod failures;
+mod meshes;
+mod orders;
+mod output;
+#[cfg(feature = "precice")]
+mod precice;
+mod pressure_wave;
+mod support;
+mod turek_hron;

@@ -1,0 +1,34 @@
+//! The benchmarks of Turek and Hron, on the tutorial's mesh.
+
+use crate::support::{FLUID, SOLID, Sandbox, assert_near};
+
+#[test]
+fn cfd1_and_cfd2_give_the_published_drag_and_lift() {
+    let sandbox = Sandbox::with("turek-hron-fsi3");
+    for (inflow, drag, lift) in [("define.mean_inflow=0.2", 14.29, 1.119), ("define.mean_inflow=1", 136.7, 10.53)] {
+        let results = sandbox.solve(&["fluid", FLUID, "--alone"], &["time.steady=true", inflow]);
+        assert_near(results.last("forces/obstacle.csv", "drag"), drag, 0.01);
+        assert_near(results.last("forces/obstacle.csv", "lift"), lift, 0.01);
+    }
+}
+
+#[test]
+fn csm1_gives_the_published_deflection() {
+    let set = ["time.steady=true", "solid.mu=5e5", "solid.lambda=2e6", "solid.body_force=[0, '-2 * density']"];
+    let results = Sandbox::with("turek-hron-fsi3").solve(&["solid", SOLID, "--alone"], &set);
+    assert_near(results.last("probes/tip.csv", "displacement_x"), -7.187e-3, 0.01);
+    assert_near(results.last("probes/tip.csv", "displacement_y"), -66.10e-3, 0.01);
+}
+
+#[test]
+fn fsi3_gives_the_papers_limit_cycle() {
+    let results = Sandbox::with("turek-hron-fsi3").run(&["output.vtu=false"]);
+    let mean_and_amplitude = |title| {
+        let last_second = results.column("probes/tip.csv", title).split_off(9000);
+        let (low, high) = last_second.iter().fold((f64::MAX, f64::MIN), |(l, h), &v| (l.min(v), h.max(v)));
+        [(high + low) / 2.0, (high - low) / 2.0]
+    };
+    assert_near(mean_and_amplitude("displacement_y")[1], 34.60e-3, 0.02);
+    assert_near(mean_and_amplitude("displacement_x")[0], -2.81e-3, 0.05);
+    assert_near(mean_and_amplitude("displacement_x")[1], 2.66e-3, 0.05);
+}
