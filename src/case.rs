@@ -103,10 +103,12 @@ impl Case {
             write_whole(&folder.join(CONFIG_FILE), link.config.to_xml().as_bytes())?;
         }
         for Side { document, setup } in &self.sides {
-            let mesh = document.resolve(&setup.settings.mesh.file);
-            let mesh = mesh.canonicalize().map_err(|cause| Error::in_file(&mesh, cause))?;
             let mut copy = document.clone();
-            copy.apply(Override::set_path("", &["mesh", "file"], &mesh));
+            for (key, file) in setup.settings.mesh.files() {
+                let file = document.resolve(file);
+                let file = file.canonicalize().map_err(|cause| Error::in_file(&file, cause))?;
+                copy.apply(Override::set_path("", &["mesh", key], &file));
+            }
             copy.apply(Override::remove(&["coupling", "config"]));
             write_whole(&folder.join(settings_file(setup.role)), copy.edited_text()?.as_bytes())?;
         }

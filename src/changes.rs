@@ -82,7 +82,7 @@ impl<'a> Change<'a> {
         let Some(key) = self.key_for(role) else { return Ok(()) };
         document.apply(match key {
             // A path on the command line is relative to where the command runs, not to the file.
-            "mesh.file" | "coupling.config" => {
+            "mesh.file" | "mesh.markers" | "coupling.config" => {
                 let path = std::path::absolute(Path::new(self.value.trim_matches('"')))
                     .map_err(|cause| Error::new(format!("{}: {cause}", self.label)))?;
                 Override::set_path(&self.label, &key.split('.').collect::<Vec<_>>(), &path)

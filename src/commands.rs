@@ -123,10 +123,13 @@ fn run_one_side(role: Role, arguments: OneSide) -> Result<()> {
 }
 
 fn begin(case: &Case, beside: &Path, options: &RunOptions, coupler: &'static str) -> Result<(Folder, Summary)> {
-    let inputs: Vec<PathBuf> =
-        case.sides.iter().map(|side| side.document.resolve(&side.setup.settings.mesh.file)).collect();
-    let inputs = inputs.iter().map(PathBuf::as_path).chain(case.sides.iter().map(|side| side.document.path()));
-    let out = Folder::claim(options.out.as_deref(), beside, options.overwrite, inputs)?;
+    let mut inputs = Vec::new();
+    for Side { document, setup } in &case.sides {
+        inputs.extend(
+            setup.settings.mesh.files().map(|(_, file)| document.resolve(file)).chain([document.path().to_owned()]),
+        );
+    }
+    let out = Folder::claim(options.out.as_deref(), beside, options.overwrite, inputs.iter().map(PathBuf::as_path))?;
     case.write_copy(&out.case())?;
     describe(case);
     Ok((out, Summary::new(case, coupler)))

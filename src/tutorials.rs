@@ -27,6 +27,8 @@ macro_rules! tutorial {
 const TUTORIALS: &[Tutorial] = &[
     tutorial!("pressure-wave", "a pulse in an elastic channel, with a strong added mass"),
     tutorial!("turek-hron-fsi3", "a beam that flaps in the wake of a cylinder"),
+    tutorial!("elastic-tube-3d", "a pulse in an elastic tube, in 3D"),
+    tutorial!("beam-3d", "a beam in the wake of a cylinder, in 3D"),
     tutorial!("manufactured-solution", "a known solution, to measure errors and orders"),
 ];
 

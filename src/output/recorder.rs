@@ -125,6 +125,7 @@ impl Recorder {
             robin: self.last.robin,
             cells: self.grid.cell_count,
             unknowns: model.state().unknowns.latest().len(),
+            method: if work.is_iterative { "iterative" } else { "direct" }.to_owned(),
             solves: work.solves,
             iterations: work.iterations,
             factorisations: work.factorisations,

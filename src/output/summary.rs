@@ -32,6 +32,7 @@ pub struct SideSummary {
     pub robin: Option<f64>,
     pub cells: usize,
     pub unknowns: usize,
+    pub method: String,
     pub solves: usize,
     pub iterations: usize,
     pub factorisations: usize,

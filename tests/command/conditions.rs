@@ -20,16 +20,19 @@ fn sandbox(side: &str, geometry: &str, settings: &str) -> Sandbox {
     sandbox
 }
 
-fn solve(side: &str, geometry: &str, settings: &str) -> Results {
-    let results = sandbox(side, geometry, settings).solve(&[side], &[]);
-    let errors = results.summary()[side]["errors"].clone();
-    assert!(errors.as_object().unwrap().values().all(|error| error.as_f64().unwrap() < 1e-8), "{errors}");
-    results
+/// Solves by both methods, and checks the errors against the `[exact]` table.
+fn solve(side: &str, geometry: &str, settings: &str) -> [Results; 2] {
+    ["solver.method=direct", "solver.method=iterative"].map(|method| {
+        let results = sandbox(side, geometry, settings).solve(&[side], &[method]);
+        let errors = results.summary()[side]["errors"].clone();
+        assert!(errors.as_object().unwrap().values().all(|error| error.as_f64().unwrap() < 1e-8), "{method}: {errors}");
+        results
+    })
 }
 
 #[test]
 fn a_pressure_difference_drives_poiseuille_flow_and_the_wall_takes_its_force() {
-    let results = solve(
+    let [results, _] = solve(
         "fluid",
         CHANNEL,
         "density = 3\nviscosity = 0.5\ntime.steady = true\n\

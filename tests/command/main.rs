@@ -3,6 +3,7 @@
 mod bad_input;
 mod conditions;
 mod failures;
+mod iterative;
 mod meshes;
 mod orders;
 mod output;
@@ -10,4 +11,5 @@ mod output;
 mod precice;
 mod pressure_wave;
 mod support;
+mod three_dimensions;
 mod turek_hron;

@@ -1,7 +1,7 @@
 //! Orders of convergence on manufactured solutions.
 
 use crate::support::manufactured::{self, Physics};
-use crate::support::{Results, Sandbox};
+use crate::support::{Results, Sandbox, difference};
 
 const FIRST_ORDER: [(&str, f64); 4] = [
     ("fluid.velocity_l2", 1.0),
@@ -32,14 +32,12 @@ fn halving_the_step(sandbox: &Sandbox, steps: [u32; 3], set: &[&str]) -> [Result
 }
 
 fn coupled(physics: Physics) -> Sandbox {
-    let sandbox = Sandbox::with("manufactured-solution");
-    manufactured::write(&sandbox, 2, physics);
-    sandbox
+    manufactured::case(2, physics)
 }
 
 /// The step falls with the cube of the cell size, so that the error in time does not hide the third order.
-fn halving_the_cells(sandbox: &Sandbox) -> [Results; 3] {
-    [4_u32, 8, 16].map(|cells| {
+fn halving_the_cells(sandbox: &Sandbox, cells: [u32; 3]) -> [Results; 3] {
+    cells.map(|cells| {
         let (refinement, window) = (f64::from(cells) / 20.0, 0.02 / f64::from(cells.pow(3) / 8));
         sandbox.run(&[&format!("mesh.refinement={refinement}"), &format!("time.window={window}"), "time.end=0.02"])
     })
@@ -74,20 +72,44 @@ fn with_corrections_the_order_in_time_is_one() {
 #[test]
 fn where_the_interfaces_do_not_match_the_order_in_space_is_two() {
     let sandbox = coupled(Physics::Nonlinear);
-    let runs = [1_u32, 2, 4].map(|n| {
+    let runs = [2_u32, 4, 8].map(|n| {
         let [fluid, solid] = [("fluid", 4), ("solid", 5)]
             .map(|(side, cells)| format!("{side}.mesh.refinement={}", f64::from(n * cells) / 20.0));
-        sandbox.run(&[&fluid, &solid, &format!("time.window={}", 1e-3 / f64::from(n.pow(3))), "time.end=0.05"])
+        sandbox.run(&[&fluid, &solid, &format!("time.window={}", 4e-3 / f64::from(n.pow(3))), "time.end=0.02"])
     });
     assert_orders(&runs, &[("fluid.velocity_l2", 2.0), ("solid.displacement_l2", 2.0)], 0.2);
 }
 
 #[test]
 fn with_a_traction_on_the_interface_the_orders_in_space_are_optimal() {
-    assert_orders(&halving_the_cells(&coupled(Physics::Linear)), &SPACE_ORDERS, 0.2);
+    assert_orders(&halving_the_cells(&coupled(Physics::Linear), [4, 8, 16]), &SPACE_ORDERS, 0.2);
 }
 
 #[test]
 fn on_a_moving_mesh_the_orders_in_space_are_optimal() {
-    assert_orders(&halving_the_cells(&coupled(Physics::Nonlinear)), &SPACE_ORDERS, 0.2);
+    assert_orders(&halving_the_cells(&coupled(Physics::Nonlinear), [4, 8, 16]), &SPACE_ORDERS, 0.2);
+}
+
+#[test]
+fn in_3d_on_a_moving_mesh_the_orders_in_space_are_optimal() {
+    assert_orders(&halving_the_cells(&manufactured::case(3, Physics::Nonlinear), [2, 4, 8]), &SPACE_ORDERS, 0.3);
+}
+
+/// A mesh fine enough to show the error in time would take minutes. So this takes the differences between runs on one
+/// mesh, in which the error in space cancels.
+#[test]
+fn in_3d_on_a_moving_mesh_the_order_in_time_is_one() {
+    let set = ["mesh.refinement=0.15", "fluid.probes.a.at=[0.4, 0.3, 0.2]", "solid.probes.b.at=[0.4, 0.3, -0.1]"];
+    let runs = halving_the_step(&manufactured::case(3, Physics::Nonlinear), [640, 1280, 2560], &set);
+    for (file, field) in [("probes/a.csv", "velocity"), ("probes/b.csv", "displacement"), ("probes/b.csv", "velocity")]
+    {
+        let at_common_times = |run: usize| -> Vec<f64> {
+            let columns = ["x", "y", "z"].map(|axis| runs[run].column(file, &format!("{field}_{axis}")));
+            columns.iter().flat_map(|column| column.iter().rev().step_by(1 << run).take(320)).copied().collect()
+        };
+        let [coarse, middle, fine] = [0, 1, 2].map(at_common_times);
+        let order = (difference(&coarse, &middle) / difference(&middle, &fine)).log2();
+        println!("{file} {field}: {order:.2}");
+        assert!((0.85..1.15).contains(&order), "{file}, {field}: {order}");
+    }
 }

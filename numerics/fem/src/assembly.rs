@@ -30,13 +30,6 @@ pub fn scalar_matrix<const D: usize>(space: &Space<D>, coefficients: impl Fn(usi
     Matrix::new((space.nodes.len(), space.nodes.len()), graph.starts, graph.nodes, values)
 }
 
-impl Neighbours {
-    #[inline]
-    fn position(&self, node: u32, other: u32) -> usize {
-        self.of(node as usize).partition_point(|&neighbour| neighbour < other)
-    }
-}
-
 /// The Jacobian of a problem. A row lists the `D` components of each neighbouring node, and then the pressure of each
 /// neighbouring vertex.
 pub struct Jacobian<const D: usize> {

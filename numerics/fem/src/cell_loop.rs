@@ -1,13 +1,13 @@
 //! The loop over cells. Threads take chunks of neighbouring cells, and each chunk sums into nodes of its own.
 //! [`CellLoop::contributions`] is the one place where the sums of different chunks meet.
 
-use fearless_simd::{Simd, SimdBase};
+use fearless_simd::{Simd, SimdBase, f64x4};
 use rayon::prelude::*;
 use robin_fsi_solvers::vectorised;
 
 use crate::Space;
 use crate::element::{MAX_NODES, node_count};
-use crate::kernel::{BatchNodes, CellMatrices, Cells, LANES, MAX_UNKNOWNS};
+use crate::kernel::{BatchNodes, CellMatrices, Cells, LANES, Local, MAX_UNKNOWNS, Split};
 use crate::physics::{Fields, Physics};
 
 const CELLS_PER_CHUNK: usize = 256;
@@ -56,26 +56,49 @@ impl Chunk {
         simd: S,
         physics: &P,
         fields: &Fields<D>,
-        unknown: (&[[f64; D]], &[f64]),
+        unknown: Split<D>,
     ) -> bool {
         self.sums.fill([0.0; 4]);
         let mut upright = true;
         for batch in &self.batches {
             let (residuals, least) = Cells::gather::<P>(simd, fields, unknown, &batch.nodes).residuals(physics);
             upright &= least > 0.0;
-            for node in 0..node_count(D) {
-                for lane in 0..LANES {
-                    let sum = &mut self.sums[batch.slots[node][lane] as usize];
-                    for i in 0..D {
-                        sum[i] += residuals.field.nodes[node][i].as_array()[lane];
-                    }
-                    if P::HAS_PRESSURE && node <= D {
-                        sum[PRESSURE] += residuals.pressure[node].as_array()[lane];
-                    }
+            batch.scatter(&residuals, P::HAS_PRESSURE, &mut self.sums);
+        }
+        upright
+    }
+
+    #[inline(always)]
+    fn multiply<S: Simd, P: Physics<D>, const D: usize>(
+        &mut self,
+        simd: S,
+        physics: &P,
+        fields: &Fields<D>,
+        [unknown, direction]: [Split<D>; 2],
+    ) {
+        self.sums.fill([0.0; 4]);
+        for batch in &self.batches {
+            let direction = Local::gather(simd, direction, &batch.nodes, P::HAS_PRESSURE);
+            let products = Cells::gather::<P>(simd, fields, unknown, &batch.nodes).products(physics, &direction);
+            batch.scatter(&products, P::HAS_PRESSURE, &mut self.sums);
+        }
+    }
+}
+
+impl Batch {
+    #[inline(always)]
+    fn scatter<S: Simd, const D: usize>(&self, local: &Local<f64x4<S>, D>, has_pressure: bool, sums: &mut [[f64; 4]]) {
+        for node in 0..node_count(D) {
+            for lane in 0..LANES {
+                let sum = &mut sums[self.slots[node][lane] as usize];
+                for i in 0..D {
+                    sum[i] += local.field.nodes[node][i].as_array()[lane];
+                }
+                if has_pressure && node <= D {
+                    sum[PRESSURE] += local.pressure[node].as_array()[lane];
                 }
             }
         }
-        upright
     }
 }
 
@@ -85,11 +108,23 @@ impl<const D: usize> CellLoop<D> {
     }
 
     /// Integrates the residual of `physics`. Returns false if a cell or its material is inverted.
-    pub fn evaluate<P: Physics<D>>(&mut self, physics: &P, fields: &Fields<D>, unknown: (&[[f64; D]], &[f64])) -> bool {
+    pub fn evaluate<P: Physics<D>>(&mut self, physics: &P, fields: &Fields<D>, unknown: Split<D>) -> bool {
         let chunks = self.chunks.par_iter_mut().with_min_len(2);
         chunks
             .map(|chunk| vectorised!(simd => chunk.evaluate(simd, physics, fields, unknown)))
             .reduce(|| true, |a, b| a & b)
+    }
+
+    /// Integrates the derivative of the residual in one `direction`, in place of the residual.
+    pub(crate) fn multiply(
+        &mut self,
+        physics: &impl Physics<D>,
+        fields: &Fields<D>,
+        unknown: Split<D>,
+        direction: Split<D>,
+    ) {
+        let chunks = self.chunks.par_iter_mut().with_min_len(2);
+        chunks.for_each(|chunk| vectorised!(simd => chunk.multiply(simd, physics, fields, [unknown, direction])));
     }
 
     /// The last residual in parts: a node, its vector part and its pressure part. A node may come several times.
@@ -113,7 +148,7 @@ impl<const D: usize> CellLoop<D> {
         &self,
         physics: &P,
         fields: &Fields<D>,
-        unknown: (&[[f64; D]], &[f64]),
+        unknown: Split<D>,
         mut add: impl FnMut(&BatchNodes, &CellMatrices, usize),
     ) {
         let mut matrices = [[[0.0; LANES]; MAX_UNKNOWNS]; MAX_UNKNOWNS];

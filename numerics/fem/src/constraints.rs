@@ -27,6 +27,10 @@ impl<const D: usize> Constraints<D> {
         Self { fixed, oblique: oblique.collect() }
     }
 
+    pub fn fixed(&self) -> &[[bool; D]] {
+        &self.fixed
+    }
+
     pub fn is_fixed(&self, unknown: usize) -> bool {
         self.fixed.as_flattened().get(unknown).is_some_and(|&fixed| fixed)
     }

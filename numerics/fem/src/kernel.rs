@@ -14,6 +14,9 @@ pub const LANES: usize = 4;
 /// The vector unknowns of a tetrahedron, and its four pressures.
 pub const MAX_UNKNOWNS: usize = 3 * MAX_NODES + 4;
 
+/// A vector of unknowns as its vector field and its pressure.
+pub type Split<'a, const D: usize> = (&'a [[f64; D]], &'a [f64]);
+
 /// The number in the space of each node of each lane's cell.
 pub type BatchNodes = [[u32; LANES]; MAX_NODES];
 
@@ -132,7 +135,7 @@ pub struct Local<T, const D: usize> {
 
 impl<S: Simd, const D: usize> Local<f64x4<S>, D> {
     #[inline(always)]
-    fn gather(simd: S, (field, pressure): (&[[f64; D]], &[f64]), nodes: &BatchNodes, has_pressure: bool) -> Self {
+    pub fn gather(simd: S, (field, pressure): Split<D>, nodes: &BatchNodes, has_pressure: bool) -> Self {
         let mut values = [f64x4::splat(simd, 0.0); 4];
         for vertex in 0..if has_pressure { D + 1 } else { 0 } {
             let [a, b, c, d] = nodes[vertex];
@@ -196,12 +199,7 @@ pub struct Cells<S: Simd, const D: usize> {
 
 impl<S: Simd, const D: usize> Cells<S, D> {
     #[inline(always)]
-    pub fn gather<P: Physics<D>>(
-        simd: S,
-        fields: &Fields<D>,
-        unknown: (&[[f64; D]], &[f64]),
-        nodes: &BatchNodes,
-    ) -> Self {
+    pub fn gather<P: Physics<D>>(simd: S, fields: &Fields<D>, unknown: Split<D>, nodes: &BatchNodes) -> Self {
         Self {
             positions: Quadratic::gather(simd, fields.positions, nodes),
             source: Quadratic::gather(simd, fields.source, nodes),
@@ -236,6 +234,19 @@ impl<S: Simd, const D: usize> Cells<S, D> {
         }
         residuals.field.collect_slopes();
         (residuals, least.reduce_min())
+    }
+
+    /// The derivatives of the residuals in one `direction`.
+    #[inline(always)]
+    pub fn products(&self, physics: &impl Physics<D>, direction: &Local<f64x4<S>, D>) -> Local<f64x4<S>, D> {
+        let mut products = Local { field: Quadratic::zero(self.zero), pressure: [self.zero; 4] };
+        for sample in quadrature(D) {
+            let map = self.map(sample);
+            let (unknown, given) = (self.unknown.jet(sample, &map), self.given(sample, &map));
+            products.test(sample, &map, &tangent(physics, &unknown, &given, &direction.jet(sample, &map)));
+        }
+        products.field.collect_slopes();
+        products
     }
 
     /// The derivatives of the residuals: `matrices[column][row]`.

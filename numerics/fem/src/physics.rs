@@ -4,6 +4,8 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::{Simd, SimdBase, SimdFloat, f64x4};
 
+use crate::FlowCoefficients;
+
 /// A number in a pointwise function: one value, one for each of four cells, or either with a derivative.
 pub trait Real:
     Copy
@@ -81,11 +83,16 @@ pub struct Fields<'a, const D: usize> {
 
 /// The weak form `∫ value·v + gradient:∇v + pressure q = 0` for all test functions `v` and `q`.
 ///
-/// Every method must be `#[inline(always)]`, to compile with the caller's SIMD instructions.
+/// The pointwise methods must be `#[inline(always)]`, to compile with the caller's SIMD instructions.
 pub trait Physics<const D: usize>: Sync {
     const HAS_PRESSURE: bool;
 
     fn flux<T: Real>(&self, unknown: &Jet<T, D>, given: &Given<T, D>) -> Jet<T, D>;
+
+    /// A physics with a pressure must give these, for its preconditioner.
+    fn flow_coefficients(&self) -> Option<FlowCoefficients> {
+        None
+    }
 
     /// A number that is positive unless the material is turned inside out.
     #[inline(always)]

@@ -1,15 +1,35 @@
-//! A physics on a space, with its boundary terms, as a system for Newton's method.
+//! A physics on a space, with its boundary terms and its solver.
 
 use std::sync::Arc;
 
-use robin_fsi_solvers::vector::{add_scaled, dot, sum, weighted_norm};
-use robin_fsi_solvers::{Counts, Factorisation, LEFT_OUT, Newton, Singular, Stop, System};
+use robin_fsi_solvers::vector::{dot, sum};
+use robin_fsi_solvers::{Counts, LEFT_OUT, Newton, NewtonKrylov, Stop};
+use serde::Deserialize;
 
-use crate::assembly::Jacobian;
+use crate::equations::{Discrete, Equations, Inverse};
+use crate::loose_pressures::LoosePressures;
 use crate::{CellLoop, Constraints, Fields, Physics, Space, Surface};
+
+/// How linear systems are solved.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Method {
+    /// By their size.
+    #[default]
+    Auto,
+    Direct,
+    Iterative,
+}
+
+impl Method {
+    pub(crate) fn is_direct(self, size: usize, largest_direct: usize) -> bool {
+        self == Self::Direct || self == Self::Auto && size <= largest_direct
+    }
+}
 
 #[derive(Debug, Clone, Copy)]
 pub struct SolverOptions {
+    pub method: Method,
     pub tolerance: f64,
     pub max_iterations: usize,
 }
@@ -27,19 +47,14 @@ pub struct Problem<const D: usize> {
     pub interface: Surface,
     robin: f64,
     discrete: Discrete<D>,
-    newton: Newton,
+    pub options: SolverOptions,
+    /// Chosen at the first solve.
+    solver: Option<Solver>,
 }
 
-struct Discrete<const D: usize> {
-    space: Arc<Space<D>>,
-    cells: CellLoop<D>,
-    constraints: Constraints<D>,
-    has_pressure: bool,
-    /// In a closed cavity, each vertex's share of the volume. The pressure's mean is then held at zero.
-    gauge: Option<Vec<f64>>,
-    /// Made at the first solve, so that checking a case is quick.
-    direct: Option<(Jacobian<D>, Factorisation)>,
-    upright: bool,
+enum Solver {
+    Direct(Newton),
+    Iterative(NewtonKrylov),
 }
 
 impl<const D: usize> Problem<D> {
@@ -53,17 +68,27 @@ impl<const D: usize> Problem<D> {
         let size = space.unknowns(has_pressure);
         let cells = CellLoop::new(&space, &(0..space.cell_count()).collect::<Vec<_>>());
         let gauge = (has_pressure && is_closed(&space, &constraints)).then(|| volume_shares(&space));
+        let loose = if has_pressure { LoosePressures::find(&space, &constraints) } else { LoosePressures::default() };
         Self {
             load: vec![0.0; size],
             interface,
             robin: 0.0,
-            discrete: Discrete { space, cells, constraints, has_pressure, gauge, direct: None, upright: true },
-            newton: Newton::new(size, options.tolerance, options.max_iterations),
+            discrete: Discrete { space, cells, constraints, loose, gauge, inverse: None, upright: true },
+            options,
+            solver: None,
         }
     }
 
     pub fn counts(&self) -> Counts {
-        self.newton.counts()
+        match &self.solver {
+            Some(Solver::Direct(newton)) => newton.counts(),
+            Some(Solver::Iterative(newton)) => newton.counts(),
+            None => Counts::default(),
+        }
+    }
+
+    pub fn is_iterative(&self) -> bool {
+        matches!(self.solver, Some(Solver::Iterative(_)))
     }
 
     /// Whether no boundary sets the level of the pressure.
@@ -73,7 +98,12 @@ impl<const D: usize> Problem<D> {
 
     /// Call this when the physics' coefficients change.
     pub fn discard_jacobian(&mut self) {
-        self.newton.discard_jacobian();
+        match &mut self.solver {
+            Some(Solver::Direct(newton)) => newton.discard_jacobian(),
+            Some(Solver::Iterative(newton)) => newton.discard_preconditioner(),
+            None => {}
+        }
+        self.discrete.inverse.take_if(|inverse| matches!(inverse, Inverse::Flow(_)));
     }
 
     /// Clears the load, and puts in the Robin condition `coefficient u + traction = wave` on the interface.
@@ -104,17 +134,39 @@ impl<const D: usize> Problem<D> {
         background: f64,
         x: &mut [f64],
     ) -> Result<(), Failure> {
-        let Self { load, interface, robin, discrete, newton } = self;
+        let Self { load, interface, robin, discrete, options, solver } = self;
+        let solver = solver.get_or_insert_with(|| {
+            // Factors grow much faster in 3D. A flow in time is the one whose preconditioner is both cheap and sure.
+            let in_time = physics.flow_coefficients().is_some_and(|flow| flow.inertia > 0.0);
+            let largest_direct = if D == 2 {
+                2_000_000
+            } else if in_time {
+                10_000
+            } else {
+                100_000
+            };
+            if options.method.is_direct(x.len(), largest_direct) {
+                Solver::Direct(Newton::new(x.len(), options.tolerance, options.max_iterations))
+            } else {
+                Solver::Iterative(NewtonKrylov::new(x.len(), options.tolerance, options.max_iterations))
+            }
+        });
         discrete.constraints.remove_oblique(discrete.space.split_mut(x).0);
-        let outcome =
-            newton.solve(&mut Equations { discrete, physics, fields, background, load, interface, robin: *robin }, x);
+        let is_direct = matches!(solver, Solver::Direct(_));
+        let mut equations =
+            Equations { discrete, physics, fields, background, load, interface, robin: *robin, is_direct };
+        let outcome = match solver {
+            Solver::Direct(newton) => newton.solve(&mut equations, x),
+            Solver::Iterative(newton) => newton.solve(&mut equations, x),
+        };
         match outcome {
             Err(Stop::NotFinite) => Err(Failure::Newton(Stop::NotFinite)),
             _ if !discrete.upright => Err(Failure::Inverted),
             Err(stop) => Err(Failure::Newton(stop)),
             Ok(()) => {
+                let pressure = discrete.space.split_mut(x).1;
+                discrete.loose.fill(pressure);
                 if let Some(shares) = &discrete.gauge {
-                    let pressure = discrete.space.split_mut(x).1;
                     let mean = dot(pressure, shares);
                     pressure.iter_mut().for_each(|value| *value -= mean);
                 }
@@ -150,79 +202,7 @@ fn volume_shares<const D: usize>(space: &Space<D>) -> Vec<f64> {
     shares.iter().map(|share| share / volume).collect()
 }
 
-impl<const D: usize> Discrete<D> {
-    fn analyse(&self) -> (Jacobian<D>, Factorisation) {
-        let space = &*self.space;
-        let (jacobian, of_node) =
-            rayon::join(|| Jacobian::new(space, self.has_pressure), || space.elimination_blocks());
-        let first_pressure = space.unknowns(false);
-        let block = |unknown: usize| {
-            // A pressure whose cells have no free velocity enters no equation.
-            let velocities = robin_fsi_solvers::row(&jacobian.matrix, unknown).0.iter().map(|&other| other as usize);
-            let idle = velocities.take_while(|&other| other < first_pressure).all(|v| self.constraints.is_fixed(v));
-            if idle || self.constraints.is_fixed(unknown) { LEFT_OUT } else { of_node[space.node_of_unknown(unknown)] }
-        };
-        let mut blocks: Vec<u32> = (0..jacobian.matrix.rows()).map(block).collect();
-        if self.gauge.is_some() {
-            let last = blocks[first_pressure..].iter_mut().filter(|block| **block != LEFT_OUT).max();
-            last.into_iter().for_each(|pinned| *pinned = LEFT_OUT);
-        }
-        let factorisation = Factorisation::new(&jacobian.matrix, &blocks);
-        (jacobian, factorisation)
-    }
-}
-
-struct Equations<'a, P, const D: usize> {
-    discrete: &'a mut Discrete<D>,
-    physics: &'a P,
-    fields: Fields<'a, D>,
-    background: f64,
-    load: &'a [f64],
-    interface: &'a Surface,
-    robin: f64,
-}
-
-impl<P: Physics<D>, const D: usize> System for Equations<'_, P, D> {
-    fn correct(&mut self, x: &[f64], correction: &mut [f64]) {
-        let Discrete { space, cells, constraints, gauge, direct, upright, .. } = &mut *self.discrete;
-        let unknown = space.split(x);
-        *upright = cells.evaluate(self.physics, &self.fields, unknown);
-        correction.iter_mut().zip(self.load).for_each(|(residual, load)| *residual = -load);
-        let (field, pressure) = space.split_mut(correction);
-        cells.add_to((field, pressure));
-        let at_node = |own: usize| unknown.0[self.interface.nodes[own] as usize].map(|value| self.robin * value);
-        self.interface.add_load(field, at_node);
-        constraints.remove_oblique(field);
-        if let Some(shares) = gauge {
-            // Interpolated boundary values never balance exactly. Spread the rest, or the pinned vertex takes it all.
-            add_scaled(pressure, -sum(pressure), shares);
-        }
-        if let Some((_, factorisation)) = direct {
-            factorisation.solve(correction);
-        }
-        constraints.remove_oblique(space.split_mut(correction).0);
-    }
-
-    fn linearise(&mut self, x: &[f64]) -> Result<(), Singular> {
-        let discrete = &mut *self.discrete;
-        let analysed = discrete.direct.take().unwrap_or_else(|| discrete.analyse());
-        let (jacobian, factorisation) = discrete.direct.insert(analysed);
-        jacobian.matrix.data_mut().fill(0.0);
-        let unknown = discrete.space.split(x);
-        discrete.cells.jacobians(self.physics, &self.fields, unknown, |nodes, matrices, cells| {
-            jacobian.add_cells(nodes, matrices, cells);
-        });
-        jacobian.add_surface_mass(self.interface, self.robin);
-        discrete.constraints.oblique().iter().for_each(|(node, normal)| jacobian.forbid_direction(*node, normal));
-        factorisation.factorise(&jacobian.matrix)
-    }
-
-    fn weights(&self) -> &[f64] {
-        self.discrete.direct.as_ref().map_or(&[], |(_, factorisation)| factorisation.weights())
-    }
-
-    fn background(&self) -> f64 {
-        let motion = self.fields.motion.as_flattened();
-        self.background * weighted_norm(motion, &self.weights()[..motion.len()])
-    }
+/// Leaves out the unknown that would be eliminated last, whose pivot is zero if a constant is in the null space.
+pub(crate) fn pin_last(blocks: &mut [u32]) {
+    blocks.iter_mut().filter(|block| **block != LEFT_OUT).max().into_iter().for_each(|last| *last = LEFT_OUT);
 }

@@ -2,8 +2,9 @@ use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use robin_fsi_mesh::{Facet, Mesh};
-use robin_fsi_solvers::nested_dissection;
+use robin_fsi_solvers::{Nodes, nested_dissection};
 
+use crate::Constraints;
 use crate::element::{MAX_NODES, node_count, node_ends};
 
 /// The nodes of quadratic elements on a mesh: its vertices, under their own numbers, and then its edges.
@@ -25,6 +26,13 @@ pub struct Neighbours {
 }
 
 impl Neighbours {
+    /// Where `other` stands in the list of `node`.
+    #[inline]
+    pub fn position(&self, node: u32, other: u32) -> usize {
+        self.of(node as usize).partition_point(|&neighbour| neighbour < other)
+    }
+
+    #[inline]
     pub fn of(&self, node: usize) -> &[u32] {
         &self.nodes[self.starts[node]..self.starts[node + 1]]
     }
@@ -126,6 +134,15 @@ impl<const D: usize> Space<D> {
             neighbours.starts.push(neighbours.nodes.len());
         }
         neighbours
+    }
+
+    /// The nodes as a two-level solver sees them.
+    pub(crate) fn levels<'a>(&'a self, constraints: &'a Constraints<D>) -> Nodes<'a, D> {
+        Nodes {
+            ends: &self.ends,
+            fixed: constraints.fixed(),
+            vertex_order: &self.elimination_blocks()[..self.vertex_count()],
+        }
     }
 
     /// The block in which a factorisation eliminates each node.

@@ -8,6 +8,7 @@ mod mesh;
 pub mod point;
 mod raw;
 mod settings;
+mod xdmf;
 
 pub use mesh::{Boundary, EDGES, Facet, Mesh};
 pub use raw::RawMesh;

@@ -1,6 +1,9 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
+pub(crate) const NOT_SIMPLICES: &str = "mesh with simplices: in Gmsh, remove every `Recombine` from the .geo file, and \
+    set Mesh.RecombineAll = 0 and Mesh.SubdivisionAlgorithm = 0";
+
 /// A mesh as its file or generator gives it: any dimension, any number of regions, not yet checked.
 #[derive(Debug, Default)]
 pub struct RawMesh {
@@ -55,6 +58,15 @@ impl RawMesh {
             self.groups.len() - 1
         });
         self.groups[index].elements.push(padded(vertices));
+    }
+
+    /// The vertices of an element. Its further `nodes`, if any, are noted as the middles of `edges`.
+    pub(crate) fn element(&mut self, dimension: usize, nodes: &[u32], edges: &[[usize; 2]]) -> [u32; 4] {
+        let (vertices, middles) = nodes.split_at(dimension + 1);
+        for (&middle, &[a, b]) in middles.iter().zip(edges) {
+            self.midpoints.insert(edge_key(vertices[a], vertices[b]), self.points[middle as usize]);
+        }
+        padded(vertices)
     }
 
     pub(crate) fn scale(&mut self, factor: f64) {

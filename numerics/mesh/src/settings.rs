@@ -1,44 +1,70 @@
-use std::path::PathBuf;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
 use robin_fsi_input::{Error, Names, Place, Positive, Result, suggest};
 use serde::Deserialize;
 
-use crate::raw::{Group, RawMesh};
-use crate::{Mesh, geometry, gmsh};
+use crate::raw::{Group, Label, RawMesh};
+use crate::{Mesh, geometry, gmsh, xdmf};
 
 /// The `[mesh]` table of a participant.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct MeshSettings {
     pub file: PathBuf,
+    /// A second XDMF file, of marked facets.
+    markers: Option<PathBuf>,
     region: Option<Names>,
+    /// Names for numbered boundaries.
+    #[serde(default)]
+    names: BTreeMap<String, i64>,
     refinement: Option<Positive>,
     scale: Option<Positive>,
 }
 
 impl MeshSettings {
+    /// The files that the table names, each with its key.
+    pub fn files(&self) -> impl Iterator<Item = (&'static str, &Path)> {
+        [("file", &*self.file)].into_iter().chain(self.markers.as_deref().map(|file| ("markers", file)))
+    }
+
     pub fn read(&self, place: &Place) -> Result<RawMesh> {
-        let path = place.document().resolve(&self.file);
-        if !path.is_file() {
-            let error = place.at("file").error(format!("there is no file {}", path.display()));
-            return Err(error.help("a path in a settings file is relative to that file"));
-        }
+        let path = existing(&self.file, &place.at("file"))?;
+        let markers = self.markers.as_ref().map(|file| existing(file, &place.at("markers"))).transpose()?;
         let refinement = self.refinement.map_or(1.0, |factor| factor.0);
         let mut raw = match path.extension().map(|ending| ending.to_string_lossy().to_lowercase()).as_deref() {
+            Some("toml" | "msh") if markers.is_some() => {
+                return Err(place
+                    .at("markers")
+                    .error("only an XDMF mesh takes a file of markers")
+                    .help("remove this key"));
+            }
             Some("toml") => geometry::generate(&path, refinement)?,
             _ if refinement != 1.0 => {
                 let error = place.at("refinement").error("only the built-in mesher refines, and this is a mesh file");
                 return Err(error.help("remove `refinement` and write a finer file, as with `gmsh -clscale 0.5`"));
             }
             Some("msh") => gmsh::read(&path)?,
+            Some("xdmf" | "xmf") => xdmf::read(&path, markers.as_deref())?,
             _ => {
                 let error = place.at("file").error("the file's ending names no known mesh format");
-                return Err(error.help("use .msh (Gmsh) or .toml (a geometry for the built-in mesher)"));
+                return Err(error.help("use .msh (Gmsh), .xdmf, or .toml (a geometry for the built-in mesher)"));
             }
         };
         if raw.dimension() < 2 {
             return Err(Error::in_file(&path, "has no triangles or tetrahedra")
                 .help("Gmsh saves only physical groups: add a Physical Surface (2D) or Physical Volume (3D)"));
+        }
+        let dimension = raw.dimension() - 1;
+        for (name, &number) in &self.names {
+            let boundaries = || raw.groups.iter().filter(|group| group.dimension == dimension);
+            let Some(group) = boundaries().find(|group| group.label.number == Some(number)) else {
+                let known = boundaries().filter_map(|group| Some(group.label.number?.to_string()));
+                let error = place.at("names").at(name).error(format!("the mesh has no boundary number {number}"));
+                return Err(error.help(suggest("", known)));
+            };
+            let label = Label { name: Some(name.clone()), number: None };
+            raw.groups.insert(0, Group { dimension, label, elements: group.elements.clone() });
         }
         raw.scale(self.scale.map_or(1.0, |factor| factor.0));
         raw.source = path;
@@ -70,5 +96,14 @@ impl MeshSettings {
             };
         }
         Mesh::from_regions(raw, &chosen)
+    }
+}
+
+fn existing(file: &Path, place: &Place) -> Result<PathBuf> {
+    match place.document().resolve(file) {
+        path if path.is_file() => Ok(path),
+        path => Err(place
+            .error(format!("there is no file {}", path.display()))
+            .help("a path in a settings file is relative to that file")),
     }
 }

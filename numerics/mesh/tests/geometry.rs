@@ -37,7 +37,7 @@ fn a_broken_geometry_is_refused_at_its_line() {
         ("[[0, 0], [0, 0.41]]", "[[0, 0], [0, 0.4]]", "no closed curve"),
         ("[[0, 0], [0, 0.41]]", "[[0.1, -0.1], [0, 0.41]]", "curves cross"),
         ("[[0, 0], [0, 0.41]]", "[[0, 0], [0, 0]]", "repeats"),
-        ("inside = [0.4, 0.2]", "inside = [2, 0.2]", "no curve parts"),
+        ("inside = [0.4, 0.2]", "inside = [2, 0.1]", "no curve parts"),
         ("inside = [0.4, 0.2]", "inside = [1e300, 0.2]", "no closed curve"),
         ("[0.15, 0.2]", "[0.14, 0.2]", "not equally far"),
         ("size = 0.028", "size = 1e-12", "limit"),

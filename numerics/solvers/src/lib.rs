@@ -2,14 +2,22 @@
 
 mod anderson;
 mod direct;
+mod gmres;
 mod history;
 mod newton;
+mod newton_krylov;
 pub mod simd;
+mod system;
+mod two_level;
 pub mod vector;
 
 pub use direct::{Factorisation, LEFT_OUT, Singular, nested_dissection};
+pub use gmres::Gmres;
 pub use history::History;
-pub use newton::{Counts, Newton, Stop, System};
+pub use newton::Newton;
+pub use newton_krylov::NewtonKrylov;
+pub use system::{Counts, MatrixFree, Stop, System};
+pub use two_level::{Nodes, TwoLevel};
 
 /// A sparse matrix in compressed rows.
 pub type Matrix = sprs::CsMatI<f64, u32, usize>;

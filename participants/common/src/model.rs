@@ -43,6 +43,7 @@ pub struct Work {
     pub iterations: usize,
     pub factorisations: usize,
     pub busy: Duration,
+    pub is_iterative: bool,
 }
 
 pub trait Model: Participant<State = State> + Send {

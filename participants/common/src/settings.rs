@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::num::NonZeroU32;
 use std::path::PathBuf;
 
+use robin_fsi_fem::Method;
 pub use robin_fsi_input::{Finite, Formula, Names, Positive};
 pub use robin_fsi_mesh::MeshSettings;
 use serde::Deserialize;
@@ -80,13 +81,18 @@ pub enum Integrator {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct Solver {
+    pub method: Method,
     pub tolerance: Positive,
     pub max_iterations: NonZeroU32,
 }
 
 impl Default for Solver {
     fn default() -> Self {
-        Self { tolerance: Positive(1e-6), max_iterations: const { NonZeroU32::new(200).unwrap() } }
+        Self {
+            method: Method::Auto,
+            tolerance: Positive(1e-6),
+            max_iterations: const { NonZeroU32::new(200).unwrap() },
+        }
     }
 }
 

@@ -81,7 +81,8 @@ impl<'a, const D: usize> Region<'a, D> {
                 let error = place
                     .error(format!("{} has no boundary `{name}` on this region", self.settings.mesh.file.display()));
                 return Err(error.help(match boundaries[..] {
-                    [] => "it names none: in Gmsh, add Physical Curves (2D) or Physical Surfaces (3D)".to_owned(),
+                    [] => "it names none: add Physical Curves or Surfaces in Gmsh, or give `mesh.markers` for XDMF"
+                        .to_owned(),
                     _ => suggest(name, boundaries.iter().map(Boundary::name)),
                 }));
             }

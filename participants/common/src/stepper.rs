@@ -36,8 +36,11 @@ impl<const D: usize> Stepper<D> {
         let surface = Surface::new(&space, region.interface.clone());
         let coordinates = surface.nodes.iter().flat_map(|&node| space.nodes[node as usize]).collect();
         let interface = InterfaceMesh::new(D, coordinates, surface.linear_facets(&space)).map_err(Error::new)?;
-        let options =
-            SolverOptions { tolerance: solver.tolerance.0, max_iterations: solver.max_iterations.get() as usize };
+        let options = SolverOptions {
+            method: solver.method,
+            tolerance: solver.tolerance.0,
+            max_iterations: solver.max_iterations.get() as usize,
+        };
         let has_pressure = unknowns.len() == space.unknowns(true);
         Ok(Self {
             problem: Problem::new(space.clone(), has_pressure, boundaries.constraints(&space), surface, options),
@@ -52,25 +55,24 @@ impl<const D: usize> Stepper<D> {
         })
     }
 
-    /// Makes the first guess, and starts the load with the interface condition.
-    pub fn begin(&mut self, step: Step, condition: Condition) -> Result<()> {
+    /// Makes the first guess, and starts the load with the interface condition. Returns whether the step is new, and
+    /// not a correction of the last.
+    pub fn begin(&mut self, step: Step, condition: Condition) -> Result<bool> {
         self.started = Instant::now();
-        match self.solved.take() {
-            // A correction starts from the solve before it.
-            Some(last) if last == step => {}
-            last => {
-                self.state.unknowns.predict(step.size, &mut self.unknowns);
-                if last.is_none_or(|last| last.size != step.size) {
-                    self.problem.discard_jacobian();
-                }
-            }
+        let is_new = self.solved != Some(step);
+        // A correction starts from the solve before it.
+        if is_new {
+            self.state.unknowns.predict(step.size, &mut self.unknowns);
+        }
+        if self.solved.take().is_none_or(|last| last.size != step.size) {
+            self.problem.discard_jacobian();
         }
         self.problem.start_load(match condition {
             Condition::Robin { coefficient, wave, .. } => Some((coefficient, wave)),
             Condition::Alone => None,
             _ => return Err(Error::new("this participant cannot take the scheme's interface condition")),
         });
-        Ok(())
+        Ok(is_new)
     }
 
     /// Takes the solved unknowns into the state.
@@ -87,6 +89,7 @@ impl<const D: usize> Stepper<D> {
             iterations: counts.iterations,
             factorisations: counts.factorisations,
             busy: self.busy,
+            is_iterative: self.problem.is_iterative(),
         }
     }
 

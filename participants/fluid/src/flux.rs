@@ -9,7 +9,7 @@
 //! form on the reference domain, `J (...)` with `∇ = ∇̂ F⁻¹`, as both pull back to the same reference simplex.
 
 use robin_fsi_fem::tensor::{Tensor, apply, trace};
-use robin_fsi_fem::{Given, Jet, Physics, Real};
+use robin_fsi_fem::{FlowCoefficients, Given, Jet, Physics, Real};
 
 #[derive(Clone, Copy)]
 pub struct Flow {
@@ -37,6 +37,10 @@ impl Flow {
 /// The given source is `ρ u⁰/Δt + f`, and the given motion is `w`.
 impl<const D: usize> Physics<D> for Flow {
     const HAS_PRESSURE: bool = true;
+
+    fn flow_coefficients(&self) -> Option<FlowCoefficients> {
+        Some(FlowCoefficients { inertia: self.inertia, viscosity: self.viscosity })
+    }
 
     #[inline(always)]
     fn flux<T: Real>(&self, u: &Jet<T, D>, given: &Given<T, D>) -> Jet<T, D> {

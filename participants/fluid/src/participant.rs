@@ -2,15 +2,15 @@ use std::collections::BTreeMap;
 
 use robin_fsi_adapters::{Condition, InterfaceMesh, Participant, Role, SolverError, Step};
 use robin_fsi_common::{Boundaries, Exact, Field, Mode, Model, Region, Scalar, Setup, State, Stepper, Vector, Work};
-use robin_fsi_fem::Fields;
 use robin_fsi_fem::tensor::dot;
+use robin_fsi_fem::{Extension, Fields};
 use robin_fsi_input::{Document, Error, Result};
 use robin_fsi_mesh::RawMesh;
 use robin_fsi_mesh::point::show;
 
 use crate::flux::{Flow, MassSource};
 use crate::forces::ForceGauge;
-use crate::mesh_motion::MeshMotion;
+use crate::mesh_motion;
 use crate::settings::{Equations, FluidSettings};
 
 struct Fluid<const D: usize> {
@@ -21,7 +21,7 @@ struct Fluid<const D: usize> {
     body_force: Option<Vector<D>>,
     mass_source: Option<Scalar>,
     /// Made when the mesh first moves.
-    mesh_motion: Option<MeshMotion>,
+    mesh_motion: Option<Extension<D>>,
     /// At each node, in the last step: the mesh's displacement, position and velocity, and the source of momentum.
     displacement: Vec<[f64; D]>,
     positions: Vec<[f64; D]>,
@@ -101,17 +101,14 @@ fn boundaries<const D: usize>(region: &Region<D>, settings: &FluidSettings, mode
 
 impl<const D: usize> Fluid<D> {
     /// Sets `self.displacement` to the extension of `target`, and the positions with it.
-    fn move_mesh(&mut self, target: &[f64]) -> Result<()> {
+    fn move_mesh(&mut self, target: &[f64], new_step: Option<f64>) -> Result<()> {
         let Stepper { space, problem, .. } = &self.stepper;
         let motion = match &mut self.mesh_motion {
             Some(motion) => motion,
             None if target.iter().all(|&value| value == 0.0) => return Ok(()),
-            empty => empty.insert(MeshMotion::new(space, &problem.interface).map_err(|_| {
-                Error::new("the mesh cannot be moved: its cells are too badly shaped").help("mesh the fluid again")
-            })?),
+            empty => empty.insert(mesh_motion::extension(space, problem)?),
         };
-        self.displacement.copy_from_slice(self.stepper.displacement());
-        motion.follow(&problem.interface, target.as_chunks().0, &mut self.displacement);
+        motion.follow(&problem.interface, target.as_chunks().0, new_step, &mut self.displacement);
         for ((position, node), displacement) in self.positions.iter_mut().zip(&space.nodes).zip(&self.displacement) {
             *position = std::array::from_fn(|i| node[i] + displacement[i]);
         }
@@ -150,11 +147,11 @@ impl<const D: usize> Fluid<D> {
     }
 
     fn advance(&mut self, step: Step, condition: Condition) -> Result<()> {
-        self.stepper.begin(step, condition)?;
+        let is_new = self.stepper.begin(step, condition)?;
         if let (Condition::Robin { displacement: Some(target), .. }, Equations::NavierStokes) =
             (condition, self.equations)
         {
-            self.move_mesh(target)?;
+            self.move_mesh(target, is_new.then_some(step.size))?;
             let moves = self.displacement.as_flattened().iter().zip(&self.stepper.state.displacement);
             self.mesh_velocity
                 .as_flattened_mut()
@@ -218,7 +215,7 @@ impl<const D: usize> Participant for Fluid<D> {
 
     fn start_displaced(&mut self, displacement: &[f64]) {
         // A mesh that cannot move fails again in the first step, which reports it.
-        if self.equations == Equations::NavierStokes && self.move_mesh(displacement).is_ok() {
+        if self.equations == Equations::NavierStokes && self.move_mesh(displacement, None).is_ok() {
             self.stepper.state.displacement.copy_from_slice(self.displacement.as_flattened());
         }
     }

@@ -12,7 +12,7 @@
 
 use std::fmt::Write;
 
-use super::{FLUID, SOLID, Sandbox};
+use super::{FLUID, GEOMETRY, SOLID, Sandbox, XML};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Physics {
@@ -97,8 +97,33 @@ impl Writer {
     }
 }
 
-/// Replaces the participants of the manufactured-solution tutorial. The solid's μ and λ are 3 and 2.
-pub fn write(sandbox: &Sandbox, dimension: usize, physics: Physics) {
+/// Two unit cubes of 20 cells a side, the fluid above the solid.
+const CUBES: &str = "
+[[block]]
+region = 'fluid'
+from = [0, 0]
+to = [1, 1]
+cells = [20, 20]
+left = 'outside'
+right = 'outside'
+bottom = 'outside'
+top = 'outside'
+
+[extrude]
+from = -1
+first = { solid = 'outside' }
+last = { fluid = 'outside' }
+between = 'interface'
+layers = [{ to = 0, cells = 20, rename = { fluid = 'solid' } }, { to = 1, cells = 20 }]
+";
+
+/// The manufactured-solution tutorial with these participants. The solid's μ and λ are 3 and 2.
+pub fn case(dimension: usize, physics: Physics) -> Sandbox {
+    let sandbox = Sandbox::with("manufactured-solution");
+    if dimension == 3 {
+        sandbox.write(GEOMETRY, CUBES);
+        sandbox.edit(XML, "dimensions=\"2\"", "dimensions=\"3\"");
+    }
     let nonlinear = u8::from(physics == Physics::Nonlinear);
     let writer = || Writer { axes: &["x", "y", "z"][..dimension], nonlinear, define: String::new() };
     let shared =
@@ -138,4 +163,5 @@ pub fn write(sandbox: &Sandbox, dimension: usize, physics: Physics) {
             w.define
         ),
     );
+    sandbox
 }

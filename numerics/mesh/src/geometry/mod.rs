@@ -1,7 +1,8 @@
-//! The built-in mesher. A geometry file holds blocks, or curves and the regions between them.
+//! The built-in mesher. A geometry file holds blocks, or curves and the regions between them, and may extrude them.
 
 mod block;
 mod curve;
+mod extrude;
 mod triangulate;
 
 use std::path::Path;
@@ -22,19 +23,24 @@ struct Geometry {
     region: Vec<triangulate::Region>,
     /// How fast cells grow with the distance from a curve.
     growth: Option<Positive>,
+    extrude: Option<extrude::Extrusion>,
 }
 
 /// Meshes the geometry at `path` with cells `refinement` times smaller than it asks for.
 pub fn generate(path: &Path, refinement: f64) -> Result<RawMesh> {
     let document = Document::read(path)?;
     let (geometry, root): (Geometry, _) = (document.parse()?, document.root());
-    match (geometry.block.is_empty(), geometry.curve.is_empty(), geometry.region.is_empty()) {
+    let plane = match (geometry.block.is_empty(), geometry.curve.is_empty(), geometry.region.is_empty()) {
         (false, true, true) => block::mesh(&geometry.block, refinement, &root.at("block")),
         (true, false, false) => {
             let growth = geometry.growth.map_or(0.25, |growth| growth.0);
             triangulate::mesh(&geometry.curve, &geometry.region, growth, refinement, &root)
         }
         _ => Err(root.error("this is no geometry").help("give either [[block]]s, or [[curve]]s and [[region]]s")),
+    }?;
+    match geometry.extrude {
+        Some(extrusion) => extrusion.apply(&plane, refinement, &root.at("extrude")),
+        None => Ok(plane),
     }
 }
 

@@ -10,7 +10,7 @@ use std::path::Path;
 use cursor::Cursor;
 use robin_fsi_input::{Error, Result, decode, read_bytes};
 
-use crate::raw::{Group, Label, RawMesh, edge_key, padded};
+use crate::raw::{Group, Label, NOT_SIMPLICES, RawMesh};
 
 /// The edges whose middle nodes follow the vertices. A line and a triangle have the first one and three.
 const GMSH_EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [3, 0], [3, 2], [3, 1]];
@@ -215,10 +215,8 @@ impl Reader<'_> {
 
     fn shape(&mut self) -> Result<Shape> {
         let not_simplices = |file: &Cursor, what: &str| {
-            file.error(format!("the mesh has {what}, and only triangles and tetrahedra are supported")).help(
-                "mesh with simplices: remove every `Recombine` from the .geo file, and set Mesh.RecombineAll = 0 and \
-                 Mesh.SubdivisionAlgorithm = 0",
-            )
+            file.error(format!("the mesh has {what}, and only triangles and tetrahedra are supported"))
+                .help(NOT_SIMPLICES)
         };
         let (dimension, nodes) = match self.file.integer()? {
             15 => (0, 1),
@@ -246,12 +244,9 @@ impl Reader<'_> {
             let known = self.point_of_tag.get(&tag);
             *point = *known.ok_or_else(|| self.file.error(format!("node {tag} is not among the nodes")))?;
         }
-        let (vertices, middles) = points[..nodes].split_at(dimension + 1);
-        for (&middle, [a, b]) in middles.iter().zip(GMSH_EDGES) {
-            self.mesh.midpoints.insert(edge_key(vertices[a], vertices[b]), self.mesh.points[middle as usize]);
-        }
+        let element = self.mesh.element(dimension, &points[..nodes], &GMSH_EDGES);
         for &group in groups {
-            self.elements.entry((dimension, group)).or_default().push(padded(vertices));
+            self.elements.entry((dimension, group)).or_default().push(element);
         }
         Ok(())
     }

@@ -20,6 +20,7 @@ pub struct Scaled<'a> {
 }
 
 /// The dense working memory of one part.
+#[derive(Default)]
 pub struct Workspace {
     front: Vec<f64>,
     product: Vec<f64>,

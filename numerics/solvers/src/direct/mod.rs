@@ -12,6 +12,7 @@ mod supernodes;
 
 use eliminate::{Scaled, Workspace};
 pub use ordering::nested_dissection;
+pub(crate) use panels::single;
 use panels::{Panels, Precision};
 use plan::{Part, Plan};
 use rayon::prelude::*;
@@ -50,6 +51,7 @@ pub struct Factorisation {
     scales: Vec<f64>,
     weights: Vec<f64>,
     trial: [Vec<f64>; 2],
+    cost_in_solves: usize,
 }
 
 impl Factorisation {
@@ -59,7 +61,10 @@ impl Factorisation {
     pub fn new(pattern: &Matrix, block_of: &[u32]) -> Self {
         let plan = Plan::new(pattern, block_of);
         let zeros = || vec![0.0; block_of.len()];
+        let sum = |power| plan.fronts().map(|front| front.pivots * front.size().pow(power)).sum::<usize>();
         Self {
+            // Dense products run about ten times faster than a solve streams its factors.
+            cost_in_solves: sum(2) / (10 * sum(1)).max(1),
             branch_workspaces: plan.branches.iter().map(Workspace::new).collect(),
             trunk_workspace: Workspace::new(&plan.trunk),
             stored: Stored::Single(Factors::new(&plan)),
@@ -69,6 +74,22 @@ impl Factorisation {
             weights: zeros(),
             trial: [zeros(), zeros()],
         }
+    }
+
+    /// Both phases, for a matrix that never changes. It keeps only what solves need.
+    pub fn once(matrix: &Matrix, block_of: &[u32]) -> Result<Self, Singular> {
+        let mut this = Self::new(matrix, block_of);
+        this.factorise(matrix)?;
+        (this.branch_workspaces, this.trunk_workspace, this.trial) = Default::default();
+        for front in this.plan.branches.iter_mut().chain([&mut this.plan.trunk]).flat_map(|part| &mut part.fronts) {
+            (front.entries, front.rows_in_parent) = Default::default();
+        }
+        Ok(this)
+    }
+
+    /// Roughly how many solves take as long as the numeric phase.
+    pub fn cost_in_solves(&self) -> usize {
+        self.cost_in_solves
     }
 
     /// The numeric phase, for a `matrix` with the pattern given to `new`.
@@ -128,8 +149,7 @@ impl Factorisation {
 
     fn is_symmetric(&self, matrix: &Matrix) -> bool {
         let (columns, values) = (matrix.indices(), matrix.data());
-        let fronts = self.plan.branches.iter().chain([&self.plan.trunk]).flat_map(|part| &part.fronts);
-        fronts.flat_map(|front| &front.entries).all(|entry| {
+        self.plan.fronts().flat_map(|front| &front.entries).all(|entry| {
             let [index, mirror] = [entry.index as usize, entry.mirror as usize];
             let scale = self.scales[columns[index] as usize] * self.scales[columns[mirror] as usize];
             scale * (values[index] - values[mirror]).abs() < 1e-13

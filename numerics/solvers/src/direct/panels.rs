@@ -21,11 +21,17 @@ pub trait Precision: SimdFloatElement + Default + Send + Sync + Into<f64> {
 impl Precision for f32 {
     type Lanes<S: Simd> = f32x8<S>;
 
-    /// Drops what is far below the rounding error, since subnormal products are very slow on some processors.
     #[inline(always)]
     fn round(value: f64) -> Self {
-        if value.abs() < 1e-15 { 0.0 } else { value as f32 }
+        single(value)
     }
+}
+
+/// Rounds a number of a problem scaled to order one. It drops what is far below the rounding error, since subnormal
+/// products are very slow on some processors.
+#[inline(always)]
+pub fn single(value: f64) -> f32 {
+    if value.abs() < 1e-15 { 0.0 } else { value as f32 }
 }
 
 impl Precision for f64 {

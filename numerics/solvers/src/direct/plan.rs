@@ -60,6 +60,10 @@ pub struct Plan {
 }
 
 impl Plan {
+    pub fn fronts(&self) -> impl Iterator<Item = &Front> {
+        self.branches.iter().chain([&self.trunk]).flat_map(|part| &part.fronts)
+    }
+
     pub fn new(pattern: &Matrix, block_of: &[u32]) -> Self {
         let tree = Elimination::new(pattern, block_of);
         let (branches, trunk) = split(&tree);

@@ -1,0 +1,136 @@
+//! Extends a vector field from a part of the boundary into the cells, by `div (k ∇d) = 0`, step after step.
+
+use rayon::prelude::*;
+use robin_fsi_solvers::vector::{add_scaled, weighted_norm};
+use robin_fsi_solvers::{Factorisation, Gmres, History, LEFT_OUT, Matrix, Singular, TwoLevel, row, row_times};
+
+use crate::{Constraints, SolverOptions, Space, Surface, scalar_matrix};
+
+/// The field is given on an interface, and zero on the rest of the boundary.
+pub enum Extension<const D: usize> {
+    Direct(Box<Direct>),
+    Iterative(Box<Iterative<D>>),
+}
+
+pub struct Direct {
+    factorisation: Factorisation,
+    /// The entries of the matrix in the interface's columns: the row, the interface's own number, the value.
+    interface_columns: Vec<(usize, usize, f64)>,
+    change: Vec<f64>,
+}
+
+pub struct Iterative<const D: usize> {
+    matrix: Matrix,
+    boundary: Constraints<D>,
+    two_level: TwoLevel,
+    gmres: Gmres,
+    tolerance: f64,
+    /// The extensions of earlier steps, which make the first guess.
+    history: History,
+    correction: Vec<f64>,
+    ones: Vec<f64>,
+}
+
+impl<const D: usize> Extension<D> {
+    /// `stiffness` is `k` in each cell.
+    pub fn new(
+        space: &Space<D>,
+        interface: &Surface,
+        stiffness: &[f64],
+        options: SolverOptions,
+    ) -> Result<Self, Singular> {
+        let matrix = scalar_matrix(space, |cell| [0.0, stiffness[cell]]);
+        let mut fixed = vec![[false; D]; space.nodes.len()];
+        space.nodes_on(&space.mesh.surface).into_iter().for_each(|node| fixed[node as usize] = [true; D]);
+        if options.method.is_direct(space.nodes.len(), if D == 2 { 2_000_000 } else { 20_000 }) {
+            let of_node = space.elimination_blocks().iter().zip(&fixed);
+            let blocks: Vec<u32> = of_node.map(|(&block, fixed)| if fixed[0] { LEFT_OUT } else { block }).collect();
+            let mut interface_columns = Vec::new();
+            for (own, &node) in interface.nodes.iter().enumerate() {
+                let (others, values) = row(&matrix, node as usize);
+                interface_columns
+                    .extend(others.iter().zip(values).map(|(&other, &value)| (other as usize, own, value)));
+            }
+            let factorisation = Factorisation::once(&matrix, &blocks)?;
+            return Ok(Self::Direct(
+                Direct { factorisation, interface_columns, change: vec![0.0; fixed.len()] }.into(),
+            ));
+        }
+        let (boundary, size) = (Constraints::new(fixed, &[]), space.unknowns(false));
+        Ok(Self::Iterative(Box::new(Iterative {
+            two_level: TwoLevel::new(&matrix, &space.levels(&boundary), 0.0)?,
+            matrix,
+            boundary,
+            gmres: Gmres::new(size),
+            tolerance: options.tolerance.max(1e-13),
+            history: History::new(vec![0.0; size]),
+            correction: vec![0.0; size],
+            ones: vec![1.0; size],
+        })))
+    }
+
+    /// Moves `field`, which is an extension, to the one whose values on the interface are `target`.
+    /// A new `step` lies that long after the last call; `None` amends the last call.
+    pub fn follow(&mut self, interface: &Surface, target: &[[f64; D]], step: Option<f64>, field: &mut [[f64; D]]) {
+        let impose = |field: &mut [[f64; D]]| {
+            interface.nodes.iter().zip(target).for_each(|(&node, &value)| field[node as usize] = value);
+        };
+        match self {
+            Self::Direct(direct) => {
+                direct.add_change(interface, target, field);
+                impose(field);
+            }
+            Self::Iterative(iterative) => {
+                if let Some(step) = step {
+                    iterative.history.push(field.as_flattened(), step, iterative.ones.len());
+                    iterative.history.predict(step, field.as_flattened_mut());
+                }
+                impose(field);
+                iterative.improve(field);
+            }
+        }
+    }
+}
+
+impl Direct {
+    /// Solves for the change, so that the factors' rounding is relative to that.
+    fn add_change<const D: usize>(&mut self, interface: &Surface, target: &[[f64; D]], field: &mut [[f64; D]]) {
+        for i in 0..D {
+            self.change.fill(0.0);
+            for &(node, own, value) in &self.interface_columns {
+                self.change[node] -= value * (target[own][i] - field[interface.nodes[own] as usize][i]);
+            }
+            self.factorisation.solve(&mut self.change);
+            field.iter_mut().zip(&self.change).for_each(|(value, change)| value[i] += change);
+        }
+    }
+}
+
+impl<const D: usize> Iterative<D> {
+    /// Any smooth extension serves, so one that falls short of the tolerance is no failure.
+    fn improve(&mut self, field: &mut [[f64; D]]) {
+        let Self { matrix, boundary, two_level, gmres, correction, ones, .. } = self;
+        let mut apply = |x: &[f64], product: &mut [f64]| {
+            let product = product.as_chunks_mut::<D>().0;
+            let rows = product.par_iter_mut().enumerate().with_min_len(2048);
+            rows.for_each(|(node, value)| *value = row_times(matrix, node, x.as_chunks().0));
+            boundary.remove_all(product);
+            two_level.solve(product);
+        };
+        for _ in 0..4 {
+            apply(field.as_flattened(), correction);
+            let (size, allowed) =
+                (weighted_norm(correction, ones), self.tolerance * weighted_norm(field.as_flattened(), ones));
+            // The preconditioner is good enough to be a last step by itself.
+            let remaining = if size > allowed {
+                gmres.solve(&mut apply, ones, correction, allowed.max(1e-4 * size)).remaining
+            } else {
+                size
+            };
+            add_scaled(field.as_flattened_mut(), -1.0, correction);
+            if remaining <= allowed {
+                return;
+            }
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! Inexact Newton: each step solves with the true Jacobian by preconditioned GMRES, as far as is useful.
+
+use crate::Gmres;
+use crate::system::{Counts, HALVINGS, ILL_CONDITIONED_NOISE, Ledger, MatrixFree, NOISE, OVERSHOOTS, Stop};
+use crate::vector::{add_scaled, weighted_norm};
+
+/// A step's linear solve gains as many digits as the iterate has, within these bounds. The preconditioner works in
+/// single precision, so one cycle cannot gain more.
+const FORCING: [f64; 2] = [1e-4, 1e-2];
+/// A step of relative size `s` is taken to leave at most this times `s²` through nonlinearity.
+const CURVATURE: f64 = 100.0;
+/// A cycle longer than this asks for a better preconditioner.
+const LONG_CYCLE: usize = 40;
+/// The solve has stalled after this many cycles that do not halve their residual.
+const FRUITLESS_CYCLES: usize = 4;
+
+pub struct NewtonKrylov {
+    tolerance: f64,
+    max_iterations: usize,
+    gmres: Gmres,
+    correction: Vec<f64>,
+    guess: Vec<f64>,
+    weights: Vec<f64>,
+    /// How much larger than its preconditioned residual the last step was.
+    gain: f64,
+    ledger: Ledger,
+}
+
+impl NewtonKrylov {
+    /// Stops when the estimated error is below `tolerance` times the solution, both in the weighted norm.
+    pub fn new(size: usize, tolerance: f64, max_iterations: usize) -> Self {
+        let [correction, guess, weights] = [(); 3].map(|()| vec![0.0; size]);
+        Self {
+            tolerance,
+            max_iterations,
+            gmres: Gmres::new(size),
+            correction,
+            guess,
+            weights,
+            gain: 1.0,
+            ledger: Ledger::default(),
+        }
+    }
+
+    pub fn counts(&self) -> Counts {
+        self.ledger.counts
+    }
+
+    pub fn discard_preconditioner(&mut self) {
+        self.ledger.is_current = false;
+    }
+
+    /// Improves the guess `x` to the solution.
+    pub fn solve(&mut self, system: &mut impl MatrixFree, x: &mut [f64]) -> Result<(), Stop> {
+        self.guess.copy_from_slice(x);
+        let (start, mut change) = (self.ledger.counts.iterations, f64::NAN);
+        let (mut last_step, mut overshoots, mut fruitless) = (f64::INFINITY, 0, 0);
+        for _ in 0..self.max_iterations {
+            if !self.ledger.is_current {
+                self.ledger.renew(system, x)?;
+                self.weights.copy_from_slice(system.weights());
+            }
+            let size = self.measure(system, x);
+            let scale = weighted_norm(x, &self.weights).max(size);
+            if !(size + scale).is_finite() {
+                return Err(Stop::NotFinite);
+            }
+            let background = scale + system.background();
+            let allowed = (self.tolerance * scale).max(NOISE * background);
+            if size * self.gain <= allowed {
+                self.ledger.finish_solve(system);
+                return Ok(());
+            }
+
+            let goal = (size * (size / scale).clamp(FORCING[0], FORCING[1])).max(allowed / self.gain);
+            let multiply = |direction: &[f64], product: &mut [f64]| system.multiply(x, direction, product);
+            let cycle = self.gmres.solve(multiply, &self.weights, &mut self.correction, goal);
+            self.ledger.counts.iterations += cycle.iterations;
+            let step = weighted_norm(&self.correction, &self.weights);
+            (self.gain, change) = ((step / size).max(1.0), step / scale.max(step));
+            add_scaled(x, -1.0, &self.correction);
+            let solved = cycle.remaining * self.gain <= 2.0 * allowed && CURVATURE * change * change <= self.tolerance;
+            if solved || step > last_step / 2.0 && cycle.remaining <= goal && step <= ILL_CONDITIONED_NOISE * background
+            {
+                self.ledger.finish_solve(system);
+                return Ok(());
+            }
+
+            fruitless += usize::from(cycle.remaining > goal.max(size / 2.0));
+            if fruitless == FRUITLESS_CYCLES {
+                break;
+            }
+            if overshoots >= OVERSHOOTS {
+                self.shorten(system, x, size);
+            } else if step > last_step && change > 1e-2 {
+                overshoots += 1;
+                if overshoots == OVERSHOOTS {
+                    x.copy_from_slice(&self.guess);
+                }
+            }
+            if cycle.iterations > LONG_CYCLE {
+                system.strengthen();
+            }
+            // After a long way, the preconditioner belongs to another state.
+            self.ledger.is_current &= change < 0.1;
+            last_step = step;
+        }
+        self.ledger.is_current = false;
+        Err(Stop::stalled(self.ledger.counts.iterations - start, change, &self.correction, &self.weights))
+    }
+
+    /// The norm of the preconditioned residual, which is left in `self.correction`.
+    fn measure(&mut self, system: &mut impl MatrixFree, x: &[f64]) -> f64 {
+        system.correct(x, &mut self.correction);
+        self.ledger.counts.iterations += 1;
+        weighted_norm(&self.correction, &self.weights)
+    }
+
+    /// Takes back half of the last step, again and again, until the residual is below its former `size`.
+    fn shorten(&mut self, system: &mut impl MatrixFree, x: &mut [f64], size: f64) {
+        // A damped solve needs its guess no longer.
+        self.guess.copy_from_slice(&self.correction);
+        for halving in 1..=HALVINGS {
+            if self.measure(system, x) < size {
+                return;
+            }
+            add_scaled(x, 0.5_f64.powi(halving as i32), &self.guess);
+        }
+    }
+}

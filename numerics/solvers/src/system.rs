@@ -1,0 +1,98 @@
+//! What the two Newton methods ask of their equations, and what they report.
+
+use crate::Singular;
+
+/// A correction this small beside the state is rounding noise.
+pub(crate) const NOISE: f64 = 1e-13;
+/// If Newton's method makes no headway below this, rounding is what stops it.
+pub(crate) const ILL_CONDITIONED_NOISE: f64 = 1e-9;
+/// Full steps often arrive though they overshoot at first. After this many that do, the solve starts again, damped.
+pub(crate) const OVERSHOOTS: usize = 3;
+pub(crate) const HALVINGS: usize = 6;
+
+/// The equations `residual(x) = 0`, with a kept inverse: a factorised Jacobian, or a preconditioner.
+pub trait System {
+    /// Sets `correction` to the kept inverse times the residual at `x`.
+    fn correct(&mut self, x: &[f64], correction: &mut [f64]);
+
+    /// Makes the kept inverse anew, at `x`.
+    fn linearise(&mut self, x: &[f64]) -> Result<(), Singular>;
+
+    /// What that costs, in calls of `correct`. A count and not a timing, so that runs repeat exactly.
+    fn renewal_cost(&self) -> usize;
+
+    /// Factors that bring all unknowns to one unit. Valid after `linearise`.
+    fn weights(&self) -> &[f64];
+
+    /// The weighted size of any other state that enters the residual, whose rounding limits the accuracy.
+    fn background(&self) -> f64;
+}
+
+/// A system that can also apply its Jacobian.
+pub trait MatrixFree: System {
+    /// Sets `product` to the kept inverse times the Jacobian at `x` times `direction`.
+    fn multiply(&mut self, x: &[f64], direction: &[f64], product: &mut [f64]);
+
+    /// Makes the kept inverse better and dearer, if it can.
+    fn strengthen(&mut self);
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Stop {
+    Singular(Singular),
+    NotFinite,
+    /// `change` is the last relative correction, which was largest at `unknown`.
+    Stalled {
+        iterations: usize,
+        change: f64,
+        unknown: usize,
+    },
+}
+
+impl Stop {
+    pub(crate) fn stalled(iterations: usize, change: f64, correction: &[f64], weights: &[f64]) -> Self {
+        let weighted = correction.iter().zip(weights).map(|(c, w)| (c * w).abs());
+        let unknown = weighted.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |largest| largest.0);
+        Self::Stalled { iterations, change, unknown }
+    }
+}
+
+/// The work done so far. An iteration is one application of the kept inverse.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Counts {
+    pub solves: usize,
+    pub iterations: usize,
+    pub factorisations: usize,
+}
+
+/// Counts the work, and decides from it when the kept inverse has become dearer than a new one.
+#[derive(Default)]
+pub(crate) struct Ledger {
+    pub counts: Counts,
+    pub is_current: bool,
+    at_renewal: Counts,
+    iterations_before_solve: usize,
+}
+
+impl Ledger {
+    pub fn renew(&mut self, system: &mut impl System, x: &[f64]) -> Result<(), Stop> {
+        if !x.iter().all(|x| x.is_finite()) {
+            return Err(Stop::NotFinite);
+        }
+        system.linearise(x).map_err(Stop::Singular)?;
+        self.counts.factorisations += 1;
+        (self.is_current, self.at_renewal, self.iterations_before_solve) = (true, self.counts, self.counts.iterations);
+        Ok(())
+    }
+
+    /// The mean cost of a solve since the last renewal is least just before a solve costs more than that mean.
+    pub fn finish_solve(&mut self, system: &impl System) {
+        self.counts.solves += 1;
+        let solves = self.counts.solves - self.at_renewal.solves;
+        let cost = system.renewal_cost() + self.counts.iterations - self.at_renewal.iterations;
+        let latest =
+            self.counts.iterations - std::mem::replace(&mut self.iterations_before_solve, self.counts.iterations);
+        // Up to two iterations are what even a new Jacobian takes.
+        self.is_current = latest <= 2 || latest * solves <= cost;
+    }
+}

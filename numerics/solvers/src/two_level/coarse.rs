@@ -1,0 +1,84 @@
+//! The coarse level: linear elements on the same mesh, solved directly.
+
+use super::Nodes;
+use super::compact::Quad;
+use crate::{Factorisation, LEFT_OUT, Matrix, Singular};
+
+/// The coarse problem of some components. A scalar matrix has one for each pattern of prescribed nodes.
+pub struct Coarse {
+    /// Each is solved by itself, unless `width` is more than one: then the `width` components from it go together.
+    components: Vec<usize>,
+    width: usize,
+    factorisation: Factorisation,
+    vector: Vec<f64>,
+}
+
+impl Coarse {
+    /// The coarse problems for `factor` times `matrix`, which has `width` rows for each node.
+    pub fn all<const D: usize>(
+        matrix: &Matrix,
+        width: usize,
+        factor: f64,
+        nodes: &Nodes<D>,
+    ) -> Result<Vec<Self>, Singular> {
+        let mut levels = Vec::<Self>::new();
+        for component in (0..D).step_by(width) {
+            let is_alike =
+                |level: &&mut Self| nodes.fixed.iter().all(|fixed| fixed[component] == fixed[level.components[0]]);
+            match levels.iter_mut().find(is_alike) {
+                Some(level) => level.components.push(component),
+                None => levels.push(Self::new(matrix, width, factor, nodes, component)?),
+            }
+        }
+        Ok(levels)
+    }
+
+    fn new<const D: usize>(
+        matrix: &Matrix,
+        width: usize,
+        factor: f64,
+        nodes: &Nodes<D>,
+        first: usize,
+    ) -> Result<Self, Singular> {
+        let is_free = |node: usize, i: usize| !nodes.fixed[node][first + i];
+        let size = width * nodes.vertex_order.len();
+        let mut entries = sprs::TriMatI::<f64, u32>::new((matrix.rows(), size));
+        for (node, ends) in nodes.ends.iter().enumerate() {
+            for (end, i) in ends.iter().flat_map(|&end| (0..width).map(move |i| (end as usize, i))) {
+                if is_free(node, i) && is_free(end, i) {
+                    entries.add_triplet(width * node + i, width * end + i, 0.5);
+                }
+            }
+        }
+        let prolongation: Matrix = entries.to_csr();
+        let mut coarse: Matrix = &prolongation.transpose_view().to_csr() * &(matrix * &prolongation);
+        coarse.scale(factor);
+        let block = |unknown: usize| {
+            if is_free(unknown / width, unknown % width) { nodes.vertex_order[unknown / width] } else { LEFT_OUT }
+        };
+        let factorisation = Factorisation::once(&coarse, &(0..size).map(block).collect::<Vec<_>>())?;
+        Ok(Self { components: vec![first], width, factorisation, vector: vec![0.0; size] })
+    }
+
+    /// Adds the coarse solution for `residual` to `x`, where `free` is one.
+    pub fn correct(&mut self, ends: &[[u32; 2]], residual: &[Quad], free: &[Quad], x: &mut [Quad]) {
+        let width = self.width;
+        for &first in &self.components {
+            self.vector.fill(0.0);
+            for (ends, residual) in ends.iter().zip(residual) {
+                for i in 0..width {
+                    ends.iter().for_each(|&end| {
+                        self.vector[width * end as usize + i] += 0.5 * f64::from(residual.0[first + i])
+                    });
+                }
+            }
+            self.factorisation.solve(&mut self.vector);
+            for ((&[a, b], free), x) in ends.iter().zip(free).zip(x.iter_mut()) {
+                for i in 0..width {
+                    let mean = (self.vector[width * a as usize + i] + self.vector[width * b as usize + i]) / 2.0;
+                    x.0[first + i] += free.0[first + i] * mean as f32;
+                }
+            }
+        }
+    }
+}
