@@ -8,6 +8,7 @@ mod output;
 mod processes;
 mod progress;
 mod side;
+mod threads;
 mod tutorials;
 
 use std::io::Write;

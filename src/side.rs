@@ -40,12 +40,8 @@ pub struct Job {
 }
 
 impl Job {
-    /// Runs in a pool of its own, so that the solver's thread is one of the workers and waits for no hand-over.
     pub fn run(self, out: &Folder) -> Result<()> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
-        let pool =
-            pool.map_err(|cause| Error::new(format!("cannot start threads: {cause}")).help("give fewer --threads"))?;
-        pool.install(|| self.run_here(out))
+        crate::threads::run_in_pool(self.threads, || self.run_here(out))
     }
 
     fn run_here(self, out: &Folder) -> Result<()> {

@@ -1,0 +1,74 @@
+"""Runs robin-fsi and its peers, and measures their time and memory."""
+
+import csv
+import json
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+# One thread a rank, and no traffic beyond this machine.
+MPI_SETTINGS = {"OMP_NUM_THREADS": "1", "OMPI_MCA_btl": "self,vader", "OMPI_MCA_oob_tcp_if_include": "lo"}
+
+
+@dataclass
+class Process:
+    output: str
+    megabytes: float
+    """The peak resident memory of its largest process."""
+
+
+def execute(command: list[str], folder: Path) -> Process:
+    with tempfile.TemporaryFile("w+") as log:
+        try:
+            child = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log, env=MPI_SETTINGS | dict(os.environ))
+        except OSError as error:
+            sys.exit(f"cannot start {command[0]}: {error.strerror}")
+        _, status, usage = os.wait4(child.pid, 0)
+        child.returncode = os.waitstatus_to_exitcode(status)
+        log.seek(0)
+        output = log.read()
+    if child.returncode != 0:
+        sys.exit(f"{' '.join(command)} failed:\n{output[-3000:]}")
+    return Process(output, usage.ru_maxrss / 1024)
+
+
+def column(file: Path, title: str) -> list[float]:
+    with file.open(newline="") as rows:
+        return [float(row[title]) for row in csv.DictReader(rows)]
+
+
+@dataclass
+class Run:
+    """A finished run of robin-fsi."""
+
+    folder: Path
+    megabytes: float
+
+    @property
+    def seconds_per_window(self) -> float:
+        """With set-up and output."""
+        summary = json.loads((self.folder / "summary.json").read_text())
+        return float(summary["wall_seconds"] / summary["windows"])
+
+    def mean(self, title: str) -> float:
+        """Of a column of the history, without the first window, which holds the solvers' set-up."""
+        values = column(self.folder / "history.csv", title)[1:]
+        return sum(values) / len(values)
+
+
+def run_tutorial(binary: Path, tutorial: str, changes: list[str], scratch: Path) -> Run:
+    case = Path(tempfile.mkdtemp(dir=scratch))
+    execute([str(binary), "new", tutorial, "."], case)
+    process = execute([str(binary), "run", ".", *(f"--set={change}" for change in changes)], case)
+    return Run(case / "results", process.megabytes)
+
+
+def hardware() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    model = next((line.split(":")[1].strip() for line in lines if line.startswith("model name")), platform.machine())
+    return f"{os.cpu_count()} cores of {model}"
