@@ -2,12 +2,14 @@
 
 use std::path::Path;
 
-use precice_config::{Config, Role};
+use precice_config::{Config, Iteration, Role};
 use robin_fsi_input::{Document, Error, Override, Result, suggest};
 
 /// Tables of both participants' files, which a key sets in both.
 const SHARED_TABLES: [&str; 6] = ["time", "coupling", "mesh", "solver", "output", "define"];
-const CONFIG_KEYS: [&str; 3] = ["time.window", "time.end", "coupling.corrections"];
+const CONFIG_KEYS: [&str; 4] = ["time.window", "time.end", "coupling.corrections", "coupling.tolerance"];
+/// Where a window that iterates to a tolerance gives up.
+const MOST_SOLVES: u32 = 100;
 
 pub struct Change<'a> {
     label: String,
@@ -16,7 +18,11 @@ pub struct Change<'a> {
 }
 
 impl<'a> Change<'a> {
-    pub fn parse(argument: &'a str) -> Result<Self> {
+    pub fn parse_all(arguments: &'a [String]) -> Result<Vec<Self>> {
+        arguments.iter().map(|argument| Self::parse(argument)).collect()
+    }
+
+    fn parse(argument: &'a str) -> Result<Self> {
         let label = format!("--set {argument}");
         let Some((key, value)) = argument.split_once('=') else {
             return Err(Error::new(format!("{label}: there is no value")).help("write KEY=VALUE, as in time.end=2"));
@@ -41,22 +47,34 @@ impl<'a> Change<'a> {
         let refuse = |wanted: &str| Error::new(format!("{}: expected {wanted}, found `{}`", self.label, self.value));
         let positive = self.value.trim().parse::<f64>().ok().filter(|value| value.is_normal() && *value > 0.0);
         let positive = positive.ok_or_else(|| refuse("a positive number"));
-        match self.key {
-            "time.window" => config.set_window(positive?),
-            "time.end" => config.set_end(positive?),
-            _ => {
-                let count = self.value.trim().parse::<u16>().map_err(|_| refuse("a whole number, zero or more"))?;
-                config.set_corrections(count.into())
+        let iteration = match self.key {
+            "time.window" => return positive.map(|window| config.set_window(window)),
+            "time.end" => return positive.map(|end| config.set_end(end)),
+            _ if !config.is_robin() => {
+                let message = format!("{}: this key is for the Robin exchange, and the XML has another", self.label);
+                return Err(Error::new(message).help("change the <coupling-scheme> in the XML"));
             }
-        }
-        .map_err(Error::new)
+            "coupling.tolerance" => {
+                let tolerance = positive.ok().filter(|tolerance| (1e-12..1.0).contains(tolerance));
+                Iteration::Converged {
+                    tolerance: tolerance.ok_or_else(|| refuse("a number from 1e-12 to below 1"))?,
+                    most_solves: MOST_SOLVES,
+                }
+            }
+            _ => Iteration::Corrections(
+                self.value.trim().parse::<u16>().map_err(|_| refuse("a whole number, zero or more"))?.into(),
+            ),
+        };
+        config.set_iteration(iteration).map_err(Error::new)
     }
 
     /// The key within the file of `role`, if it belongs there.
     fn key_for(&self, role: Role) -> Option<&'a str> {
         match self.key.split_once('.')? {
             (table @ ("fluid" | "solid"), rest) => (table == role.name()).then_some(rest),
-            _ if self.key == "coupling.robin" => (role == Role::Fluid).then_some(self.key),
+            ("coupling", rest) if rest == "robin" || rest.starts_with("dashpots") => {
+                (role == Role::Fluid).then_some(self.key)
+            }
             _ => Some(self.key),
         }
     }
@@ -64,7 +82,7 @@ impl<'a> Change<'a> {
     /// For a run of one side: refuses a change that would have no effect on it.
     pub fn check_concerns(&self, role: Role) -> Result<()> {
         let elsewhere = || Error::new(format!("{}: this key belongs to the {}", self.label, role.peer().name()));
-        self.key_for(role).map(drop).ok_or_else(|| elsewhere().help("give it to that participant, or to `run`"))
+        self.key_for(role).map(drop).ok_or_else(|| elsewhere().help("set it where that participant is started"))
     }
 
     /// Refuses a change to `[define]` that no file has: a misspelt name would change nothing.
@@ -82,7 +100,7 @@ impl<'a> Change<'a> {
         let Some(key) = self.key_for(role) else { return Ok(()) };
         document.apply(match key {
             // A path on the command line is relative to where the command runs, not to the file.
-            "mesh.file" | "mesh.markers" | "coupling.config" => {
+            "mesh.file" | "mesh.markers" | "coupling.config" | "coupling.dashpots.table" if !self.value.is_empty() => {
                 let path = std::path::absolute(Path::new(self.value.trim_matches('"')))
                     .map_err(|cause| Error::new(format!("{}: {cause}", self.label)))?;
                 Override::set_path(&self.label, &key.split('.').collect::<Vec<_>>(), &path)

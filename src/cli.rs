@@ -1,4 +1,4 @@
-use std::num::NonZeroU16;
+use std::num::{NonZeroU16, NonZeroU32};
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
@@ -22,25 +22,103 @@ pub enum Command {
     },
     /// Validate a case without solving
     Check {
-        /// The case's folder
+        /// The case's folder; or any preCICE configuration, to see which of its participants robin-fsi can play
         case: PathBuf,
+        #[command(flatten)]
+        choice: Choice,
         #[command(flatten)]
         changes: Changes,
     },
     /// Run both participants of a case
-    Run {
-        /// The case's folder
-        case: PathBuf,
-        /// What carries the data between the two
-        #[arg(long, value_enum, default_value_t = CouplerKind::Embedded)]
-        coupler: CouplerKind,
-        #[command(flatten)]
-        options: RunOptions,
-    },
+    Run(Whole),
     /// Run the fluid, through preCICE or alone
     Fluid(OneSide),
     /// Run the solid, through preCICE or alone
     Solid(OneSide),
+    /// Run a case for every combination of some settings, and compare the results
+    Study(Study),
+    /// Write the dashpots that let an unmodified solid couple at one solve a window
+    Dashpots(Dashpots),
+    /// Runs ./run.sh for `run`, and ends all of its processes when the standard input closes
+    #[command(hide = true)]
+    Keep,
+}
+
+#[derive(Args)]
+pub struct Whole {
+    /// The case's folder
+    pub case: PathBuf,
+    /// What carries the data [default: embedded for the Robin exchange between our own participants, else precice]
+    #[arg(long, value_enum)]
+    pub coupler: Option<CouplerKind>,
+    #[command(flatten)]
+    pub choice: Choice,
+    /// Set by `study`: end when the standard input closes
+    #[arg(long, hide = true)]
+    pub supervised: bool,
+    #[command(flatten)]
+    pub options: RunOptions,
+}
+
+#[derive(Args, Default)]
+pub struct Choice {
+    /// The fluid's folder in the case. Without a fluid.toml, its run.sh is started [default: fluid-robin]
+    #[arg(long, value_name = "FOLDER")]
+    pub fluid: Vec<PathBuf>,
+    /// The solid's folder, likewise; repeat it for several solids [default: solid-robin]
+    #[arg(long, value_name = "FOLDER")]
+    pub solid: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Study {
+    /// The case's folder
+    pub case: PathBuf,
+    /// A key and its values, as in time.window=1e-4,5e-5; several make all combinations
+    #[arg(long, value_name = "KEY=A,B,...", required = true)]
+    pub vary: Vec<String>,
+    /// The output folder. Runs that it already holds are not repeated [default: results-study in the case]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Measure errors against these results [default: the exact solution, or else the finest run]
+    #[arg(long, value_name = "DIR", conflicts_with = "reference_set")]
+    pub reference: Option<PathBuf>,
+    /// Measure errors against one more run, with this change
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub reference_set: Vec<String>,
+    /// The errors to show and plot, such as interface.displacement; the CSV file has all [default: the first four]
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    pub errors: Vec<String>,
+    /// How many runs to do side by side; 1 gives the truest times [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub jobs: Option<NonZeroU16>,
+    /// What carries the data
+    #[arg(long, value_enum)]
+    pub coupler: Option<CouplerKind>,
+    #[command(flatten)]
+    pub choice: Choice,
+    #[command(flatten)]
+    pub changes: Changes,
+}
+
+#[derive(Args)]
+pub struct Dashpots {
+    /// A CalculiX or Abaqus input file with the solid's mesh
+    pub deck: PathBuf,
+    /// The node set of the interface
+    pub set: String,
+    /// The Robin parameter: the dashpots' coefficient per area
+    #[arg(long, value_name = "L")]
+    pub robin: f64,
+    /// The mesh is a slab along z that stands for a 2D solid
+    #[arg(long)]
+    pub plane: bool,
+    /// Where to write dashpots.inp, dashpots.csv and dashpots-faces.csv [default: beside the input file]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Replace those files
+    #[arg(long)]
+    pub overwrite: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -53,7 +131,7 @@ pub enum CouplerKind {
 
 #[derive(Args)]
 pub struct Changes {
-    /// Change a setting for this run only, as in time.window=5e-5 or fluid.viscosity=0.04
+    /// Change a setting for this run only, as in time.window=5e-5 or fluid.viscosity=0.04; KEY= removes it
     #[arg(long, value_name = "KEY=VALUE")]
     pub set: Vec<String>,
 }
@@ -69,6 +147,9 @@ pub struct RunOptions {
     /// How many threads to use [default: one for each core]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroU16>,
+    /// Give up on a peer that keeps preCICE waiting this long [default: never; under `run`, 600 s to connect]
+    #[arg(long, value_name = "SECONDS")]
+    pub wait: Option<NonZeroU32>,
     #[command(flatten)]
     pub changes: Changes,
 }

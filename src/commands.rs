@@ -1,160 +1,128 @@
-//! What each subcommand does.
+//! The commands that run a case or one side of it.
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use precice_config::Role;
 use robin_fsi_adapters::{Clock, Embedded};
 use robin_fsi_input::{Error, Result};
 
-use crate::case::{CONFIG_FILE, Case, Side};
-use crate::cli::{Command, CouplerKind, OneSide, RunOptions};
+use crate::case::{CONFIG_FILE, Case, Link};
+use crate::cli::{CouplerKind, OneSide, RunOptions, Whole};
+use crate::job::{self, Connect, Crew, Job, Patience, require_precice};
 use crate::output::{Folder, Summary};
-use crate::side::{Connect, Job, require_precice};
-use crate::{processes, progress, say, tutorials};
+use crate::{check, progress, say, supervision, threads};
 
-pub fn execute(command: Command) -> Result<()> {
-    match command {
-        Command::New { tutorial: None, .. } => {
-            tutorials::list();
-            Ok(())
-        }
-        Command::New { tutorial: Some(name), dir } => tutorials::write(&name, dir),
-        Command::Check { case, changes } => check(&case, &changes.set),
-        Command::Run { case, coupler, options } => run(&case, coupler, &options),
-        Command::Fluid(arguments) => run_one_side(Role::Fluid, arguments),
-        Command::Solid(arguments) => run_one_side(Role::Solid, arguments),
+/// How long `run` lets a peer take to connect, unless told otherwise.
+const CONNECTION_LIMIT: Duration = Duration::from_secs(600);
+
+pub fn run(arguments: &Whole) -> Result<()> {
+    let Whole { case: folder, coupler, choice, supervised, options } = arguments;
+    let (started, threads) = (Instant::now(), threads::set_up(options.threads));
+    if *supervised {
+        supervision::end_with_supervisor();
     }
-}
-
-fn describe(case: &Case) {
-    for Side { setup, .. } in &case.sides {
-        let (grid, unknowns) = (&setup.grid, setup.model.state().unknowns.latest().len());
-        let cells = if grid.dimension == 2 { "triangles" } else { "tetrahedra" };
-        say(format!("{}: {} {cells}, {unknowns} unknowns", setup.role.name(), grid.cell_count));
-    }
-    let (schedule, corrections) = (case.schedule, case.link.as_ref().map_or(0, |link| link.coupling.corrections));
-    let repeats = if corrections > 0 { format!(", each solved {} times", corrections + 1) } else { String::new() };
-    say(match schedule.window {
-        f64::INFINITY => "one steady solve".to_owned(),
-        window => format!("{} windows of {window:?} to t = {}{repeats}", schedule.windows(), schedule.end),
-    });
-}
-
-fn check(folder: &Path, set: &[String]) -> Result<()> {
-    let case = Case::whole(folder, set)?;
-    describe(&case);
-    if let Some(refusal) = case.link.and_then(|link| link.coupling.needs_precice) {
-        say(format!("it needs --coupler precice: {}:{}: {}", refusal.file, refusal.line, refusal.message));
-    }
-    say(format!("{} is ready to run", folder.display()));
-    Ok(())
-}
-
-/// Sets up the threads that read and check a case, and returns how many the run may use.
-fn thread_count(options: &RunOptions) -> usize {
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    let threads = options.threads.map_or_else(cores, |threads| threads.get().into());
-    // Without this pool, rayon makes its default one.
-    drop(rayon::ThreadPoolBuilder::new().num_threads(threads).build_global());
-    threads
-}
-
-fn run(folder: &Path, coupler: CouplerKind, options: &RunOptions) -> Result<()> {
-    let (started, threads) = (Instant::now(), thread_count(options));
-    if coupler == CouplerKind::Precice {
+    let mut case = Case::whole(folder, choice, &options.changes.set)?;
+    let embedded = if *coupler == Some(CouplerKind::Precice) { None } else { embed(&case, coupler.is_some())? };
+    if embedded.is_none() {
         require_precice()?;
+        if let Some(side) = case.sides.iter().find(|side| side.setup.settings.coupling.iter().any(|c| c.sequential)) {
+            let error =
+                side.document.root().at("coupling").at("sequential").error("only the embedded coupler takes turns");
+            return Err(error.help("remove this key"));
+        }
     }
-    let mut case = Case::whole(folder, &options.changes.set)?;
-    let (Some(link), [fluid, solid]) = (&mut case.link, &case.sides[..]) else {
-        unreachable!("a whole case is coupled")
-    };
-    // The copies of the two participants run in folders side by side.
-    link.config.set_exchange_directory("..");
-    let embedded = (coupler == CouplerKind::Embedded)
-        .then(|| Embedded::pair(&link.coupling, fluid.setup.model.interface(), solid.setup.model.interface()))
-        .transpose()
-        .map_err(Error::new)?;
+    let stage = supervision::Stage::choose(&mut case)?;
     let (out, summary) = begin(&case, folder, options, if embedded.is_some() { "embedded" } else { "precice" })?;
     // The fluid has most of the work, and takes over the solid's cores while that waits.
-    let threads = [threads, (threads / 2).max(1)];
+    let share = |role| if role == Role::Fluid { threads } else { (threads / 2).max(1) };
     let outcome = match embedded {
         Some(couplers) => {
-            let couplers = couplers.map(|coupler| -> Connect { Box::new(move |_| Ok(Box::new(coupler))) });
-            run_on_threads(case, couplers.into_iter().zip(threads), &out)
+            let (schedule, roles) = (case.schedule, [Role::Fluid, Role::Solid]);
+            let job = |((side, coupler), role): ((_, Embedded), _)| Job {
+                side,
+                connect: Box::new(move |_| Ok(Box::new(coupler))),
+                threads: share(role),
+                schedule,
+            };
+            let mut crew = Crew::start(case.sides.into_iter().zip(couplers).zip(roles).map(job), &out, None);
+            let watched = progress::watch(&out, &roles, schedule, || crew.is_done());
+            crew.outcome().and(watched)
         }
-        None => {
-            let schedule = case.schedule;
-            drop(case);
-            processes::supervise(&out, schedule, threads)
-        }
+        None => stage.supervise(case, &out, share, options.wait),
     };
     finish(&out, summary, started, outcome)
 }
 
-fn run_one_side(role: Role, arguments: OneSide) -> Result<()> {
+/// The two ends of the embedded coupler. A case that it cannot run gives `None`, or an error if it was `asked` for.
+fn embed(case: &Case, asked: bool) -> Result<Option<[Embedded; 2]>> {
+    match (&case.link, &case.sides[..], &case.externals[..]) {
+        (Some(Link { robin: Some(coupling), .. }), [fluid, solid], []) => {
+            let mut ends = Embedded::pair(coupling, fluid.setup.model.interface(), solid.setup.model.interface())
+                .map_err(Error::new)?;
+            if case.sides.iter().flat_map(|side| &side.setup.settings.coupling).any(|coupling| coupling.sequential) {
+                ends[1].wait_for_peer();
+            }
+            Ok(Some(ends))
+        }
+        _ if asked => {
+            Err(Error::new("the embedded coupler runs only the Robin exchange between robin-fsi's own participants")
+                .help("use --coupler precice"))
+        }
+        _ => Ok(None),
+    }
+}
+
+pub fn run_one_side(role: Role, arguments: OneSide) -> Result<()> {
     let OneSide { file, alone, supervised, options } = arguments;
-    let (started, threads) = (Instant::now(), thread_count(&options));
+    let (started, threads) = (Instant::now(), threads::set_up(options.threads));
+    if supervised {
+        supervision::end_with_supervisor();
+    }
     let file = file.unwrap_or_else(|| PathBuf::from(format!("{}.toml", role.name())));
     let mut case = Case::one_side(role, &file, alone, &options.changes.set)?;
-    let schedule = case.schedule;
-    if case.link.is_some() {
+    let (schedule, member) = (case.schedule, case.sides[0].part.as_ref().map(|part| part.member.clone()));
+    if member.is_some() {
         require_precice()?;
     }
-    if let (true, Some(link), Some(out)) = (supervised, &case.link, &options.out) {
-        processes::end_with_supervisor();
-        let connect = crate::side::through_precice(link.path.clone(), link.coupling.clone(), role);
-        let job = Job { side: case.sides.remove(0), connect, threads, schedule, coupled: true };
-        return job.run(&Folder::of_supervisor(out));
-    }
-    let coupler = if case.link.is_some() { "precice" } else { "none" };
-    let (out, summary) = begin(&case, file.parent().unwrap_or(Path::new("")), &options, coupler)?;
-    let connect: Connect = match &case.link {
-        Some(link) => {
-            say(format!("waiting for {} through preCICE", link.coupling.side(role.peer()).participant));
+    let (out, summary) = match options.out.as_deref().filter(|_| supervised) {
+        Some(out) => (Folder::of_supervisor(out), None),
+        None => {
+            let coupler = if member.is_some() { "precice" } else { "none" };
+            begin(&case, file.parent().unwrap_or(Path::new("")), &options, coupler)
+                .map(|(out, summary)| (out, Some(summary)))?
+        }
+    };
+    let (connect, patience): (Connect, _) = match (&case.link, &member) {
+        (Some(link), Some(member)) => {
+            let each_wait = options.wait.map(|seconds| Duration::from_secs(seconds.get().into()));
+            let patience = Patience::new(member, each_wait.or(supervised.then_some(CONNECTION_LIMIT)), each_wait);
+            supervision::announce(member);
             // preCICE compares the two sides' configurations, so an unchanged one is read where it is.
             let config = if link.changed { out.case().join(CONFIG_FILE) } else { link.path.clone() };
-            crate::side::through_precice(config, link.coupling.clone(), role)
+            (job::through_precice(config, member.clone(), &case.sides[0], &patience), Some(patience))
         }
-        None => Box::new(move |_| Ok(Box::new(Clock::new(schedule)))),
+        _ => (Box::new(move |_| Ok(Box::new(Clock::new(schedule)))), None),
     };
-    let outcome = run_on_threads(case, [(connect, threads)], &out);
-    finish(&out, summary, started, outcome)
+    let mut crew = Crew::start([Job { side: case.sides.remove(0), connect, threads, schedule }], &out, patience);
+    let Some(summary) = summary else { return crew.outcome() };
+    let watched = progress::watch(&out, &[role], schedule, || crew.is_done());
+    finish(&out, summary, started, crew.outcome().and(watched))
 }
 
 fn begin(case: &Case, beside: &Path, options: &RunOptions, coupler: &'static str) -> Result<(Folder, Summary)> {
-    let mut inputs = Vec::new();
-    for Side { document, setup } in &case.sides {
-        inputs.extend(
-            setup.settings.mesh.files().map(|(_, file)| document.resolve(file)).chain([document.path().to_owned()]),
-        );
-    }
+    let inputs = case.inputs();
     let out = Folder::claim(options.out.as_deref(), beside, options.overwrite, inputs.iter().map(PathBuf::as_path))?;
     case.write_copy(&out.case())?;
-    describe(case);
+    check::describe(case);
     Ok((out, Summary::new(case, coupler)))
 }
 
-fn run_on_threads(case: Case, couplers: impl IntoIterator<Item = (Connect, usize)>, out: &Folder) -> Result<()> {
-    let (schedule, coupled) = (case.schedule, case.link.is_some());
-    let roles: Vec<Role> = case.sides.iter().map(|side| side.setup.role).collect();
-    std::thread::scope(|scope| {
-        let start = |(side, (connect, threads)): (Side, (Connect, usize))| {
-            scope.spawn(move || Job { side, connect, threads, schedule, coupled }.run(out))
-        };
-        let running: Vec<_> = case.sides.into_iter().zip(couplers).map(start).collect();
-        let watched = progress::watch(out, &roles, schedule, || running.iter().all(|thread| thread.is_finished()));
-        let crashed = |_| Err(Error::new("a participant crashed").help("this is a bug in robin-fsi: please report it"));
-        let outcomes: Vec<Result<()>> =
-            running.into_iter().map(|thread| thread.join().unwrap_or_else(crashed)).collect();
-        outcomes.into_iter().chain([watched]).collect()
-    })
-}
-
-fn finish(out: &Folder, summary: Summary, started: Instant, outcome: Result<()>) -> Result<()> {
+fn finish(out: &Folder, mut summary: Summary, started: Instant, outcome: Result<()>) -> Result<()> {
     let (seconds, place) = (started.elapsed().as_secs_f64(), out.path().display());
     match summary.complete(out, seconds, outcome) {
         Ok(()) => {
+            summary.verdict.into_iter().for_each(say);
             say(format!("done in {seconds:.2} s; results in {place}"));
             Ok(())
         }

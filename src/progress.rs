@@ -10,7 +10,7 @@ use robin_fsi_input::Result;
 use crate::output::{Folder, JointHistory};
 use crate::say;
 
-const POLL: Duration = Duration::from_millis(10);
+pub const POLL: Duration = Duration::from_millis(10);
 /// Without a terminal, a line comes after each tenth of the run, or after this long.
 const LONGEST_SILENCE: Duration = Duration::from_secs(60);
 
@@ -33,7 +33,7 @@ pub fn watch(out: &Folder, roles: &[Role], schedule: Schedule, mut finished: imp
             || *windows > last_line.1 && last_line.0.elapsed() > LONGEST_SILENCE
         {
             let left = started.elapsed().mul_f64(total.saturating_sub(*windows) as f64 / *windows as f64);
-            say(format!("window {windows}/{total}, t = {time}, {} left", HumanDuration(left)));
+            say(format!("window {windows}/{}, t = {time}, {} left", total.max(*windows), HumanDuration(left)));
             last_line = (Instant::now(), *windows);
         }
         if done {

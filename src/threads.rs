@@ -1,5 +1,6 @@
 //! A participant's threads.
 
+use std::num::NonZeroU16;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -9,6 +10,18 @@ use robin_fsi_input::{Error, Result};
 /// How long a helper looks for work before it rests, and how long it rests.
 const PATIENCE: Duration = Duration::from_millis(2);
 const REST: Duration = Duration::from_micros(500);
+
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// Sets up the threads that read and check a case, and returns how many the run may use.
+pub fn set_up(wanted: Option<NonZeroU16>) -> usize {
+    let threads = wanted.map_or_else(cores, |threads| threads.get().into());
+    // Without this pool, rayon makes its default one.
+    drop(rayon::ThreadPoolBuilder::new().num_threads(threads).build_global());
+    threads
+}
 
 struct SetOnDrop<'a>(&'a AtomicBool);
 

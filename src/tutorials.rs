@@ -14,8 +14,8 @@ struct Tutorial {
 }
 
 macro_rules! tutorial {
-    ($name:literal, $about:literal) => {
-        tutorial!($name, $about; "README.md", "metadata.yaml", "precice-config.xml", "geometry.toml", "clean.sh",
+    ($name:literal, $about:literal $(, $extra:literal)*) => {
+        tutorial!($name, $about; $($extra,)* "README.md", "metadata.yaml", "precice-config.xml", "geometry.toml", "clean.sh",
             "fluid-robin/fluid.toml", "fluid-robin/run.sh", "fluid-robin/clean.sh",
             "solid-robin/solid.toml", "solid-robin/run.sh", "solid-robin/clean.sh")
     };
@@ -25,7 +25,29 @@ macro_rules! tutorial {
 }
 
 const TUTORIALS: &[Tutorial] = &[
-    tutorial!("pressure-wave", "a pulse in an elastic channel, with a strong added mass"),
+    tutorial!(
+        "pressure-wave",
+        "a pulse in an elastic channel, with a strong added mass",
+        "solid-calculix/run.sh",
+        "solid-calculix/clean.sh",
+        "solid-calculix/precice-config.xml",
+        "solid-calculix/config.yml",
+        "solid-calculix/wall.inp",
+        "solid-calculix/mesh.inp",
+        "solid-calculix/dashpots.inp",
+        "solid-calculix/dashpots.csv",
+        "solid-calculix/dashpots-faces.csv",
+        "solid-fenics/run.sh",
+        "solid-fenics/clean.sh",
+        "solid-fenics/solid.py",
+        "solid-fenics/requirements.txt"
+    ),
+    tutorial!(
+        "perpendicular-flap",
+        "a flap in a channel, which also fits preCICE's tutorial of that name",
+        "fluid-robin/precice-adapter-config.json",
+        "solid-robin/precice-adapter-config.json"
+    ),
     tutorial!("turek-hron-fsi3", "a beam that flaps in the wake of a cylinder"),
     tutorial!("elastic-tube-3d", "a pulse in an elastic tube, in 3D"),
     tutorial!("beam-3d", "a beam in the wake of a cylinder, in 3D"),

@@ -4,7 +4,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use robin_fsi_adapters::{Config, Embedded, Robin, run};
+use robin_fsi_adapters::{Config, Embedded, Iteration, Robin, run};
 use robin_fsi_common::{Mode, Setup};
 use robin_fsi_input::{Document, Override};
 
@@ -55,13 +55,14 @@ fn windows_allocate_nothing() {
         document
     };
     let fluid = robin_fsi_fluid::load(&document("fluid-robin/fluid.toml"), Mode::Coupled).unwrap();
-    let solid = robin_fsi_solid::load(&document("solid-robin/solid.toml")).unwrap();
+    let solid = robin_fsi_solid::load(&document("solid-robin/solid.toml"), Mode::Coupled).unwrap();
     let mut config = Config::parse("", include_str!("../tutorials/pressure-wave/precice-config.xml")).unwrap();
-    config.set_corrections(1).unwrap();
+    config.set_iteration(Iteration::Corrections(1)).unwrap();
+    let coupling = config.robin_coupling().unwrap();
     let interfaces = [fluid.model.interface(), solid.model.interface()];
-    let [fluid_end, solid_end] =
-        Embedded::pair(&config.robin_coupling().unwrap(), interfaces[0], interfaces[1]).unwrap();
-    let (fluid_scheme, solid_scheme) = (Robin::fluid(interfaces[0], 500.0), Robin::solid(interfaces[1]));
+    let [fluid_end, solid_end] = Embedded::pair(&coupling, interfaces[0], interfaces[1]).unwrap();
+    let (fluid_scheme, solid_scheme) =
+        (Robin::fluid(&coupling, interfaces[0], 500.0), Robin::solid(&coupling, interfaces[1]));
     let solid = std::thread::spawn(|| count(solid, solid_scheme, solid_end));
     let [allocations, factorisations] = count(fluid, fluid_scheme, fluid_end);
     solid.join().unwrap();

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use robin_fsi_adapters::{Config, Coupler, Embedded, Error, Outcome, Robin, Step, run};
+use robin_fsi_adapters::{At, Config, Coupler, Embedded, Error, Outcome, Robin, Step, run};
 use robin_fsi_common::{Mode, Setup};
 use robin_fsi_fem::{Space, Surface};
 use robin_fsi_input::Document;
@@ -26,9 +26,9 @@ struct Tap {
 }
 
 impl Coupler for Tap {
-    fn write(&mut self, data: &str, values: &[f64]) -> Result<(), Error> {
+    fn write(&mut self, mesh: usize, data: &str, values: &[f64]) -> Result<(), Error> {
         self.tractions.extend(data.starts_with("Traction").then(|| values.as_chunks().0.to_vec()));
-        self.coupler.write(data, values)
+        self.coupler.write(mesh, data, values)
     }
 
     fn initialize(&mut self) -> Result<(), Error> {
@@ -43,12 +43,16 @@ impl Coupler for Tap {
         self.coupler.repeats_windows()
     }
 
-    fn read(&mut self, data: &str, values: &mut [f64]) -> Result<(), Error> {
-        self.coupler.read(data, values)
+    fn read(&mut self, mesh: usize, data: &str, at: At, values: &mut [f64]) -> Result<(), Error> {
+        self.coupler.read(mesh, data, at, values)
     }
 
     fn advance(&mut self) -> Result<Outcome, Error> {
         self.coupler.advance()
+    }
+
+    fn meshes_match(&self) -> bool {
+        self.coupler.meshes_match()
     }
 }
 
@@ -72,7 +76,7 @@ fn ledger(document: &Document, mut setup: Setup, coupler: Embedded, mut scheme: 
     let (mut tap, mut states) = (Tap { coupler, tractions: Vec::new() }, Vec::<[Field; 2]>::new());
     run(&mut *setup.model, &mut scheme, &mut tap, |model, _| {
         let state = model.state();
-        states.push([state.unknowns.latest(), &state.displacement].map(|field| space.split(field).0.to_vec()));
+        states.push([state.unknowns.latest(), &state.displacement.latest].map(|field| space.split(field).0.to_vec()));
         Ok(())
     })
     .unwrap();
@@ -124,13 +128,14 @@ proptest! {
             "material = 'linear'\ndensity = {density:?}\nmu = {MU}\nlambda = {LAMBDA}\nboundary.outside.clamped = true\n\
              initial = {{ velocity = {}, displacement = {} }}", field(b, c), field(d, a)
         ));
-        let (fluid, solid) = (robin_fsi_fluid::load(&fluid_file, Mode::Coupled)?, robin_fsi_solid::load(&solid_file)?);
+        let (fluid, solid) = (robin_fsi_fluid::load(&fluid_file, Mode::Coupled)?, robin_fsi_solid::load(&solid_file, Mode::Coupled)?);
 
         let mut config = Config::parse("", include_str!("../tutorials/manufactured-solution/precice-config.xml"))?;
-        config.set_window(step)?;
-        config.set_end(step * WINDOWS as f64)?;
-        let [fluid_end, solid_end] = Embedded::pair(&config.robin_coupling()?, fluid.model.interface(), solid.model.interface())?;
-        let (fluid_scheme, solid_scheme) = (Robin::fluid(fluid.model.interface(), robin), Robin::solid(solid.model.interface()));
+        config.set_window(step);
+        config.set_end(step * WINDOWS as f64);
+        let coupling = config.robin_coupling()?;
+        let [fluid_end, solid_end] = Embedded::pair(&coupling, fluid.model.interface(), solid.model.interface())?;
+        let (fluid_scheme, solid_scheme) = (Robin::fluid(&coupling, fluid.model.interface(), robin), Robin::solid(&coupling, solid.model.interface()));
         let of_fluid = Constants { density: 1.0, viscosity: VISCOSITY, elastic: 0.0, step, robin };
         let of_solid = Constants { density, viscosity: 0.0, elastic: 1.0, ..of_fluid };
         let (fluid, solid) = std::thread::scope(|scope| {

@@ -23,6 +23,9 @@ pub enum Error {
     /// The other side failed, and has the reason.
     #[error("the other participant has stopped\nhelp: its output gives the reason")]
     PeerStopped,
+    /// A stock solid has given out more energy than one with dashpots could.
+    #[error("the solid moves as if it had no dashpots")]
+    NoDashpots,
     /// The two interface meshes are not the same surface.
     #[error(transparent)]
     Gap(#[from] Gap),

@@ -1,7 +1,7 @@
 use rstar::RTree;
 
 use crate::Error;
-use crate::mapping::{Point, Projector, distance};
+use crate::mapping::{Point, Projector, difference, distance, dot};
 
 /// The vertices at which a participant reads and writes, and the straight facets between them.
 #[derive(Debug, Clone, PartialEq)]
@@ -9,6 +9,7 @@ pub struct InterfaceMesh {
     dimensions: usize,
     coordinates: Vec<f64>,
     facets: Vec<usize>,
+    areas: Vec<f64>,
 }
 
 /// A point of one interface that lies off the other.
@@ -32,7 +33,40 @@ impl InterfaceMesh {
             && coordinates.iter().all(|x| x.is_finite())
             && facets.iter().all(|&vertex| vertex < coordinates.len() / dimensions);
         let fault = "an interface mesh needs 2 or 3 finite coordinates a vertex, and as many of its vertices a facet";
-        if sound { Ok(Self { dimensions, coordinates, facets }) } else { Err(Error::Coupler(fault.to_owned())) }
+        if !sound {
+            return Err(Error::Coupler(fault.to_owned()));
+        }
+        let mut mesh = Self { dimensions, coordinates, facets, areas: Vec::new() };
+        mesh.areas = mesh.share_areas();
+        Ok(mesh)
+    }
+
+    fn share_areas(&self) -> Vec<f64> {
+        let points = self.points();
+        let mut areas = vec![if self.facets.is_empty() { 1.0 } else { 0.0 }; points.len()];
+        for facet in self.facets() {
+            let [u, v] = [facet[1], facet[self.dimensions - 1]].map(|end| difference(points[end], points[facet[0]]));
+            let area = match self.dimensions {
+                2 => dot(u, u).sqrt(),
+                _ => (dot(u, u) * dot(v, v) - dot(u, v).powi(2)).max(0.0).sqrt() / 2.0,
+            };
+            facet.iter().for_each(|&vertex| areas[vertex] += area / self.dimensions as f64);
+        }
+        areas
+    }
+
+    /// Each vertex's equal share of the facets around it; one, in a mesh without facets.
+    pub fn areas(&self) -> &[f64] {
+        &self.areas
+    }
+
+    /// Whether `other` has the same vertices, in any order.
+    pub(crate) fn matches(&self, other: &Self) -> bool {
+        let (projector, spacing) = (Projector::onto_vertices(other), 1.0 / (self.dimensions - 1) as f64);
+        let is_shared = |(point, area): (Point, &f64)| {
+            projector.project(point).is_some_and(|found| found.distance <= 1e-8 * area.powf(spacing))
+        };
+        self.vertex_count() == other.vertex_count() && self.points().into_iter().zip(&self.areas).all(is_shared)
     }
 
     /// 2 or 3.

@@ -1,25 +1,38 @@
-//! The averaged Robin exchange between a fluid and a solid, through preCICE or between two threads.
+//! Couples a solver of yours by the averaged Robin exchange, through preCICE or between two threads.
 //!
-//! A solver implements [`Participant`]. [`run`] then takes it through the windows of a [`Coupler`], under the
-//! interface conditions that a [`Scheme`] makes from the exchanged data. This crate knows no finite elements.
+//! 1. Implement [`Participant`]: an interface mesh, a state that can be cloned, and one step under a [`Condition`].
+//! 2. Read the XML with [`Config`], and pick a [`Scheme`], which makes that condition from the exchanged data:
+//!    [`Robin`], [`Classic`] for Dirichlet-Neumann coupling, or [`Dashpots`] for a fluid with an unmodified solid.
+//! 3. Pick a [`Coupler`]: `Precice`, with the cargo feature `precice`, or [`Embedded`], which needs no library.
+//! 4. Call [`run`].
 //!
-//! Fields on the interface are flat lists, vertex by vertex, in the order of [`InterfaceMesh::coordinates`].
+//! This crate knows no finite elements. Fields on the interface are flat lists, vertex by vertex, in the order of
+//! [`InterfaceMesh::coordinates`].
+//!
+//! A whole program, which `cargo run --example piston` runs:
+//!
+//! ```
+#![doc = include_str!("../examples/piston.rs")]
+//! ```
 #![warn(missing_docs)]
 
+mod algebra;
 mod coupler;
 mod error;
 mod interface;
 mod mapping;
 mod participant;
+mod patch;
 mod scheme;
 mod window_loop;
 
 #[cfg(feature = "precice")]
 pub use coupler::Precice;
-pub use coupler::{Clock, Coupler, Embedded, Outcome};
+pub use coupler::{At, Clock, Coupler, Embedded, Outcome, Vigil};
 pub use error::{Error, SolverError};
 pub use interface::{Gap, InterfaceMesh};
-pub use participant::{Condition, Participant, Step};
-pub use precice_config::{Config, RobinCoupling, Role, Schedule};
-pub use scheme::{Alone, Robin, Scheme};
+pub use participant::{Condition, Frame, Participant, Step};
+pub use patch::Patch;
+pub use precice_config::{ClassicCoupling, Config, Iteration, Member, Quantity, RobinCoupling, Role, Schedule};
+pub use scheme::{Alone, Classic, Dashpots, Robin, Scheme, Signal, StockSolid};
 pub use window_loop::{Window, run};

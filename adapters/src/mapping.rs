@@ -8,11 +8,11 @@ use crate::InterfaceMesh;
 
 pub type Point = [f64; 3];
 
-fn difference(a: Point, b: Point) -> Point {
+pub fn difference(a: Point, b: Point) -> Point {
     from_fn(|k| a[k] - b[k])
 }
 
-fn dot(a: Point, b: Point) -> f64 {
+pub fn dot(a: Point, b: Point) -> f64 {
     (0..3).map(|k| a[k] * b[k]).sum()
 }
 
@@ -104,6 +104,16 @@ pub fn interpolate(projections: &[Projection], source: &[f64], target: &mut [f64
     for (found, values) in projections.iter().zip(target.chunks_exact_mut(components.max(1))) {
         for (k, value) in values.iter_mut().enumerate() {
             *value = (0..3).map(|i| found.weights[i] * source[components * found.vertices[i] + k]).sum();
+        }
+    }
+}
+
+/// Adds to `target` the transpose of [`interpolate`] times `source`, whose sum it keeps.
+pub fn distribute(projections: &[Projection], source: &[f64], target: &mut [f64]) {
+    let components = source.len() / projections.len().max(1);
+    for (found, values) in projections.iter().zip(source.chunks_exact(components.max(1))) {
+        for (k, value) in values.iter().enumerate() {
+            (0..3).for_each(|i| target[components * found.vertices[i] + k] += found.weights[i] * value);
         }
     }
 }

@@ -22,11 +22,34 @@ pub enum Condition<'a> {
         /// For a fluid, the displacement that its mesh follows.
         displacement: Option<&'a [f64]>,
     },
+    /// The interface moves as given. At least one of the two is there, and the solver derives the other.
+    Dirichlet {
+        /// At the end of the step.
+        displacement: Option<&'a [f64]>,
+        /// At the end of the step.
+        velocity: Option<&'a [f64]>,
+    },
+    /// The interface carries the sum of two loads.
+    Neumann {
+        /// At each vertex; in 2D per depth.
+        force: &'a [f64],
+        /// Per deformed area.
+        stress: Option<&'a [f64]>,
+    },
     /// There is no partner: a fluid meets a rigid wall, and a solid is unloaded.
     Alone,
 }
 
-/// A solver on one side of the interface.
+/// Which shape of the interface areas are taken on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Frame {
+    /// The undeformed one.
+    Reference,
+    /// That after the last step under [`Condition::Dirichlet`].
+    Current,
+}
+
+/// A solver on one side of the interface. One that speaks only the Robin exchange needs just the required methods.
 pub trait Participant {
     /// All that a step changes. Give it a `clone_from` that reuses its memory, and windows allocate nothing.
     type State: Clone;
@@ -40,18 +63,42 @@ pub trait Participant {
     /// Goes back to an earlier state, to solve a window again.
     fn restore(&mut self, state: &Self::State);
 
-    /// The traction of the initial fields: the first Piola stress times this side's outward reference normal.
-    fn initial_traction(&self) -> Vec<f64>;
-
-    /// Tells a fluid where the solid's interface is at time zero.
-    fn start_displaced(&mut self, _displacement: &[f64]) {}
-
-    /// Advances the state.
+    /// Advances the state. A solver may refuse a kind of condition.
     fn step(&mut self, step: Step, condition: Condition) -> Result<(), SolverError>;
 
     /// Writes the current velocity of the interface.
     fn velocity(&self, values: &mut [f64]);
 
-    /// Writes the current displacement of the interface. Only a solid is asked.
+    /// Writes the current displacement of the interface.
     fn displacement(&self, values: &mut [f64]);
+
+    /// The traction of the initial fields: the first Piola stress times this side's outward reference normal.
+    fn initial_traction(&self) -> Vec<f64> {
+        vec![0.0; self.interface().coordinates().len()]
+    }
+
+    /// Tells a fluid where the solid's interface is at time zero.
+    fn start_displaced(&mut self, _displacement: &[f64]) {}
+
+    /// After a step under [`Condition::Dirichlet`], the force that this side exerts on the other at each vertex.
+    fn force(&self) -> Option<&[f64]> {
+        None
+    }
+
+    /// Turns a vector field per area into sums at the vertices, as the solver does with a traction.
+    /// By default each vertex stands for its share of the undeformed facets.
+    fn integrate(&self, _frame: Frame, field: &[f64], sums: &mut [f64]) {
+        let (areas, dimensions) = (self.interface().areas(), self.interface().dimensions());
+        sums.iter_mut().zip(field).enumerate().for_each(|(i, (sum, value))| *sum = areas[i / dimensions] * value);
+    }
+
+    /// The components of the interface's velocity that another boundary condition prescribes, as indices into a field.
+    fn held(&self) -> Vec<usize> {
+        Vec::new()
+    }
+
+    /// The volume that `velocity` carries out through the deformed interface in unit time, if the solver can tell.
+    fn outflow(&self, _velocity: &[f64]) -> f64 {
+        0.0
+    }
 }

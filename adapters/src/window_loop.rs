@@ -1,4 +1,4 @@
-use crate::{Coupler, Error, Outcome, Participant, Scheme, SolverError};
+use crate::{Coupler, Error, Outcome, Participant, Scheme, Signal, SolverError};
 
 /// A completed window.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -8,10 +8,12 @@ pub struct Window {
     pub index: u64,
     /// Its end.
     pub time: f64,
-    /// How often it was solved.
+    /// How many steps were solved in it, repeats included.
     pub solves: u32,
     /// The Robin parameter, if the scheme has one.
     pub robin: Option<f64>,
+    /// The splitting error, on the fluid's side of a Robin exchange.
+    pub signal: Option<Signal>,
 }
 
 /// Takes `participant` through all windows. `observe` sees the initial state, and the state after each window.
@@ -32,14 +34,21 @@ pub fn run<P: Participant + ?Sized>(
             if solves == 0 && coupler.repeats_windows() {
                 saved.get_or_insert_with(|| participant.state().clone()).clone_from(participant.state());
             }
+            coupler.section("read")?;
+            let condition = scheme.read(coupler)?;
+            coupler.section("solve")?;
             let failed = |source| Error::Solver { window: window.index + 1, time: step.end, source };
-            participant.step(step, scheme.read(coupler)?).map_err(failed)?;
+            participant.step(step, condition).map_err(failed)?;
+            coupler.section("write")?;
             scheme.write(participant, coupler)?;
             solves += 1;
             match coupler.advance()? {
+                Outcome::Continue => {}
                 Outcome::Repeat => saved.iter().for_each(|state| participant.restore(state)),
                 Outcome::Complete => {
-                    window = Window { index: window.index + 1, time: step.end, solves, robin: scheme.robin() };
+                    coupler.section("output")?;
+                    let signal = scheme.complete(participant, coupler, step)?;
+                    window = Window { index: window.index + 1, time: step.end, solves, robin: scheme.robin(), signal };
                     solves = 0;
                     observe(participant, window).map_err(Error::Observer)?;
                 }

@@ -3,6 +3,7 @@
 //!
 //! [`Config::parse`] takes any preCICE 3 configuration. [`Config::robin_coupling`] checks that it describes the
 //! averaged Robin exchange of robin-fsi, and refuses whatever would silently change that scheme.
+//! [`Config::classic_coupling`] works out one participant's part in a Dirichlet-Neumann coupling.
 //!
 //! ```
 //! use precice_config::Config;
@@ -14,20 +15,26 @@
 //!   </coupling-scheme:parallel-explicit>
 //! </precice-configuration>"#;
 //! let mut config = Config::parse("precice-config.xml", text)?;
-//! config.set_window(0.5)?;
+//! config.set_window(0.5);
 //! assert_eq!(config.schedule()?.windows(), 4);
 //! assert!(config.to_xml().contains(r#"<time-window-size value="0.5" />"#));
 //! # Ok::<(), precice_config::Error>(())
 //! ```
 #![warn(missing_docs)]
 
+mod classic;
 mod error;
+mod iteration;
+mod member;
 mod robin;
 mod schedule;
 mod vocabulary;
 mod xml;
 
+pub use classic::{Channel, ClassicCoupling, Meaning, Quantity};
 pub use error::Error;
+pub use iteration::Iteration;
+pub use member::{Member, Windows};
 pub use robin::{Data, Mapping, RobinCoupling, Role, Side};
 pub use schedule::Schedule;
 use xml::Element;

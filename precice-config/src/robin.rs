@@ -1,8 +1,7 @@
 //! Checks that a configuration describes the averaged Robin exchange.
 
-use crate::schedule::{EXPLICIT, IMPLICIT, count};
 use crate::xml::Element;
-use crate::{Config, Error, Schedule};
+use crate::{Config, Error, Iteration, Member, Schedule, iteration};
 
 /// One of the two sides of the interface.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -69,14 +68,10 @@ pub enum Mapping {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Side {
-    /// Its name.
-    pub participant: String,
-    /// The mesh on which it reads and writes.
-    pub mesh: String,
+    /// The participant, with the one mesh on which it reads and writes.
+    pub member: Member,
     /// The mapping of the data that it reads.
     pub mapping: Mapping,
-    /// Whether it may look at the peer's mesh.
-    pub sees_peer_mesh: bool,
 }
 
 /// A checked configuration of the Robin exchange.
@@ -87,8 +82,8 @@ pub struct RobinCoupling {
     pub dimensions: usize,
     /// The windows.
     pub schedule: Schedule,
-    /// How often each window is solved again.
-    pub corrections: u32,
+    /// How often each window is solved.
+    pub iteration: Iteration,
     /// The first thing that only the preCICE library can do, as the error for a coupler that cannot.
     pub needs_precice: Option<Error>,
     sides: [Side; 2],
@@ -103,25 +98,31 @@ impl RobinCoupling {
 
 /// A participant's element, name and mesh.
 #[derive(Clone, Copy)]
-struct Party<'a> {
+pub(crate) struct Party<'a> {
     element: &'a Element,
     name: &'a str,
     mesh: &'a str,
 }
 
 impl Config {
+    /// Whether the configuration is meant for the Robin exchange, and not for loads and displacements.
+    pub fn is_robin(&self) -> bool {
+        let telling = [Data::ROBIN_PARAMETER, Data::traction(Role::Fluid), Data::traction(Role::Solid)];
+        telling.iter().any(|data| self.root.find("data:", &[("name", data)]).is_some())
+    }
+
+    pub(crate) fn robin_parties(&self) -> Result<[Party<'_>; 2], Error> {
+        Ok([self.party(Role::Fluid)?, self.party(Role::Solid)?])
+    }
+
     /// Checks that every datum of the Robin exchange reaches the other side unchanged, from the start, once a solve.
     pub fn robin_coupling(&self) -> Result<RobinCoupling, Error> {
-        let (scheme, parties) = (self.scheme()?, [self.party(Role::Fluid)?, self.party(Role::Solid)?]);
+        let (scheme, parties) = (self.scheme()?, self.robin_parties()?);
         let [fluid, solid] = parties;
         if fluid.name == solid.name || fluid.mesh == solid.mesh {
             return Err(solid.element.error("fluid and solid are not apart", "give each a participant and a mesh"));
         }
-        let dimensions = self.dimensions(fluid)?;
-        if self.dimensions(solid)? != dimensions {
-            return Err(self.mesh(solid)?.error("the two meshes differ in `dimensions`", "make them equal"));
-        }
-        let corrections = corrections(scheme)?;
+        let iteration = iteration::read(scheme)?;
         let joins = |parent: &Element, tag, [a, b]: [&str; 2]| {
             [[a, b], [b, a]].iter().any(|&[a, b]| parent.find(tag, &[(a, fluid.name), (b, solid.name)]).is_some())
         };
@@ -135,8 +136,12 @@ impl Config {
             return Err(self.root.error("nothing connects the fluid and the solid", help));
         }
         let sides = [self.reading_side(Role::Fluid, fluid, solid)?, self.reading_side(Role::Solid, solid, fluid)?];
-        let needs_precice = self.needs_precice(parties);
-        Ok(RobinCoupling { dimensions, schedule: self.schedule()?, corrections, needs_precice, sides })
+        let dimensions = sides[0].member.dimensions;
+        if sides[1].member.dimensions != dimensions {
+            return Err(self.mesh(solid)?.error("the two meshes differ in `dimensions`", "make them equal"));
+        }
+        let needs_precice = self.needs_precice(scheme, parties);
+        Ok(RobinCoupling { dimensions, schedule: self.schedule()?, iteration, needs_precice, sides })
     }
 
     /// The participant that writes the velocity of `role`.
@@ -158,12 +163,6 @@ impl Config {
 
     fn mesh(&self, party: Party) -> Result<&Element, Error> {
         expect(&self.root, "mesh", &[("name", party.mesh)])
-    }
-
-    fn dimensions(&self, party: Party) -> Result<usize, Error> {
-        let mesh = self.mesh(party)?;
-        let dimensions = mesh.require("dimensions")?.parse().ok().filter(|d| [2, 3].contains(d));
-        dimensions.ok_or_else(|| mesh.error("a mesh has 2 or 3 dimensions", "set dimensions=\"2\" or \"3\""))
     }
 
     /// Follows each datum from `writer` to `reader`, who plays `role`.
@@ -201,23 +200,23 @@ impl Config {
             return Err(exchange.error(message, "exchange all data of one side on one mesh"));
         }
         let received = reader.element.find("receive-mesh", &[("name", writer.mesh)]);
-        Ok(Side {
-            participant: reader.name.to_owned(),
-            mesh: reader.mesh.to_owned(),
-            mapping: mappings[0].1,
-            sees_peer_mesh: received.is_some_and(|mesh| mesh.is_on("api-access")),
-        })
+        let peer_mesh = received.filter(|mesh| mesh.is_on("api-access")).map(|_| writer.mesh.to_owned());
+        let member = Member { meshes: vec![reader.mesh.to_owned()], peer_mesh, ..self.member(reader.name)? };
+        Ok(Side { member, mapping: mappings[0].1 })
     }
 
-    fn needs_precice(&self, parties: [Party; 2]) -> Option<Error> {
+    fn needs_precice(&self, scheme: &Element, parties: [Party; 2]) -> Option<Error> {
         let is_ours = |element: &&Element| parties.iter().any(|party| std::ptr::eq(party.element, *element));
         let third = self.root.all("participant").filter(|element| !is_ours(element));
         let is_special =
             |child: &&Element| ["watch-", "export:", "mapping:rbf"].iter().any(|p| child.name.starts_with(p));
         let special = parties.iter().flat_map(|party| party.element.children.iter().filter(is_special));
-        third.chain(special).next().map(|element| {
-            let help =
-                if element.name.starts_with("mapping:") { "use <mapping:nearest-projection>" } else { "remove it" };
+        third.chain(special).chain(iteration::special(scheme)).next().map(|element| {
+            let help = match element.name.split_once(':') {
+                Some(("mapping", _)) => "use <mapping:nearest-projection>",
+                Some(("acceleration", _)) => "use <acceleration:IQN-ILS>",
+                _ => "remove it",
+            };
             element.error(
                 format!("only preCICE can serve this <{}>", element.name),
                 format!("{help}, or couple through preCICE"),
@@ -232,28 +231,6 @@ fn expect<'a>(parent: &'a Element, tag: &str, attributes: &[(&str, &str)]) -> Re
         let message = format!("the Robin exchange needs a <{tag}> for {} in this <{}>", attributes[0].1, parent.name);
         parent.error(message, format!("add <{tag} {} />", listed.join(" ")))
     })
-}
-
-fn corrections(scheme: &Element) -> Result<u32, Error> {
-    let changes_the_scheme = |c: &&Element| c.name.starts_with("acceleration:") || c.name.ends_with("-measure");
-    if let Some(extra) = scheme.children.iter().find(changes_the_scheme) {
-        let help = "remove it: corrections are a fixed count of plain repeats, set by <max-iterations>";
-        return Err(extra.error(format!("<{}> would change the Robin scheme", extra.name), help));
-    }
-    if let Some(size) = scheme.all("time-window-size").find(|size| size.get("method").is_some_and(|m| m != "fixed")) {
-        return Err(size.error("both sides advance at once, so neither can choose the window", "remove `method`"));
-    }
-    match (scheme.name.as_str(), count(scheme, "max-iterations")?) {
-        (EXPLICIT, None) => Ok(0),
-        (IMPLICIT, Some(iterations)) => Ok(iterations - 1),
-        (EXPLICIT, Some(_)) => Err(scheme.error("an explicit scheme does not iterate", format!("use <{IMPLICIT}>"))),
-        (IMPLICIT, None) => Err(scheme
-            .error("the scheme would iterate for ever", "add <max-iterations value=\"k + 1\" /> for k corrections")),
-        (other, _) => Err(scheme.error(
-            format!("<{other}> would change the Robin scheme, in which both sides advance at once"),
-            format!("use <{EXPLICIT}>, or <{IMPLICIT}> for corrections"),
-        )),
-    }
 }
 
 fn mapping(participant: &Element, direction: &str, from: &str, to: &str) -> Result<Mapping, Error> {

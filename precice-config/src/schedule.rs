@@ -1,10 +1,7 @@
-//! The windows and iterations of the coupling scheme.
+//! The windows of a coupling scheme.
 
 use crate::xml::Element;
 use crate::{Config, Error};
-
-pub(crate) const EXPLICIT: &str = "coupling-scheme:parallel-explicit";
-pub(crate) const IMPLICIT: &str = "coupling-scheme:parallel-implicit";
 
 /// Windows of one size from time zero. The last is shorter if they do not fit.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -26,7 +23,7 @@ impl Schedule {
 }
 
 /// The positive `value` of the child `name`, if there is one. preCICE also takes a fraction.
-fn positive(scheme: &Element, name: &str) -> Result<Option<f64>, Error> {
+pub(crate) fn positive(scheme: &Element, name: &str) -> Result<Option<f64>, Error> {
     let mut found = scheme.all(name);
     let Some(element) = found.next() else { return Ok(None) };
     if let Some(second) = found.next() {
@@ -46,45 +43,43 @@ pub(crate) fn count(scheme: &Element, name: &str) -> Result<Option<u32>, Error> 
     whole.map(Some).map_err(|_| element.error(format!("<{name}> must be a count"), "give a whole number, in digits"))
 }
 
+pub(crate) fn limits(scheme: &Element) -> Result<Schedule, Error> {
+    let no_window = || scheme.error("the scheme has no window size", "add <time-window-size value=\"...\" />");
+    let window = positive(scheme, "time-window-size")?.ok_or_else(no_window)?;
+    let by_count = count(scheme, "max-time-windows")?.map(|windows| f64::from(windows) * window);
+    let end = positive(scheme, "max-time")?.into_iter().chain(by_count).reduce(f64::min);
+    let end = end.ok_or_else(|| scheme.error("the scheme never ends", "add <max-time value=\"...\" />"))?;
+    let schedule = Schedule { window, end };
+    if schedule.windows() > Schedule::MAX_WINDOWS {
+        let message = format!("the run has over {} windows", Schedule::MAX_WINDOWS);
+        return Err(scheme.error(message, "use a larger window or an earlier end"));
+    }
+    Ok(schedule)
+}
+
 impl Config {
     /// The window size and end time of the one coupling scheme.
     pub fn schedule(&self) -> Result<Schedule, Error> {
-        let scheme = self.scheme()?;
-        let no_window = || scheme.error("the scheme has no window size", "add <time-window-size value=\"...\" />");
-        let window = positive(scheme, "time-window-size")?.ok_or_else(no_window)?;
-        let by_count = count(scheme, "max-time-windows")?.map(|windows| f64::from(windows) * window);
-        let end = positive(scheme, "max-time")?.into_iter().chain(by_count).reduce(f64::min);
-        let end = end.ok_or_else(|| scheme.error("the scheme never ends", "add <max-time value=\"...\" />"))?;
-        let schedule = Schedule { window, end };
-        if schedule.windows() > Schedule::MAX_WINDOWS {
-            let message = format!("the run has over {} windows", Schedule::MAX_WINDOWS);
-            return Err(scheme.error(message, "use a larger window or an earlier end"));
+        limits(self.scheme()?)
+    }
+
+    /// Sets the size of a window, in every scheme.
+    pub fn set_window(&mut self, size: f64) {
+        for scheme in self.schemes_mut() {
+            scheme.remove("time-window-size");
+            scheme.set_child("time-window-size", format!("{size:?}"));
         }
-        Ok(schedule)
     }
 
-    /// Sets the size of a window.
-    pub fn set_window(&mut self, size: f64) -> Result<(), Error> {
-        self.scheme_mut().map(|scheme| scheme.set_child("time-window-size", format!("{size:?}")))
-    }
-
-    /// Sets the end time, in place of any limit on the number of windows.
-    pub fn set_end(&mut self, time: f64) -> Result<(), Error> {
-        let scheme = self.scheme_mut()?;
-        scheme.remove("max-time-windows");
-        scheme.set_child("max-time", format!("{time:?}"));
-        Ok(())
-    }
-
-    /// Makes the scheme solve each window `corrections + 1` times, both sides in parallel.
-    pub fn set_corrections(&mut self, corrections: u32) -> Result<(), Error> {
-        let scheme = self.scheme_mut()?;
-        scheme.remove("min-iterations");
-        scheme.remove("max-iterations");
-        scheme.name = if corrections == 0 { EXPLICIT } else { IMPLICIT }.to_owned();
-        if corrections > 0 {
-            scheme.set_child("max-iterations", u64::from(corrections) + 1);
+    /// Sets the end time of every scheme, in place of any limit on the number of windows.
+    pub fn set_end(&mut self, time: f64) {
+        for scheme in self.schemes_mut() {
+            scheme.remove("max-time-windows");
+            scheme.set_child("max-time", format!("{time:?}"));
         }
-        Ok(())
+    }
+
+    fn schemes_mut(&mut self) -> impl Iterator<Item = &mut Element> {
+        self.root.children.iter_mut().filter(|child| child.name.starts_with("coupling-scheme:"))
     }
 }

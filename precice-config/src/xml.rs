@@ -73,6 +73,13 @@ impl Element {
         self.children[index].set("value", value);
     }
 
+    /// Adds a child, and returns it.
+    pub fn add(&mut self, name: &str, attributes: &[(&str, &str)]) -> &mut Element {
+        let mut child = Self::new(name, &self.file, self.line);
+        attributes.iter().for_each(|(attribute, value)| child.set(attribute, value));
+        self.children.push_mut(child)
+    }
+
     pub fn remove(&mut self, name: &str) {
         self.children.retain(|child| child.name != name);
     }

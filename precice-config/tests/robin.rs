@@ -1,4 +1,4 @@
-use precice_config::{Config, Error, Mapping, RobinCoupling, Role, Schedule};
+use precice_config::{Config, Error, Iteration, Mapping, RobinCoupling, Role, Schedule};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -15,9 +15,12 @@ fn line_of(text: &str, part: &str) -> usize {
 #[test]
 fn the_tutorial_is_the_robin_exchange() {
     let coupling = check(&XML.replace("\"Fluid\"", "\"Blood &amp; water\"").replace("1e-4", "1/10000")).unwrap();
-    assert_eq!((coupling.schedule, coupling.corrections), (Schedule { window: 1e-4, end: 0.012 }, 0));
+    assert_eq!(
+        (coupling.schedule, coupling.iteration),
+        (Schedule { window: 1e-4, end: 0.012 }, Iteration::Corrections(0))
+    );
     let fluid = coupling.side(Role::Fluid);
-    assert_eq!((&*fluid.participant, &*fluid.mesh), ("Blood & water", "Fluid-Mesh"));
+    assert_eq!((&*fluid.member.name, &*fluid.member.meshes[0]), ("Blood & water", "Fluid-Mesh"));
     assert!(fluid.mapping == Mapping::NearestProjection && coupling.needs_precice.is_none());
 }
 
@@ -65,16 +68,19 @@ fn data_may_be_mapped_by_the_side_that_writes_it() {
 #[test]
 fn changes_comments_and_special_characters_survive_writing() {
     let mut config = Config::parse("", &XML.replace("<log>", "<!-- a & b --><log>")).unwrap();
-    config.set_corrections(2).unwrap();
-    config.set_end(0.5).unwrap();
+    config.set_iteration(Iteration::Corrections(2)).unwrap();
+    config.set_end(0.5);
     config.set_exchange_directory("a \"b\" <c>");
     let text = config.to_xml();
     assert!(text.contains("<!-- a & b -->") && text.contains("a &quot;b&quot; &lt;c&gt;"));
     assert_eq!(Config::parse("", &text).unwrap().to_xml(), text);
     let coupling = check(&text).unwrap();
-    assert_eq!((coupling.corrections, coupling.schedule.windows()), (2, 5000));
-    config.set_corrections(0).unwrap();
-    assert_eq!(check(&config.to_xml()).unwrap().corrections, 0);
+    assert_eq!((coupling.iteration, coupling.schedule.windows()), (Iteration::Corrections(2), 5000));
+    for iteration in [Iteration::Converged { tolerance: 1e-4, most_solves: 30 }, Iteration::Corrections(0)] {
+        config.set_iteration(iteration).unwrap();
+        let coupling = check(&config.to_xml()).unwrap();
+        assert_eq!((coupling.iteration, coupling.needs_precice), (iteration, None));
+    }
 }
 
 proptest! {

@@ -9,8 +9,9 @@ use robin_fsi_input::{Error, Result};
 const ENTRIES: [&str; 10] =
     ["summary.json", "history.csv", "case", "fluid", "solid", "probes", "lines", "forces", "fluid.log", "solid.log"];
 /// Marks a folder as holding results, which `--overwrite` may delete.
-const MARKER: &str = ".robin-fsi";
+pub const MARKER: &str = ".robin-fsi";
 
+#[derive(Clone)]
 pub struct Folder(PathBuf);
 
 impl Folder {
@@ -72,8 +73,13 @@ impl Folder {
         self.0.join(role.name())
     }
 
-    pub fn log(&self, role: Role) -> PathBuf {
-        self.0.join(format!("{}.log", role.name()))
+    pub fn log(&self, name: &str) -> PathBuf {
+        self.0.join(format!("{name}.log"))
+    }
+
+    /// Whether the participant has met its peers.
+    pub fn has_started(&self, role: Role) -> bool {
+        self.side(role).join(super::history::FILE).exists()
     }
 }
 

@@ -6,30 +6,54 @@ use std::path::PathBuf;
 
 use precice_config::Role;
 use robin_fsi_adapters::Window;
-use robin_fsi_common::Work;
+use robin_fsi_common::{Ledger, Work};
 use robin_fsi_input::{Error, Result};
 
 use super::Folder;
 use super::table::Table;
 
-const FILE: &str = "history.csv";
+pub const FILE: &str = "history.csv";
 const COMMON: [&str; 3] = ["window", "time", "robin"];
-const OWN: [&str; 4] = ["solves", "iterations", "factorisations", "seconds"];
+const OWN: [&str; 6] = ["solves", "iterations", "factorisations", "seconds", "energy", "least_jacobian"];
+const SIGNAL: [&str; 5] = ["velocity_mismatch", "traction_mismatch", "leaked_volume", "coupling_loss", "best_robin"];
 
 pub struct SideHistory {
-    table: Table,
+    path: PathBuf,
+    role: Role,
+    table: Option<Table>,
     before: Work,
+    time: f64,
+    viscous_loss: f64,
 }
 
 impl SideHistory {
-    pub fn create(out: &Folder, role: Role) -> Result<Self> {
-        let own = OWN.map(|title| format!("{}_{title}", role.name()));
-        let table = Table::create(out.side(role).join(FILE), COMMON.into_iter().chain(own.iter().map(String::as_str)))?;
-        Ok(Self { table, before: Work::default() })
+    pub fn new(out: &Folder, role: Role) -> Self {
+        Self {
+            path: out.side(role).join(FILE),
+            role,
+            table: None,
+            before: Work::default(),
+            time: 0.0,
+            viscous_loss: 0.0,
+        }
     }
 
-    pub fn add(&mut self, window: Window, work: Work) -> Result<()> {
-        let (table, before) = (&mut self.table, std::mem::replace(&mut self.before, work));
+    /// Creates the file, which shows that the participant has met its peers.
+    pub fn start(&mut self, has_signal: bool) -> Result<()> {
+        let own = OWN.map(|title| format!("{}_{title}", self.role.name()));
+        let extra = (self.role == Role::Fluid)
+            .then_some("viscous_loss")
+            .into_iter()
+            .chain(SIGNAL.into_iter().filter(|_| has_signal));
+        self.table = Some(Table::create(
+            self.path.clone(),
+            COMMON.into_iter().chain(own.iter().map(String::as_str)).chain(extra),
+        )?);
+        Ok(())
+    }
+
+    pub fn add(&mut self, window: Window, work: Work, ledger: Ledger) -> Result<()> {
+        let (Some(table), before) = (&mut self.table, std::mem::replace(&mut self.before, work)) else { return Ok(()) };
         table.number(window.index);
         table.rounded(window.time);
         table.number(window.robin.unwrap_or(0.0));
@@ -37,6 +61,17 @@ impl SideHistory {
         table.number(work.iterations - before.iterations);
         table.number(work.factorisations - before.factorisations);
         table.number((work.busy - before.busy).as_micros() as f64 / 1e6);
+        table.number(ledger.energy);
+        table.number(ledger.least_jacobian);
+        self.viscous_loss += (window.time - std::mem::replace(&mut self.time, window.time)) * ledger.dissipation;
+        if self.role == Role::Fluid {
+            table.number(self.viscous_loss);
+        }
+        if let Some(s) = window.signal {
+            [s.velocity_mismatch, s.traction_mismatch, s.leaked_volume, s.coupling_loss, s.best_robin]
+                .iter()
+                .for_each(|value| table.number(value));
+        }
         table.end_row();
         table.flush()
     }
@@ -100,4 +135,11 @@ impl JointHistory {
         }
         self.table.as_mut().map_or(Ok(()), Table::flush)
     }
+}
+
+/// The number and the time of the joint history's last row.
+pub fn last_window(out: &Folder) -> Option<(u64, f64)> {
+    let last = BufReader::new(File::open(out.path().join(FILE)).ok()?).lines().map_while(std::io::Result::ok).last()?;
+    let mut cells = last.split(',');
+    Some((cells.next()?.parse().ok()?, cells.next()?.parse().ok()?))
 }

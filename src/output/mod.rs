@@ -6,9 +6,10 @@ mod history;
 mod recorder;
 mod summary;
 mod table;
+mod verdict;
 mod vtu;
 
-pub use folder::{Folder, file_name, write_whole};
+pub use folder::{Folder, MARKER, file_name, unwritable, write_whole};
 pub use history::JointHistory;
 pub use recorder::Recorder;
-pub use summary::Summary;
+pub use summary::{SideSummary, Status, Summary};

@@ -3,10 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use precice_config::Role;
+use precice_config::{Iteration, Role};
+use robin_fsi_common::settings::RobinParameter;
 use robin_fsi_input::{Error, Result};
 use serde::{Deserialize, Serialize};
 
+use super::verdict::Circumstances;
 use super::{Folder, write_whole};
 use crate::case::Case;
 
@@ -37,11 +39,28 @@ pub struct SideSummary {
     pub iterations: usize,
     pub factorisations: usize,
     pub solver_seconds: f64,
+    /// In any one window.
+    pub most_solves: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub splitting: Option<Splitting>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub errors: BTreeMap<String, f64>,
 }
 
+/// Over the whole run.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Splitting {
+    pub velocity_mismatch: f64,
+    pub traction_mismatch: f64,
+    pub best_robin: f64,
+}
+
 impl SideSummary {
+    /// A participant that was killed has left none.
+    pub fn read(out: &Folder, role: Role) -> Option<Self> {
+        serde_json::from_slice(&std::fs::read(out.side(role).join(FILE)).ok()?).ok()
+    }
+
     pub fn write(&self, folder: &Path) -> Result<()> {
         write_json(&folder.join(FILE), self)
     }
@@ -56,7 +75,11 @@ pub struct Summary {
     error: Option<String>,
     coupler: &'static str,
     corrections: u32,
+    tolerance: Option<f64>,
     robin: Option<f64>,
+    best_robin: Option<f64>,
+    /// What the run says of its own accuracy.
+    pub verdict: Vec<String>,
     windows: u64,
     time: f64,
     solves: BTreeMap<&'static str, usize>,
@@ -65,17 +88,32 @@ pub struct Summary {
     sides: BTreeMap<&'static str, SideSummary>,
     #[serde(skip)]
     roles: Vec<Role>,
+    #[serde(skip)]
+    circumstances: Circumstances,
 }
 
 impl Summary {
     pub fn new(case: &Case, coupler: &'static str) -> Self {
+        let iteration = case
+            .link
+            .iter()
+            .flat_map(|link| &link.robin)
+            .map(|robin| robin.iteration)
+            .next()
+            .unwrap_or(Iteration::Corrections(0));
+        let is_tuned =
+            !case.sides[0].setup.settings.coupling.iter().any(|c| matches!(c.robin, Some(RobinParameter::Fixed(_))));
         Self {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION"),
             status: Status::Failed,
             error: None,
             coupler,
-            corrections: case.link.as_ref().map_or(0, |link| link.coupling.corrections),
+            corrections: if let Iteration::Corrections(corrections) = iteration { corrections } else { 0 },
+            tolerance: if let Iteration::Converged { tolerance, .. } = iteration { Some(tolerance) } else { None },
+            best_robin: None,
+            verdict: Vec::new(),
+            circumstances: Circumstances { iteration, is_tuned },
             robin: None,
             windows: 0,
             time: 0.0,
@@ -87,22 +125,25 @@ impl Summary {
     }
 
     /// Joins the participants' summaries, writes the file, and returns the first cause of a failure.
-    pub fn complete(mut self, out: &Folder, wall_seconds: f64, outcome: Result<()>) -> Result<()> {
-        // A participant that was killed has left none.
-        let read = |role: &Role| {
-            Some((role.name(), serde_json::from_slice(&std::fs::read(out.side(*role).join(FILE)).ok()?).ok()?))
-        };
-        self.sides = self.roles.iter().filter_map(read).collect();
+    pub fn complete(&mut self, out: &Folder, wall_seconds: f64, outcome: Result<()>) -> Result<()> {
+        self.sides = self.roles.iter().filter_map(|&role| Some((role.name(), SideSummary::read(out, role)?))).collect();
         self.solves = self.sides.iter().map(|(&name, side)| (name, side.solves)).collect();
         if let Some(slowest) = self.sides.values().min_by_key(|side| side.windows) {
             (self.windows, self.time, self.robin) = (slowest.windows, slowest.time, slowest.robin);
+        }
+        if self.sides.len() < self.roles.len() {
+            (self.windows, self.time) = super::history::last_window(out).unwrap_or_default();
+        }
+        if let Some(fluid) = self.sides.get(Role::Fluid.name()) {
+            self.best_robin = fluid.splitting.map(|splitting| splitting.best_robin);
+            self.verdict = self.circumstances.verdict(fluid);
         }
         let failed = self.sides.values().filter(|side| side.status == Status::Failed).min_by_key(|side| side.windows);
         self.error = failed.and_then(|side| side.error.clone()).or(outcome.err().map(|error| error.to_string()));
         self.status = if self.error.is_none() { Status::Completed } else { Status::Failed };
         self.wall_seconds = wall_seconds;
         let written = write_json(&out.path().join(FILE), &self);
-        self.error.map_or(written, |error| Err(Error::new(error)))
+        self.error.as_ref().map_or(written, |error| Err(Error::new(error)))
     }
 }
 

@@ -82,7 +82,7 @@ fn piece<W: Write>(xml: &mut Writer<W>, grid: &Grid, model: &dyn Model) -> io::R
             })
         })?;
         element(xml, "Points", &[], |xml| {
-            let moved = |index| padded(&grid.coordinates, index) + padded(&model.state().displacement, index);
+            let moved = |index| padded(&grid.coordinates, index) + padded(&model.state().displacement.latest, index);
             array(xml, ["Points", "Float64", "3"], 3 * nodes, |index| moved(index).to_le_bytes())
         })?;
         element(xml, "Cells", &[], |xml| {

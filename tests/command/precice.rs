@@ -77,7 +77,7 @@ fn precice_accepts_every_tutorial_and_what_changes_make_of_it() {
     for name in Sandbox::empty().succeed(&["new"]).lines().filter_map(|line| line.split(' ').next()) {
         let sandbox = Sandbox::with(name);
         let mut changed = precice_config::Config::parse(XML, &sandbox.read(XML)).unwrap();
-        changed.set_corrections(2).unwrap();
+        changed.set_iteration(precice_config::Iteration::Converged { tolerance: 1e-3, most_solves: 9 }).unwrap();
         sandbox.write("changed.xml", changed.to_xml());
         for file in [XML, "changed.xml"] {
             let verdict = Command::new("precice-config-validate").arg(sandbox.path(file)).output().unwrap();

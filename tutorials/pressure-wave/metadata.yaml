@@ -17,3 +17,15 @@ cases:
     directory: ./solid-robin
     run: ./run.sh
     component: robin-fsi
+
+  solid-calculix:
+    participant: Solid
+    directory: ./solid-calculix
+    run: ./run.sh
+    component: calculix-adapter
+
+  solid-fenics:
+    participant: Solid
+    directory: ./solid-fenics
+    run: ./run.sh
+    component: python-bindings

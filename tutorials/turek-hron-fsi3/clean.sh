@@ -6,5 +6,6 @@ for marker in results*/.robin-fsi; do
   if [ -e "$marker" ]; then rm -rf "$(dirname "$marker")"; fi
 done
 rm -rf precice-run
-fluid-robin/clean.sh
-solid-robin/clean.sh
+for script in */clean.sh; do
+  "./$script"
+done

@@ -1,23 +1,17 @@
-use super::{Coupler, Outcome};
+use super::{At, Coupler, Outcome};
 use crate::{Error, Schedule, Step};
 
-/// Counts windows and their repeats. By itself it is the coupler of a participant that runs alone.
+/// The windows of a schedule, for a participant without a partner.
 #[derive(Debug, Clone)]
 pub struct Clock {
     schedule: Schedule,
-    corrections: u32,
     completed: u64,
-    repeats: u32,
 }
 
 impl Clock {
     /// Each window is solved once.
     pub fn new(schedule: Schedule) -> Self {
-        Self::with_corrections(schedule, 0)
-    }
-
-    pub(super) fn with_corrections(schedule: Schedule, corrections: u32) -> Self {
-        Self { schedule, corrections, completed: 0, repeats: 0 }
+        Self { schedule, completed: 0 }
     }
 }
 
@@ -26,7 +20,7 @@ fn no_partner(data: &str) -> Error {
 }
 
 impl Coupler for Clock {
-    fn write(&mut self, data: &str, _: &[f64]) -> Result<(), Error> {
+    fn write(&mut self, _: usize, data: &str, _: &[f64]) -> Result<(), Error> {
         Err(no_partner(data))
     }
 
@@ -48,19 +42,15 @@ impl Coupler for Clock {
     }
 
     fn repeats_windows(&self) -> bool {
-        self.corrections > 0
+        false
     }
 
-    fn read(&mut self, data: &str, _: &mut [f64]) -> Result<(), Error> {
+    fn read(&mut self, _: usize, data: &str, _: At, _: &mut [f64]) -> Result<(), Error> {
         Err(no_partner(data))
     }
 
     fn advance(&mut self) -> Result<Outcome, Error> {
-        if self.repeats < self.corrections {
-            self.repeats += 1;
-            return Ok(Outcome::Repeat);
-        }
-        (self.completed, self.repeats) = (self.completed + 1, 0);
+        self.completed += 1;
         Ok(Outcome::Complete)
     }
 }

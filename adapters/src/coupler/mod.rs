@@ -1,10 +1,15 @@
+mod accelerator;
 mod clock;
 mod embedded;
 #[cfg(feature = "precice")]
 mod precice;
+#[cfg_attr(not(feature = "precice"), expect(dead_code, reason = "only preCICE opens sockets"))]
+mod sockets;
+mod vigil;
 
 pub use clock::Clock;
 pub use embedded::Embedded;
+pub use vigil::Vigil;
 
 #[cfg(feature = "precice")]
 pub use self::precice::Precice;
@@ -13,29 +18,58 @@ use crate::{Error, Step};
 /// What follows a solve.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Outcome {
+    /// The window has another step.
+    Continue,
     /// Solve the same window again, from its start.
     Repeat,
     /// The window is done.
     Complete,
 }
 
-/// Keeps the time, and carries data to the other side's mesh.
+/// The time for which data are read.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum At {
+    /// The start of the next step. Between windows, that gives what the last one ended with.
+    Start,
+    /// The end of the next step.
+    StepEnd,
+    /// The end of the window. That gives the latest iterate.
+    WindowEnd,
+}
+
+/// Keeps the time, and carries data to the other side's mesh. A participant's meshes are counted from zero, in the
+/// configuration's order.
 pub trait Coupler {
     /// Hands over `data` for the next exchange.
-    fn write(&mut self, data: &str, values: &[f64]) -> Result<(), Error>;
+    fn write(&mut self, mesh: usize, data: &str, values: &[f64]) -> Result<(), Error>;
 
     /// Meets the other side and exchanges the initial data.
     fn initialize(&mut self) -> Result<(), Error>;
 
-    /// The current window, or `None` after the last.
+    /// The step to solve, or `None` after the last.
     fn next_step(&mut self) -> Result<Option<Step>, Error>;
 
     /// Whether [`Coupler::advance`] may ask for a window again.
     fn repeats_windows(&self) -> bool;
 
     /// Gets `data` from the last exchange.
-    fn read(&mut self, data: &str, values: &mut [f64]) -> Result<(), Error>;
+    fn read(&mut self, mesh: usize, data: &str, at: At, values: &mut [f64]) -> Result<(), Error>;
 
-    /// Exchanges what was written, and waits for the other side to do the same.
+    /// Ends the step. At the end of a window, exchanges what was written, and waits for the other side to do the same.
     fn advance(&mut self) -> Result<Outcome, Error>;
+
+    /// The share of the window that is done at the end of the step.
+    fn progress(&self) -> f64 {
+        1.0
+    }
+
+    /// Whether both sides are known to have the same vertices.
+    fn meshes_match(&self) -> bool {
+        false
+    }
+
+    /// Names what the solver does from now on, for profiling.
+    fn section(&mut self, _name: &str) -> Result<(), Error> {
+        Ok(())
+    }
 }

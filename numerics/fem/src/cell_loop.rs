@@ -57,15 +57,15 @@ impl Chunk {
         physics: &P,
         fields: &Fields<D>,
         unknown: Split<D>,
-    ) -> bool {
+    ) -> f64 {
         self.sums.fill([0.0; 4]);
-        let mut upright = true;
+        let mut least_ratio = f64::MAX;
         for batch in &self.batches {
             let (residuals, least) = Cells::gather::<P>(simd, fields, unknown, &batch.nodes).residuals(physics);
-            upright &= least > 0.0;
+            least_ratio = least_ratio.min(least);
             batch.scatter(&residuals, P::HAS_PRESSURE, &mut self.sums);
         }
-        upright
+        least_ratio
     }
 
     #[inline(always)]
@@ -107,12 +107,12 @@ impl<const D: usize> CellLoop<D> {
         Self { chunks: cells.par_chunks(CELLS_PER_CHUNK * (D - 1)).map(|cells| Chunk::new(space, cells)).collect() }
     }
 
-    /// Integrates the residual of `physics`. Returns false if a cell or its material is inverted.
-    pub fn evaluate<P: Physics<D>>(&mut self, physics: &P, fields: &Fields<D>, unknown: Split<D>) -> bool {
+    /// Integrates the residual of `physics`. Returns the least volume ratio: not positive if anything is inverted.
+    pub fn evaluate<P: Physics<D>>(&mut self, physics: &P, fields: &Fields<D>, unknown: Split<D>) -> f64 {
         let chunks = self.chunks.par_iter_mut().with_min_len(2);
         chunks
             .map(|chunk| vectorised!(simd => chunk.evaluate(simd, physics, fields, unknown)))
-            .reduce(|| true, |a, b| a & b)
+            .reduce(|| f64::MAX, f64::min)
     }
 
     /// Integrates the derivative of the residual in one `direction`, in place of the residual.

@@ -25,6 +25,7 @@ pub struct Discrete<const D: usize> {
     pub upright: bool,
 }
 
+#[expect(clippy::large_enum_variant, reason = "a problem has just one")]
 pub enum Inverse<const D: usize> {
     Direct(Jacobian<D>, Factorisation),
     Flow(FlowPreconditioner<D>),
@@ -132,7 +133,7 @@ impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
 impl<P: Physics<D>, const D: usize> System for Equations<'_, P, D> {
     fn correct(&mut self, x: &[f64], correction: &mut [f64]) {
         let Discrete { space, cells, upright, .. } = &mut *self.discrete;
-        *upright = cells.evaluate(self.physics, &self.fields, space.split(x));
+        *upright = cells.evaluate(self.physics, &self.fields, space.split(x)) > 0.0;
         correction.iter_mut().zip(self.load).for_each(|(residual, load)| *residual = -load);
         self.complete(x, correction);
     }

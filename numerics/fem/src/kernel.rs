@@ -221,19 +221,20 @@ impl<S: Simd, const D: usize> Cells<S, D> {
         Given { source: self.source.value(sample), motion: self.motion.value(sample), motion_gradient }
     }
 
-    /// The residuals, and a number that is positive unless a cell or its material is inverted.
+    /// The residuals, and the least volume ratio, which is zero if a cell is inverted.
     #[inline(always)]
     pub fn residuals(&self, physics: &impl Physics<D>) -> (Local<f64x4<S>, D>, f64) {
         let mut residuals = Local { field: Quadratic::zero(self.zero), pressure: [self.zero; 4] };
-        let mut least = self.zero + 1.0;
+        let [mut least_weight, mut least_ratio] = [self.zero + f64::MAX; 2];
         for sample in quadrature(D) {
             let map = self.map(sample);
             let (unknown, given) = (self.unknown.jet(sample, &map), self.given(sample, &map));
-            least = least.min(map.weight).min(physics.volume_ratio(&unknown, &given));
+            least_weight = least_weight.min(map.weight);
+            least_ratio = least_ratio.min(physics.volume_ratio(&unknown, &given));
             residuals.test(sample, &map, &physics.flux(&unknown, &given));
         }
         residuals.field.collect_slopes();
-        (residuals, least.reduce_min())
+        (residuals, if least_weight.reduce_min() > 0.0 { least_ratio.reduce_min() } else { 0.0 })
     }
 
     /// The derivatives of the residuals in one `direction`.

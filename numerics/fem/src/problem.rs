@@ -125,6 +125,18 @@ impl<const D: usize> Problem<D> {
         cells.add_to(space.split_mut(&mut self.load));
     }
 
+    /// The integral of each component of the flux's `value`, and the least volume ratio.
+    pub fn integrate(&mut self, physics: &impl Physics<D>, fields: &Fields<D>, x: &[f64]) -> ([f64; D], f64) {
+        let Discrete { space, cells, .. } = &mut self.discrete;
+        let least_ratio = cells.evaluate(physics, fields, space.split(x));
+        // The test functions add up to one.
+        (cells.contributions().fold([0.0; D], |sums, part| std::array::from_fn(|i| sums[i] + part.1[i])), least_ratio)
+    }
+
+    pub fn constraints(&self) -> &Constraints<D> {
+        &self.discrete.constraints
+    }
+
     /// Solves from the guess `x`, which holds the prescribed values. Rounding errors in the residual are relative to
     /// `x` and to `background` times the field `motion`.
     pub fn solve<P: Physics<D>>(

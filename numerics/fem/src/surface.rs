@@ -1,15 +1,15 @@
 use std::array::from_fn;
 
 use robin_fsi_mesh::Facet;
-use robin_fsi_solvers::{Matrix, row};
+use robin_fsi_solvers::{Matrix, row, row_times};
 use sprs::TriMatI;
 
-use crate::element::{node_ends, node_position};
-use crate::tensor::{Tensor, apply};
+use crate::element::{MAX_NODES, node_ends, node_position};
+use crate::tensor::{Tensor, apply, dot};
 use crate::{Point, Space};
 
-/// A part of the boundary in reference coordinates, with its own numbering of nodes.
-#[derive(Debug)]
+/// A part of the boundary, with its own numbering of nodes. Its areas are the reference ones, until it is moved.
+#[derive(Debug, Clone)]
 pub struct Surface {
     pub facets: Vec<Facet>,
     /// Each one's number in the space, ascending.
@@ -24,15 +24,53 @@ impl Surface {
         let mut entries = TriMatI::new((nodes.len(), nodes.len()));
         let own = |node: u32| nodes.partition_point(|&other| other < node);
         for &facet in &facets {
-            for point in space.facet_points(&space.nodes, facet) {
-                for (a, first) in space.facet_nodes(facet) {
-                    for (b, second) in space.facet_nodes(facet) {
-                        entries.add_triplet(own(first), own(second), point.weight * point.shape[a] * point.shape[b]);
-                    }
+            for (_, first) in space.facet_nodes(facet) {
+                space.facet_nodes(facet).for_each(|(_, second)| entries.add_triplet(own(first), own(second), 0.0));
+            }
+        }
+        let mut surface = Self { mass: entries.to_csr(), facets, nodes };
+        surface.move_to(space, &space.nodes);
+        surface
+    }
+
+    /// Takes its areas with the nodes at `positions`.
+    pub fn move_to<const D: usize>(&mut self, space: &Space<D>, positions: &[[f64; D]]) {
+        self.mass.data_mut().fill(0.0);
+        for &facet in &self.facets {
+            let mut local = [[0.0; MAX_NODES]; MAX_NODES];
+            for Point { shape, weight, .. } in space.facet_points(positions, facet) {
+                local
+                    .iter_mut()
+                    .zip(shape)
+                    .for_each(|(row, own)| (0..MAX_NODES).for_each(|b| row[b] += weight * own * shape[b]));
+            }
+            for (a, first) in space.facet_nodes(facet) {
+                for (b, second) in space.facet_nodes(facet) {
+                    let (first, second) = (self.own(first), self.own(second));
+                    self.mass.get_mut(first, second).into_iter().for_each(|entry| *entry += local[a][b]);
                 }
             }
         }
-        Self { mass: entries.to_csr(), facets, nodes }
+    }
+
+    /// Sets `sums` to `∫ field φ` for each node's shape function.
+    pub fn integrate<const D: usize>(&self, field: &[[f64; D]], sums: &mut [[f64; D]]) {
+        sums.iter_mut().enumerate().for_each(|(node, sum)| *sum = row_times(&self.mass, node, field));
+    }
+
+    /// `∫ field·n` with the nodes at `positions`.
+    pub fn outflow<const D: usize>(&self, space: &Space<D>, positions: &[[f64; D]], field: &[[f64; D]]) -> f64 {
+        let mut sum = 0.0;
+        for &facet in &self.facets {
+            let mut values = [[0.0; D]; MAX_NODES];
+            space.facet_nodes(facet).for_each(|(local, node)| values[local] = field[self.own(node)]);
+            for point in space.facet_points(positions, facet) {
+                let normal = point.normal(facet.opposite);
+                sum += point.weight
+                    * values.iter().zip(point.shape).map(|(value, shape)| shape * dot(value, &normal)).sum::<f64>();
+            }
+        }
+        sum
     }
 
     fn own(&self, node: u32) -> usize {
@@ -59,14 +97,14 @@ impl Surface {
         values.as_chunks_mut().0.iter_mut().zip(&self.nodes).for_each(|(value, &node)| *value = field[node as usize]);
     }
 
-    /// The straight segments or flat triangles that join all nodes, `D` numbers each.
-    pub fn linear_facets<const D: usize>(&self, space: &Space<D>) -> Vec<usize> {
+    /// The straight segments or flat triangles that join the nodes of some of its `facets`, `D` numbers each.
+    pub fn linear_facets<const D: usize>(&self, space: &Space<D>, facets: &[Facet]) -> Vec<usize> {
         // Each node is given by the two corners of the facet that it lies between.
         const HALVES: &[[usize; 2]] = &[[0, 0], [0, 1], [0, 1], [1, 1]];
         const QUARTERS: &[[usize; 2]] =
             &[[0, 0], [0, 1], [0, 2], [1, 1], [1, 2], [0, 1], [2, 2], [0, 2], [1, 2], [0, 1], [1, 2], [0, 2]];
         let mut numbers = Vec::new();
-        for &facet in &self.facets {
+        for &facet in facets {
             for corners in if D == 2 { HALVES } else { QUARTERS } {
                 let [a, b] = corners.map(|corner| corner + usize::from(corner >= facet.opposite));
                 let node = space.facet_nodes(facet).find(|&(local, _)| [[a, b], [b, a]].contains(&node_ends(D, local)));

@@ -23,19 +23,37 @@ pub struct Override {
 
 impl Override {
     /// Sets the dotted `key`. A `value` that is no TOML counts as a string, so that words need no quotes.
+    /// An empty one removes the key.
     pub fn set(label: &str, key: &str, value: &str) -> Result<Self> {
         let key = Key::parse(key).map_err(|_| {
             Error::new(format!("{label}: `{key}` is not a key")).help("join names with dots, as in fluid.mesh.file")
         })?;
+        let is_empty = value.trim().is_empty();
         let value = value.trim().parse().unwrap_or_else(|_| match value.trim().parse::<f64>() {
             Ok(number) => number.into(),
             Err(_) => value.into(),
         });
-        Ok(Self { label: label.to_owned(), key: key.iter().map(|k| k.get().to_owned()).collect(), value: Some(value) })
+        Ok(Self {
+            label: label.to_owned(),
+            key: key.iter().map(|k| k.get().to_owned()).collect(),
+            value: (!is_empty).then_some(value),
+        })
     }
 
     pub fn set_path(label: &str, key: &[&str], path: &Path) -> Self {
-        Self { label: label.to_owned(), value: Some(path.to_string_lossy().as_ref().into()), ..Self::remove(key) }
+        Self::set_text(label, key, &path.to_string_lossy())
+    }
+
+    pub fn set_text(label: &str, key: &[&str], text: &str) -> Self {
+        Self { label: label.to_owned(), value: Some(text.into()), ..Self::remove(key) }
+    }
+
+    pub fn set_list(label: &str, key: &[&str], items: &[String]) -> Self {
+        Self { label: label.to_owned(), value: Some(items.iter().collect()), ..Self::remove(key) }
+    }
+
+    pub fn set_flag(label: &str, key: &[&str], flag: bool) -> Self {
+        Self { label: label.to_owned(), value: Some(flag.into()), ..Self::remove(key) }
     }
 
     pub fn remove(key: &[&str]) -> Self {

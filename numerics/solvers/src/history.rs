@@ -25,6 +25,11 @@ impl History {
         &self.differences[0]
     }
 
+    /// The latest value less the one before it.
+    pub fn change(&self) -> &[f64] {
+        &self.differences[1]
+    }
+
     /// Adds `value`, which lies `step` after the latest. Its first `judged` entries choose the order of prediction.
     pub fn push(&mut self, value: &[f64], step: f64, judged: usize) {
         self.known = if step == self.step { (self.known + 1).min(DEPTH) } else { 2 };

@@ -137,8 +137,10 @@ impl<const D: usize> Boundaries<D> {
         region.space.mesh.surface.iter().copied().find(|facet| self.covered.binary_search(facet).is_err())
     }
 
-    pub fn constraints(&self, space: &Space<D>) -> Constraints<D> {
+    /// The coupling prescribes the `driven` nodes.
+    pub fn constraints(&self, space: &Space<D>, driven: &[u32]) -> Constraints<D> {
         let mut fixed = vec![[false; D]; space.nodes.len()];
+        driven.iter().for_each(|&node| fixed[node as usize] = [true; D]);
         for Prescribed { nodes, component, .. } in &self.prescribed {
             nodes.iter().for_each(|&node| fixed[node as usize][*component] = true);
         }

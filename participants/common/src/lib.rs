@@ -8,11 +8,13 @@ mod sampling;
 pub mod settings;
 mod setup;
 mod stepper;
+mod stride;
 
 pub use boundary::{Boundaries, BoundaryKeys};
 pub use exact::Exact;
 pub use formula::{Scalar, Scope, Vector};
-pub use model::{Field, Grid, Model, State, Work};
+pub use model::{Field, Grid, Ledger, Model, State, Work};
 pub use sampling::{Series, Station};
-pub use setup::{Mode, Region, Setup};
+pub use setup::{Bulk, Mode, Region, Setup};
 pub use stepper::Stepper;
+pub use stride::{Integrator, Motion, Stride};

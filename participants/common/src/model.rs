@@ -8,24 +8,48 @@ use robin_fsi_fem::Space;
 use robin_fsi_input::Result;
 use robin_fsi_solvers::History;
 
+use crate::Motion;
+
 /// All that a step changes.
 #[derive(Debug)]
 pub struct State {
     /// The velocity, and a fluid's pressure.
     pub unknowns: History,
     /// Of a solid, or of a fluid's mesh.
-    pub displacement: Vec<f64>,
+    pub displacement: Motion,
+    /// Of a fluid's interface, which moves even if the mesh does not.
+    pub trace: Motion,
+    /// Zero at the start.
+    pub last_step: f64,
 }
 
 impl Clone for State {
     fn clone(&self) -> Self {
-        Self { unknowns: self.unknowns.clone(), displacement: self.displacement.clone() }
+        Self {
+            unknowns: self.unknowns.clone(),
+            displacement: self.displacement.clone(),
+            trace: self.trace.clone(),
+            ..*self
+        }
     }
 
     fn clone_from(&mut self, source: &Self) {
         self.unknowns.clone_from(&source.unknowns);
         self.displacement.clone_from(&source.displacement);
+        self.trace.clone_from(&source.trace);
+        self.last_step = source.last_step;
     }
+}
+
+/// Totals over the current state.
+#[derive(Debug, Clone, Copy)]
+pub struct Ledger {
+    /// Kinetic and elastic.
+    pub energy: f64,
+    /// The power that viscosity takes.
+    pub dissipation: f64,
+    /// The least ratio of deformed to undeformed volume.
+    pub least_jacobian: f64,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -52,8 +76,10 @@ pub trait Model: Participant<State = State> + Send {
 
     fn work(&self) -> Work;
 
+    fn ledger(&mut self) -> Ledger;
+
     /// The force that the current state exerts on the `index`th set of boundaries of [`crate::Setup::forces`].
-    fn force(&mut self, _index: usize) -> [f64; 3] {
+    fn total_force(&mut self, _index: usize) -> [f64; 3] {
         [0.0; 3]
     }
 

@@ -9,6 +9,8 @@ pub use robin_fsi_input::{Finite, Formula, Names, Positive};
 pub use robin_fsi_mesh::MeshSettings;
 use serde::Deserialize;
 
+use crate::Integrator;
+
 /// Declares a participant's settings: its own keys, and those of [`Shared`].
 ///
 /// Serde's `flatten` would lose both the places of errors and the refusal of unknown keys.
@@ -58,8 +60,57 @@ pub struct Shared {
 #[serde(deny_unknown_fields)]
 pub struct Coupling {
     pub interface: Names,
-    pub robin: Option<Positive>,
+    pub robin: Option<RobinParameter>,
+    pub relaxation: Option<Positive>,
     pub config: Option<PathBuf>,
+    pub participant: Option<String>,
+    /// The boundaries of each of preCICE's meshes, where they are not the whole interface.
+    #[serde(default)]
+    pub meshes: BTreeMap<String, Names>,
+    #[serde(default)]
+    pub data: BTreeMap<String, Datum>,
+    pub thickness: Option<Positive>,
+    pub dashpots: Option<Dashpots>,
+    #[serde(default)]
+    pub sequential: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(untagged, expecting = "expected a positive number, or \"auto\"")]
+pub enum RobinParameter {
+    Fixed(Positive),
+    Auto(Auto),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Auto {
+    Auto,
+}
+
+/// What the name of one of preCICE's data does not say.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct Datum {
+    pub quantity: Option<String>,
+    pub flip: bool,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Dashpots {
+    pub table: PathBuf,
+    #[serde(default)]
+    pub integrator: StockIntegrator,
+    pub check: Option<bool>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum StockIntegrator {
+    #[default]
+    Newmark,
+    BackwardEuler,
 }
 
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -67,15 +118,10 @@ pub struct Coupling {
 pub struct Time {
     pub window: Option<Positive>,
     pub end: Option<Positive>,
+    /// The longest step within a window.
+    pub step: Option<Positive>,
     pub steady: bool,
     pub integrator: Integrator,
-}
-
-#[derive(Debug, Clone, Copy, Default, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Integrator {
-    #[default]
-    BackwardEuler,
 }
 
 #[derive(Debug, Clone, Deserialize)]

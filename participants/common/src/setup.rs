@@ -1,11 +1,13 @@
 //! From a settings file to a participant that is ready to run.
 
+use std::collections::BTreeMap;
+use std::f64::consts::PI;
 use std::sync::Arc;
 
 use robin_fsi_adapters::Role;
-use robin_fsi_fem::Space;
+use robin_fsi_fem::{Space, Surface};
 use robin_fsi_input::{Document, Error, Place, Result, suggest};
-use robin_fsi_mesh::point::show;
+use robin_fsi_mesh::point::{bounds, distance, show};
 use robin_fsi_mesh::{Boundary, Facet, RawMesh};
 
 use crate::settings::Shared;
@@ -13,7 +15,10 @@ use crate::{Grid, Model, Scope, Series, sampling};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
+    /// The interface is loaded, by a Robin or a Neumann condition.
     Coupled,
+    /// Its motion is prescribed.
+    Dirichlet,
     Alone,
 }
 
@@ -36,6 +41,30 @@ pub struct Setup {
     pub lines: Vec<Series>,
     /// The names of the sets of boundaries whose force is recorded.
     pub forces: Vec<String>,
+    /// The interface's facets that each of `coupling.meshes` covers.
+    pub patches: BTreeMap<String, Vec<usize>>,
+    pub bulk: Bulk,
+}
+
+/// A participant's rough size, as its interface feels it.
+#[derive(Debug, Clone, Copy)]
+pub struct Bulk {
+    density: f64,
+    /// The volume over the interface's area, and the interface's diameter.
+    depth: f64,
+    extent: f64,
+}
+
+impl Bulk {
+    /// The mass per area that moves with the interface.
+    pub fn mass(&self) -> f64 {
+        self.density * self.depth.min(self.extent / PI)
+    }
+
+    /// The mass per area that an incompressible layer adds to the longest wave on its surface.
+    pub fn added_mass(&self) -> f64 {
+        self.density * self.extent / PI / (PI * self.depth / self.extent).tanh()
+    }
 }
 
 impl<'a, const D: usize> Region<'a, D> {
@@ -92,10 +121,39 @@ impl<'a, const D: usize> Region<'a, D> {
         Ok(facets)
     }
 
-    pub fn finish(self, role: Role, model: impl Model + 'static, forces: Vec<String>) -> Result<Setup> {
-        let [probes, lines] = sampling::locate(&self, &self.settings, &model)?;
+    fn patches(&self) -> Result<BTreeMap<String, Vec<usize>>> {
+        let mut patches = BTreeMap::new();
+        for (mesh, names) in self.settings.coupling.iter().flat_map(|coupling| &coupling.meshes) {
+            let place = self.root.at("coupling").at("meshes").at(mesh);
+            let facets = self.facets(&names.0, &place)?;
+            if facets.iter().any(|facet| self.interface.binary_search(facet).is_err()) {
+                return Err(place.error("this is not on the interface").help("add it to `coupling.interface`"));
+            }
+            patches.insert(
+                mesh.clone(),
+                Surface::new(&self.space, self.interface.clone()).linear_facets(&self.space, &facets),
+            );
+        }
+        Ok(patches)
+    }
+
+    pub fn finish(self, role: Role, density: f64, model: impl Model + 'static, forces: Vec<String>) -> Result<Setup> {
+        let ([probes, lines], space) = (sampling::locate(&self, &self.settings, &model)?, &self.space);
+        let [low, high] = bounds(model.interface().coordinates().as_chunks::<D>().0.iter().copied());
+        let volume: f64 = (0..space.cell_count())
+            .map(|cell| {
+                space.point(&space.nodes, cell, [[1.0 / 3.0, 1.0 / 3.0, 1.0 / 3.0, 0.0], [0.25; 4]][D - 2]).weight
+            })
+            .sum();
+        let bulk = Bulk {
+            density,
+            depth: volume / model.interface().areas().iter().sum::<f64>(),
+            extent: distance(low, high),
+        };
         Ok(Setup {
             role,
+            bulk,
+            patches: self.patches()?,
             model: Box::new(model),
             grid: Grid::new(&self.space),
             settings: self.settings,

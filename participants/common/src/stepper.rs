@@ -3,24 +3,31 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use robin_fsi_adapters::{Condition, InterfaceMesh, Step};
-use robin_fsi_fem::{Failure, Problem, SolverOptions, Space, Surface};
+use robin_fsi_adapters::{Condition, Frame, InterfaceMesh, Step};
+use robin_fsi_fem::{Failure, Problem, Reactions, SolverOptions, Space, Surface};
 use robin_fsi_input::{Error, Result};
 use robin_fsi_mesh::point::show;
 use robin_fsi_solvers::{History, Stop};
 
-use crate::{Boundaries, Region, State, Work};
+use crate::{Boundaries, Integrator, Mode, Motion, Region, State, Stride, Work};
 
 pub struct Stepper<const D: usize> {
     pub space: Arc<Space<D>>,
     pub problem: Problem<D>,
     pub boundaries: Boundaries<D>,
     pub interface: InterfaceMesh,
+    /// The interface with its deformed areas, where a step needs them.
+    pub deformed: Surface,
+    /// Those on an interface whose motion is prescribed.
+    pub reactions: Option<Reactions<D>>,
     pub state: State,
-    /// The unknowns being solved for.
+    /// The unknowns being solved for, and how their rates are taken.
     pub unknowns: Vec<f64>,
+    pub stride: Stride,
+    integrator: Integrator,
     /// The step that `unknowns` last solved.
     solved: Option<Step>,
+    solves: usize,
     started: Instant,
     busy: Duration,
 }
@@ -28,6 +35,7 @@ pub struct Stepper<const D: usize> {
 impl<const D: usize> Stepper<D> {
     pub fn new(
         region: &Region<D>,
+        mode: Mode,
         boundaries: Boundaries<D>,
         unknowns: Vec<f64>,
         displacement: Vec<f64>,
@@ -35,21 +43,33 @@ impl<const D: usize> Stepper<D> {
         let (space, solver) = (region.space.clone(), &region.settings.solver);
         let surface = Surface::new(&space, region.interface.clone());
         let coordinates = surface.nodes.iter().flat_map(|&node| space.nodes[node as usize]).collect();
-        let interface = InterfaceMesh::new(D, coordinates, surface.linear_facets(&space)).map_err(Error::new)?;
+        let interface =
+            InterfaceMesh::new(D, coordinates, surface.linear_facets(&space, &surface.facets)).map_err(Error::new)?;
         let options = SolverOptions {
             method: solver.method,
             tolerance: solver.tolerance.0,
             max_iterations: solver.max_iterations.get() as usize,
         };
-        let has_pressure = unknowns.len() == space.unknowns(true);
+        let (has_pressure, is_driven) = (unknowns.len() == space.unknowns(true), mode == Mode::Dirichlet);
+        let constraints = boundaries.constraints(&space, if is_driven { &surface.nodes } else { &[] });
         Ok(Self {
-            problem: Problem::new(space.clone(), has_pressure, boundaries.constraints(&space), surface, options),
-            state: State { unknowns: History::new(unknowns.clone()), displacement },
+            deformed: surface.clone(),
+            reactions: is_driven.then(|| Reactions::new(&space, &surface.facets)),
+            problem: Problem::new(space.clone(), has_pressure, constraints, surface, options),
+            state: State {
+                unknowns: History::new(unknowns.clone()),
+                displacement: Motion::new(displacement),
+                trace: Motion::new(vec![0.0; interface.coordinates().len()]),
+                last_step: 0.0,
+            },
             space,
             boundaries,
             interface,
             unknowns,
+            stride: Stride::default(),
+            integrator: region.settings.time.integrator,
             solved: None,
+            solves: 0,
             started: Instant::now(),
             busy: Duration::ZERO,
         })
@@ -59,33 +79,69 @@ impl<const D: usize> Stepper<D> {
     /// not a correction of the last.
     pub fn begin(&mut self, step: Step, condition: Condition) -> Result<bool> {
         self.started = Instant::now();
-        let is_new = self.solved != Some(step);
+        let is_new = self.solved.take() != Some(step);
         // A correction starts from the solve before it.
         if is_new {
             self.state.unknowns.predict(step.size, &mut self.unknowns);
         }
-        if self.solved.take().is_none_or(|last| last.size != step.size) {
+        let stride = Stride::new(self.integrator, step.size, self.state.last_step);
+        if std::mem::replace(&mut self.stride, stride).size != stride.size {
             self.problem.discard_jacobian();
         }
-        self.problem.start_load(match condition {
-            Condition::Robin { coefficient, wave, .. } => Some((coefficient, wave)),
-            Condition::Alone => None,
-            _ => return Err(Error::new("this participant cannot take the scheme's interface condition")),
-        });
+        match (condition, self.reactions.is_some()) {
+            (Condition::Robin { coefficient, wave, .. }, false) => self.problem.start_load(Some((coefficient, wave))),
+            (Condition::Neumann { force, .. }, false) => {
+                self.problem.start_load(None);
+                self.add_forces(force, 1.0);
+            }
+            (Condition::Dirichlet { .. }, true) | (Condition::Alone, false) => self.problem.start_load(None),
+            _ => return Err(Error::new("this participant was not built for the scheme's interface condition")),
+        }
         Ok(is_new)
+    }
+
+    /// Adds `factor` times the nodal `forces` on the interface to the load.
+    pub fn add_forces(&mut self, forces: &[f64], factor: f64) {
+        for (&node, force) in self.problem.interface.nodes.iter().zip(forces.as_chunks::<D>().0) {
+            (0..D).for_each(|i| self.problem.load[D * node as usize + i] += factor * force[i]);
+        }
+    }
+
+    /// Sets each component of the interface's velocity, from its index there and among the unknowns.
+    pub fn drive(&mut self, velocity: impl Fn(usize, usize) -> f64) {
+        for (own, &node) in self.problem.interface.nodes.iter().enumerate() {
+            (0..D)
+                .map(|i| (D * own + i, D * node as usize + i))
+                .for_each(|(own, unknown)| self.unknowns[unknown] = velocity(own, unknown));
+        }
+    }
+
+    /// The earlier velocity that the step's acceleration is taken from.
+    pub fn velocity_bases(&self) -> impl Iterator<Item = f64> {
+        self.stride.bases(self.velocity().as_flattened(), self.state.unknowns.change())
     }
 
     /// Takes the solved unknowns into the state.
     pub fn accept(&mut self, step: Step) {
         self.state.unknowns.push(&self.unknowns, step.size, self.space.unknowns(false));
-        self.solved = Some(step);
+        (self.state.last_step, self.solved) = (step.size, Some(step));
+        self.solves += 1;
         self.busy += self.started.elapsed();
+    }
+
+    pub fn force(&self) -> Option<&[f64]> {
+        self.reactions.as_ref().map(|reactions| reactions.forces().as_flattened())
+    }
+
+    pub fn integrate(&self, frame: Frame, field: &[f64], sums: &mut [f64]) {
+        let surface = if frame == Frame::Current { &self.deformed } else { &self.problem.interface };
+        surface.integrate(field.as_chunks::<D>().0, sums.as_chunks_mut().0);
     }
 
     pub fn work(&self) -> Work {
         let counts = self.problem.counts();
         Work {
-            solves: counts.solves,
+            solves: self.solves,
             iterations: counts.iterations,
             factorisations: counts.factorisations,
             busy: self.busy,
@@ -98,7 +154,7 @@ impl<const D: usize> Stepper<D> {
     }
 
     pub fn displacement(&self) -> &[[f64; D]] {
-        self.state.displacement.as_chunks().0
+        self.state.displacement.latest.as_chunks().0
     }
 
     /// Words a failure. `inverted` makes the error for an inverted cell, and `singular` is the likely remedy for a

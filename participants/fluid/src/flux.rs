@@ -5,10 +5,11 @@
 //! σ = μ (∇u + ∇uᵀ) - p I
 //! ```
 //!
-//! where `w` is the velocity of the mesh. The cells are those of the moved mesh. Integrating over them is the ALE
+//! where `w` is the velocity of the mesh, and `u⁰` and `Δt` are the integrator's.
+//! The cells are those of the moved mesh. Integrating over them is the ALE
 //! form on the reference domain, `J (...)` with `∇ = ∇̂ F⁻¹`, as both pull back to the same reference simplex.
 
-use robin_fsi_fem::tensor::{Tensor, apply, trace};
+use robin_fsi_fem::tensor::{Tensor, apply, determinant, dot, plus_identity, trace};
 use robin_fsi_fem::{FlowCoefficients, Given, Jet, Physics, Real};
 
 #[derive(Clone, Copy)]
@@ -65,5 +66,38 @@ impl<const D: usize> Physics<D> for MassSource {
     #[inline(always)]
     fn flux<T: Real>(&self, _: &Jet<T, D>, given: &Given<T, D>) -> Jet<T, D> {
         Jet { pressure: -given.source[0], ..Jet::filled(given.source[0].constant(0.0)) }
+    }
+}
+
+/// The kinetic energy and the viscous dissipation, as the first two components. The given motion is the mesh's
+/// displacement `d`, whose gradient along the moved cells is `I - F⁻¹`.
+pub struct Energy {
+    pub density: f64,
+    pub flow: Flow,
+}
+
+impl<const D: usize> Physics<D> for Energy {
+    const HAS_PRESSURE: bool = false;
+
+    #[inline(always)]
+    fn flux<T: Real>(&self, u: &Jet<T, D>, _: &Given<T, D>) -> Jet<T, D> {
+        let mut flux = Jet::filled(u.pressure.constant(0.0));
+        let viscous = self.flow.stress(&u.gradient, flux.pressure);
+        flux.value[0] = dot(&u.value, &u.value) * (self.density / 2.0);
+        for i in 0..D {
+            flux.value[1] = flux.value[1] + dot(&viscous[i], &u.gradient[i]);
+        }
+        flux
+    }
+
+    #[inline(always)]
+    fn volume_ratio<T: Real>(&self, u: &Jet<T, D>, given: &Given<T, D>) -> T {
+        let mut back = given.motion_gradient;
+        for i in 0..D {
+            for k in 0..D {
+                back[i][k] = -back[i][k];
+            }
+        }
+        u.pressure.constant(1.0) / determinant(&plus_identity(&back))
     }
 }

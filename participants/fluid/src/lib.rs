@@ -2,7 +2,6 @@
 //! Internal to robin-fsi: the API may change in any release.
 
 mod flux;
-mod forces;
 mod mesh_motion;
 mod participant;
 mod settings;

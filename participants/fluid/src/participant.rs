@@ -1,15 +1,16 @@
 use std::collections::BTreeMap;
 
-use robin_fsi_adapters::{Condition, InterfaceMesh, Participant, Role, SolverError, Step};
-use robin_fsi_common::{Boundaries, Exact, Field, Mode, Model, Region, Scalar, Setup, State, Stepper, Vector, Work};
+use robin_fsi_adapters::{Condition, Frame, InterfaceMesh, Participant, Role, SolverError, Step};
+use robin_fsi_common::{
+    Boundaries, Exact, Field, Ledger, Mode, Model, Region, Scalar, Setup, State, Stepper, Vector, Work,
+};
 use robin_fsi_fem::tensor::dot;
-use robin_fsi_fem::{Extension, Fields};
+use robin_fsi_fem::{Extension, Fields, Reactions};
 use robin_fsi_input::{Document, Error, Result};
 use robin_fsi_mesh::RawMesh;
 use robin_fsi_mesh::point::show;
 
-use crate::flux::{Flow, MassSource};
-use crate::forces::ForceGauge;
+use crate::flux::{Energy, Flow, MassSource};
 use crate::mesh_motion;
 use crate::settings::{Equations, FluidSettings};
 
@@ -27,7 +28,10 @@ struct Fluid<const D: usize> {
     positions: Vec<[f64; D]>,
     mesh_velocity: Vec<[f64; D]>,
     source: Vec<[f64; D]>,
-    gauges: Vec<ForceGauge<D>>,
+    /// On the interface: the displacement that its velocity is taken from, and that at the end of the step.
+    trace_base: Vec<f64>,
+    trace: Vec<f64>,
+    gauges: Vec<Reactions<D>>,
     exact: Exact,
 }
 
@@ -52,11 +56,15 @@ pub fn build<const D: usize>(
     exact.add_scalar(&region, "pressure", &settings.exact.pressure)?;
     let gauges = settings.forces.iter().map(|(name, force)| {
         let facets = region.facets(&force.boundaries.0, &root.at("forces").at(name).at("boundaries"))?;
-        Ok(ForceGauge::new(space, &facets))
+        Ok(Reactions::new(space, &facets))
     });
     let zeros = vec![[0.0; D]; space.nodes.len()];
+    let stepper =
+        Stepper::new(&region, mode, boundaries(&region, settings, mode)?, initial, zeros.as_flattened().to_vec())?;
     let fluid = Fluid {
-        stepper: Stepper::new(&region, boundaries(&region, settings, mode)?, initial, zeros.as_flattened().to_vec())?,
+        trace_base: stepper.state.trace.latest.clone(),
+        trace: stepper.state.trace.latest.clone(),
+        stepper,
         density,
         flow: Flow {
             inertia: 0.0,
@@ -74,7 +82,7 @@ pub fn build<const D: usize>(
         gauges: gauges.collect::<Result<_>>()?,
         exact,
     };
-    region.finish(Role::Fluid, fluid, settings.forces.keys().cloned().collect())
+    region.finish(Role::Fluid, density, fluid, settings.forces.keys().cloned().collect())
 }
 
 fn boundaries<const D: usize>(region: &Region<D>, settings: &FluidSettings, mode: Mode) -> Result<Boundaries<D>> {
@@ -100,12 +108,12 @@ fn boundaries<const D: usize>(region: &Region<D>, settings: &FluidSettings, mode
 }
 
 impl<const D: usize> Fluid<D> {
-    /// Sets `self.displacement` to the extension of `target`, and the positions with it.
-    fn move_mesh(&mut self, target: &[f64], new_step: Option<f64>) -> Result<()> {
-        let Stepper { space, problem, .. } = &self.stepper;
+    /// Sets `self.displacement` to the extension of `self.trace`, and the positions with it.
+    fn move_mesh(&mut self, new_step: Option<f64>) -> Result<()> {
+        let (Stepper { space, problem, .. }, target) = (&self.stepper, &self.trace);
         let motion = match &mut self.mesh_motion {
             Some(motion) => motion,
-            None if target.iter().all(|&value| value == 0.0) => return Ok(()),
+            None if self.equations == Equations::Stokes || target.iter().all(|&value| value == 0.0) => return Ok(()),
             empty => empty.insert(mesh_motion::extension(space, problem)?),
         };
         motion.follow(&problem.interface, target.as_chunks().0, new_step, &mut self.displacement);
@@ -141,27 +149,70 @@ impl<const D: usize> Fluid<D> {
                 "the fluid is enclosed, yet its boundaries let in a net flow of {:.3e}",
                 -excess
             ))
-            .help("balance the prescribed velocities, or open a boundary with `pressure = 0`"));
+            .help(
+                "balance the prescribed velocities, or open a boundary with `pressure = 0`; \
+ a solid that encloses the fluid needs the Robin exchange",
+            ));
         }
         Ok(())
     }
 
+    /// Moves the interface and the mesh as `condition` says.
+    fn follow(&mut self, condition: Condition, new_step: Option<f64>) -> Result<()> {
+        let (stride, state) = (self.stepper.stride, &self.stepper.state);
+        self.trace_base.iter_mut().zip(state.trace.bases(&stride)).for_each(|(base, value)| *base = value);
+        match condition {
+            Condition::Robin { displacement: Some(given), .. }
+            | Condition::Dirichlet { displacement: Some(given), .. } => self.trace.copy_from_slice(given),
+            Condition::Dirichlet { velocity: Some(velocity), .. } => {
+                (0..velocity.len()).for_each(|i| self.trace[i] = self.trace_base[i] + stride.size * velocity[i]);
+            }
+            _ => return Ok(()),
+        }
+        self.move_mesh(new_step)?;
+        let moves = self.displacement.as_flattened().iter().zip(self.stepper.state.displacement.bases(&stride));
+        self.mesh_velocity
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(moves)
+            .for_each(|(w, (new, base))| *w = (new - base) / stride.size);
+        match condition {
+            Condition::Dirichlet { velocity: Some(velocity), .. } => self.stepper.drive(|own, _| velocity[own]),
+            Condition::Dirichlet { .. } => {
+                self.stepper.drive(|own, _| (self.trace[own] - self.trace_base[own]) / stride.size)
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Takes the solved step into the state.
+    fn accept(&mut self, step: Step, condition: Condition) {
+        let Stepper { space, problem, deformed, reactions, state, unknowns, stride, .. } = &mut self.stepper;
+        if let Some(reactions) = reactions {
+            let fields = Fields { positions: &self.positions, source: &self.source, motion: &self.mesh_velocity };
+            reactions.measure(space, &self.flow, &fields, unknowns);
+            deformed.move_to(space, &self.positions);
+        }
+        if let Condition::Neumann { .. } = condition {
+            problem.interface.restrict(space.split(unknowns).0, &mut self.trace);
+            self.trace.iter_mut().zip(&self.trace_base).for_each(|(value, base)| *value = base + stride.size * *value);
+        }
+        state.trace.push(self.trace.iter().copied());
+        state.displacement.push(self.displacement.as_flattened().iter().copied());
+        self.stepper.accept(step);
+    }
+
     fn advance(&mut self, step: Step, condition: Condition) -> Result<()> {
         let is_new = self.stepper.begin(step, condition)?;
-        if let (Condition::Robin { displacement: Some(target), .. }, Equations::NavierStokes) =
-            (condition, self.equations)
-        {
-            self.move_mesh(target, is_new.then_some(step.size))?;
-            let moves = self.displacement.as_flattened().iter().zip(&self.stepper.state.displacement);
-            self.mesh_velocity
-                .as_flattened_mut()
-                .iter_mut()
-                .zip(moves)
-                .for_each(|(w, (new, old))| *w = (new - old) / step.size);
+        self.follow(condition, is_new.then_some(step.size))?;
+        if let Condition::Neumann { stress: Some(stress), .. } = condition {
+            let Stepper { space, problem, deformed, .. } = &mut self.stepper;
+            deformed.add_load(space.split_mut(&mut problem.load).0, |node| stress.as_chunks().0[node]);
         }
         self.add_mass_source(step.end)?;
-        self.flow.inertia = self.density / step.size;
-        let earlier = self.stepper.velocity().as_flattened();
+        self.flow.inertia = self.density / self.stepper.stride.size;
+        let earlier = self.stepper.velocity_bases();
         self.source.as_flattened_mut().iter_mut().zip(earlier).for_each(|(source, u)| *source = self.flow.inertia * u);
         self.body_force.iter().try_for_each(|force| force.add_to(&mut self.source, &self.positions, step.end))?;
 
@@ -176,8 +227,7 @@ impl<const D: usize> Fluid<D> {
             let singular = "check that every part of the fluid meets a wall, and has more than one layer of cells";
             self.stepper.explain(failure, || self.inverted_cell(), singular)
         })?;
-        self.stepper.state.displacement.copy_from_slice(self.displacement.as_flattened());
-        self.stepper.accept(step);
+        self.accept(step, condition);
         Ok(())
     }
 
@@ -214,9 +264,11 @@ impl<const D: usize> Participant for Fluid<D> {
     }
 
     fn start_displaced(&mut self, displacement: &[f64]) {
+        self.trace.copy_from_slice(displacement);
+        self.stepper.state.trace.latest.copy_from_slice(displacement);
         // A mesh that cannot move fails again in the first step, which reports it.
-        if self.equations == Equations::NavierStokes && self.move_mesh(displacement, None).is_ok() {
-            self.stepper.state.displacement.copy_from_slice(self.displacement.as_flattened());
+        if self.move_mesh(None).is_ok() {
+            self.stepper.state.displacement.latest.copy_from_slice(self.displacement.as_flattened());
         }
     }
 
@@ -229,7 +281,24 @@ impl<const D: usize> Participant for Fluid<D> {
     }
 
     fn displacement(&self, values: &mut [f64]) {
-        self.stepper.problem.interface.restrict(self.stepper.displacement(), values);
+        values.copy_from_slice(&self.stepper.state.trace.latest);
+    }
+
+    fn force(&self) -> Option<&[f64]> {
+        self.stepper.force()
+    }
+
+    fn integrate(&self, frame: Frame, field: &[f64], sums: &mut [f64]) {
+        self.stepper.integrate(frame, field, sums);
+    }
+
+    fn held(&self) -> Vec<usize> {
+        let (nodes, fixed) = (&self.stepper.problem.interface.nodes, self.stepper.problem.constraints().fixed());
+        (0..D * nodes.len()).filter(|entry| fixed[nodes[entry / D] as usize][entry % D]).collect()
+    }
+
+    fn outflow(&self, velocity: &[f64]) -> f64 {
+        self.stepper.problem.interface.outflow(&self.stepper.space, &self.positions, velocity.as_chunks().0)
     }
 }
 
@@ -240,7 +309,7 @@ impl<const D: usize> Model for Fluid<D> {
         let fields = [
             Field { name: "velocity", is_vector: true, values: velocity.as_flattened() },
             Field { name: "pressure", is_vector: false, values: pressure },
-            Field { name: "displacement", is_vector: true, values: &state.displacement },
+            Field { name: "displacement", is_vector: true, values: &state.displacement.latest },
         ];
         fields.get(index).copied()
     }
@@ -249,9 +318,19 @@ impl<const D: usize> Model for Fluid<D> {
         self.stepper.work()
     }
 
-    fn force(&mut self, index: usize) -> [f64; 3] {
+    fn ledger(&mut self) -> Ledger {
+        let fields = Fields { positions: &self.positions, source: &self.source, motion: &self.displacement };
+        let Stepper { problem, state, .. } = &mut self.stepper;
+        let (sums, least_jacobian) =
+            problem.integrate(&Energy { density: self.density, flow: self.flow }, &fields, state.unknowns.latest());
+        Ledger { energy: sums[0], dissipation: sums[1], least_jacobian }
+    }
+
+    fn total_force(&mut self, index: usize) -> [f64; 3] {
         let fields = Fields { positions: &self.positions, source: &self.source, motion: &self.mesh_velocity };
-        self.gauges[index].measure(&self.stepper.space, &self.flow, &fields, self.stepper.state.unknowns.latest())
+        let gauge = &mut self.gauges[index];
+        gauge.measure(&self.stepper.space, &self.flow, &fields, self.stepper.state.unknowns.latest());
+        std::array::from_fn(|i| gauge.forces().iter().filter_map(|force| force.get(i)).sum())
     }
 
     fn errors(&self, time: f64) -> Result<BTreeMap<String, f64>> {

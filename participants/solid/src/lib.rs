@@ -6,15 +6,15 @@ mod material;
 mod participant;
 mod settings;
 
-use robin_fsi_common::Setup;
+use robin_fsi_common::{Mode, Setup};
 use robin_fsi_input::{Document, Result};
 
 /// Checks the settings in `document` and builds the solid.
-pub fn load(document: &Document) -> Result<Setup> {
+pub fn load(document: &Document, mode: Mode) -> Result<Setup> {
     let settings: settings::SolidSettings = document.parse()?;
     let raw = settings.shared().mesh.read(&document.root().at("mesh"))?;
     match raw.dimension() {
-        2 => participant::build::<2>(document, &settings, &raw),
-        _ => participant::build::<3>(document, &settings, &raw),
+        2 => participant::build::<2>(document, &settings, &raw, mode),
+        _ => participant::build::<3>(document, &settings, &raw, mode),
     }
 }

@@ -6,7 +6,7 @@
 //! ```
 
 use robin_fsi_fem::Real;
-use robin_fsi_fem::tensor::{Tensor, determinant, plus_identity, times_transpose, trace, transpose};
+use robin_fsi_fem::tensor::{Tensor, determinant, dot, plus_identity, times_transpose, trace, transpose};
 use serde::Deserialize;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
@@ -26,16 +26,36 @@ pub struct Material {
 
 impl Material {
     #[inline(always)]
-    pub fn stress<T: Real, const D: usize>(&self, h: &Tensor<T, D>) -> Tensor<T, D> {
+    fn twice_strain<T: Real, const D: usize>(&self, h: &Tensor<T, D>) -> Tensor<T, D> {
         let h_t = transpose(h);
         let mut twice_strain = match self.law {
             Law::Linear => [[h[0][0].constant(0.0); D]; D],
             Law::StVenantKirchhoff => times_transpose(&h_t, &h_t),
         };
-        let mut stress = *h;
         for i in 0..D {
             for k in 0..D {
                 twice_strain[i][k] = twice_strain[i][k] + h[i][k] + h_t[i][k];
+            }
+        }
+        twice_strain
+    }
+
+    /// μ E:E + λ tr(E)²/2
+    #[inline(always)]
+    pub fn energy<T: Real, const D: usize>(&self, h: &Tensor<T, D>) -> T {
+        let twice_strain = self.twice_strain(h);
+        let mut energy = trace(&twice_strain) * trace(&twice_strain) * (self.lambda / 8.0);
+        for row in &twice_strain {
+            energy = energy + dot(row, row) * (self.mu / 4.0);
+        }
+        energy
+    }
+
+    #[inline(always)]
+    pub fn stress<T: Real, const D: usize>(&self, h: &Tensor<T, D>) -> Tensor<T, D> {
+        let (twice_strain, mut stress) = (self.twice_strain(h), *h);
+        for i in 0..D {
+            for k in 0..D {
                 stress[i][k] = twice_strain[i][k] * self.mu;
             }
         }
@@ -63,15 +83,6 @@ impl Material {
 mod tests {
     use super::*;
 
-    /// μ E:E + λ tr(E)²/2
-    fn energy(material: &Material, h: &Tensor<f64, 3>) -> f64 {
-        let quadratic = if material.law == Law::Linear { 0.0 } else { 1.0 };
-        let strain =
-            |i: usize, k: usize| (h[i][k] + h[k][i] + quadratic * (0..3).map(|j| h[j][i] * h[j][k]).sum::<f64>()) / 2.0;
-        let squares: f64 = (0..9).map(|entry| strain(entry / 3, entry % 3).powi(2)).sum();
-        material.mu * squares + material.lambda / 2.0 * (0..3).map(|k| strain(k, k)).sum::<f64>().powi(2)
-    }
-
     #[test]
     fn the_stress_is_the_derivative_of_the_energy() {
         let h = [[0.1, -0.3, 0.2], [0.05, 0.2, -0.1], [0.4, 0.15, -0.25]];
@@ -80,7 +91,7 @@ mod tests {
             for (i, k) in (0..9).map(|entry| (entry / 3, entry % 3)) {
                 let (mut above, mut below) = (h, h);
                 (above[i][k], below[i][k]) = (h[i][k] + 1e-6, h[i][k] - 1e-6);
-                let estimate = (energy(&material, &above) - energy(&material, &below)) / 2e-6;
+                let estimate = (material.energy(&above) - material.energy(&below)) / 2e-6;
                 assert!((material.stress(&h)[i][k] - estimate).abs() < 1e-8, "{law:?} {i} {k}");
             }
         }

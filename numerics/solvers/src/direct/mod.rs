@@ -202,7 +202,7 @@ impl<T: Precision> Factors<T> {
         load(&plan.trunk, &mut self.trunk);
         for (part, panels) in plan.branches.iter().zip(&self.branches) {
             for (&number, &update) in part.shared.iter().zip(&panels.vector[part.unknowns.len()..]) {
-                self.trunk.vector[number as usize] = self.trunk.vector[number as usize] + update;
+                self.trunk.vector[number as usize] += update;
             }
         }
         self.trunk.sweep_forward(&plan.trunk);

@@ -115,7 +115,7 @@ impl<T: Precision> Panels<T> {
             pivots.copy_from_slice(solved);
             for (&row, &update) in front.rows.iter().zip(updates) {
                 let value = &mut self.vector[row as usize];
-                *value = *value - update;
+                *value -= update;
             }
         }
     }
@@ -144,7 +144,7 @@ impl<T: Precision> Panels<T> {
                 }
             }
             for (value, sum) in self.vector[front.start..].iter_mut().zip(sums) {
-                *value = *value - T::Lanes::load_array_ref(simd, &sum.0).reduce_sum();
+                *value -= T::Lanes::load_array_ref(simd, &sum.0).reduce_sum();
             }
         }
     }

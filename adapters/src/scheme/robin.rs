@@ -1,44 +1,10 @@
-use precice_config::Data;
+use precice_config::{Data, Iteration};
 
-use crate::{Condition, Coupler, Error, InterfaceMesh, Participant, Role};
-
-/// Turns exchanged data into a participant's interface condition, and its answer into data.
-pub trait Scheme<P: Participant + ?Sized> {
-    /// Exchanges the initial data.
-    fn start(&mut self, participant: &mut P, coupler: &mut dyn Coupler) -> Result<(), Error>;
-
-    /// The condition for the next solve.
-    fn read(&mut self, coupler: &mut dyn Coupler) -> Result<Condition<'_>, Error>;
-
-    /// Hands the result of a solve to the coupler.
-    fn write(&mut self, participant: &P, coupler: &mut dyn Coupler) -> Result<(), Error>;
-
-    /// Tells the other side that this one has failed, as far as that is still possible.
-    fn stop_peer(&mut self, _coupler: &mut dyn Coupler) {}
-
-    /// The Robin parameter in use.
-    fn robin(&self) -> Option<f64> {
-        None
-    }
-}
-
-/// No coupling at all.
-#[derive(Debug, Clone, Copy)]
-pub struct Alone;
-
-impl<P: Participant + ?Sized> Scheme<P> for Alone {
-    fn start(&mut self, _: &mut P, coupler: &mut dyn Coupler) -> Result<(), Error> {
-        coupler.initialize()
-    }
-
-    fn read(&mut self, _: &mut dyn Coupler) -> Result<Condition<'_>, Error> {
-        Ok(Condition::Alone)
-    }
-
-    fn write(&mut self, _: &P, _: &mut dyn Coupler) -> Result<(), Error> {
-        Ok(())
-    }
-}
+use super::rim::Rim;
+use super::signal::Meter;
+use super::tuner::Tuner;
+use crate::algebra::fill;
+use crate::{At, Condition, Coupler, Error, InterfaceMesh, Participant, RobinCoupling, Role, Scheme, Signal, Step};
 
 /// The averaged Robin exchange. With velocities `v` and tractions `t` from the last exchange, each side solves with
 ///
@@ -56,54 +22,86 @@ pub struct Robin {
     peer: Trace,
     wave: Vec<f64>,
     displacement: Vec<f64>,
-    /// L at each vertex, as it travels.
+    /// L at each vertex, as it travels. Both sides take it from the last exchange.
     coefficients: Vec<f64>,
+    /// The rest is the fluid's. This is the L that it sends.
+    next_coefficient: f64,
+    meter: Option<Meter>,
+    tuner: Option<Tuner>,
+    rim: Option<Rim>,
 }
 
 #[derive(Debug, Clone)]
-struct Trace {
-    velocity: Vec<f64>,
-    traction: Vec<f64>,
+pub(super) struct Trace {
+    pub velocity: Vec<f64>,
+    pub traction: Vec<f64>,
 }
 
 impl Robin {
     /// The fluid's side, which chooses the positive Robin parameter `coefficient` for both.
-    pub fn fluid(interface: &InterfaceMesh, coefficient: f64) -> Self {
-        Self { role: Role::Fluid, coefficient, ..Self::solid(interface) }
+    pub fn fluid(coupling: &RobinCoupling, interface: &InterfaceMesh, coefficient: f64) -> Self {
+        let meter = Some(Meter::new(interface.coordinates().len()));
+        Self {
+            role: Role::Fluid,
+            coefficient,
+            next_coefficient: coefficient,
+            meter,
+            ..Self::solid(coupling, interface)
+        }
+    }
+
+    /// The fluid's side, which finds the Robin parameter as it goes. `mass` is roughly that of the fluid which a unit
+    /// area of the interface moves.
+    pub fn tuned_fluid(coupling: &RobinCoupling, interface: &InterfaceMesh, mass: f64) -> Self {
+        let tuner = Tuner::new(mass / coupling.schedule.window);
+        Self { tuner: Some(tuner), ..Self::fluid(coupling, interface, tuner.first()) }
     }
 
     /// The solid's side, which receives the Robin parameter.
-    pub fn solid(interface: &InterfaceMesh) -> Self {
+    pub fn solid(coupling: &RobinCoupling, interface: &InterfaceMesh) -> Self {
         let field = vec![0.0; interface.coordinates().len()];
         let trace = Trace { velocity: field.clone(), traction: field.clone() };
         Self {
             role: Role::Solid,
-            relaxation: 0.5,
+            // An accelerator needs a map from the exchanged data alone.
+            relaxation: if matches!(coupling.iteration, Iteration::Converged { .. }) { 1.0 } else { 0.5 },
             coefficient: 0.0,
             own: trace.clone(),
             peer: trace,
             wave: field.clone(),
             displacement: field,
             coefficients: vec![0.0; interface.vertex_count()],
+            next_coefficient: 0.0,
+            meter: None,
+            tuner: None,
+            rim: None,
         }
+    }
+
+    /// Sets ω, above 0 and at most 1. It is 1/2 by default, and must stay 1 when windows iterate to a tolerance.
+    #[must_use]
+    pub fn with_relaxation(self, relaxation: f64) -> Self {
+        Self { relaxation, ..self }
     }
 
     fn send(&self, coupler: &mut dyn Coupler) -> Result<(), Error> {
         let third = if self.role == Role::Fluid { &self.coefficients } else { &self.displacement };
         let mut fields = Data::sent_by(self.role).into_iter().zip([&self.own.velocity, &self.own.traction, third]);
-        fields.try_for_each(|(data, values)| coupler.write(data, values))
+        fields.try_for_each(|(data, values)| coupler.write(0, data, values))
     }
 
-    fn receive(&mut self, coupler: &mut dyn Coupler) -> Result<(), Error> {
+    fn receive(&mut self, coupler: &mut dyn Coupler, at: At) -> Result<(), Error> {
         let third = if self.role == Role::Fluid { &mut self.displacement } else { &mut self.coefficients };
         let fields = [&mut self.peer.velocity, &mut self.peer.traction, third];
         for (data, values) in Data::sent_by(self.role.peer()).into_iter().zip(fields) {
-            coupler.read(data, values)?;
+            coupler.read(0, data, at, values)?;
             if !values.iter().all(|value| value.is_finite()) {
                 return Err(Error::PeerStopped);
             }
         }
-        Ok(())
+        // From a dead peer, preCICE delivers its last buffer again for every datum.
+        let is_stale = self.peer.velocity == self.peer.traction && self.peer.velocity.iter().any(|&value| value != 0.0);
+        if is_stale { Err(Error::PeerStopped) } else { Ok(()) }
     }
 
     /// Takes L from the data, unless it differs only by a mapping's rounding: a new L costs a factorisation.
@@ -125,7 +123,7 @@ impl Robin {
     fn observe<P: Participant + ?Sized>(&mut self, participant: &P) {
         participant.velocity(&mut self.own.velocity);
         match self.role {
-            Role::Fluid => self.coefficients.fill(self.coefficient),
+            Role::Fluid => self.coefficients.fill(self.next_coefficient),
             Role::Solid => participant.displacement(&mut self.displacement),
         }
     }
@@ -137,38 +135,48 @@ impl<P: Participant + ?Sized> Scheme<P> for Robin {
         self.own.traction = participant.initial_traction();
         self.send(coupler)?;
         coupler.initialize()?;
-        self.receive(coupler)?;
-        if self.role == Role::Fluid {
+        self.receive(coupler, At::Start)?;
+        if let Some(meter) = &mut self.meter {
             participant.start_displaced(&self.displacement);
+            meter.start(&self.own, &self.peer);
+            self.rim = Rim::new(participant).filter(|_| !coupler.meshes_match());
         }
         self.adopt_coefficient()
     }
 
     fn read(&mut self, coupler: &mut dyn Coupler) -> Result<Condition<'_>, Error> {
-        self.receive(coupler)?;
+        self.receive(coupler, At::WindowEnd)?;
         self.adopt_coefficient()?;
         let (own, peer, l, omega) = (&self.own, &self.peer, self.coefficient, self.relaxation);
-        for (i, wave) in self.wave.iter_mut().enumerate() {
-            *wave = (1.0 - omega) * (l * own.velocity[i] + own.traction[i])
-                + omega * (l * peer.velocity[i] - peer.traction[i]);
-        }
+        fill(&mut self.wave, |i| {
+            (1.0 - omega) * (l * own.velocity[i] + own.traction[i]) + omega * (l * peer.velocity[i] - peer.traction[i])
+        });
         let displacement = (self.role == Role::Fluid).then_some(&self.displacement[..]);
         Ok(Condition::Robin { coefficient: l, wave: &self.wave, displacement })
     }
 
     fn write(&mut self, participant: &P, coupler: &mut dyn Coupler) -> Result<(), Error> {
         self.observe(participant);
-        for (i, traction) in self.own.traction.iter_mut().enumerate() {
-            *traction = self.wave[i] - self.coefficient * self.own.velocity[i];
-        }
+        fill(&mut self.own.traction, |i| self.wave[i] - self.coefficient * self.own.velocity[i]);
+        self.rim.iter_mut().for_each(|rim| rim.smooth(participant, &mut self.own.traction));
         self.send(coupler)
+    }
+
+    fn complete(&mut self, participant: &P, coupler: &mut dyn Coupler, step: Step) -> Result<Option<Signal>, Error> {
+        self.receive(coupler, At::Start)?;
+        let Some(meter) = &mut self.meter else { return Ok(None) };
+        let signal = meter.measure(participant, &self.own, &self.peer, step.size);
+        if let Some(tuner) = &mut self.tuner {
+            self.next_coefficient = tuner.review(self.next_coefficient, meter.changes);
+        }
+        Ok(Some(signal))
     }
 
     fn stop_peer(&mut self, coupler: &mut dyn Coupler) {
         // preCICE waits for ever for a peer that has gone, so send nothing to one that has said so.
         let mut tell = || {
             if coupler.next_step()?.is_some() {
-                self.receive(coupler)?;
+                self.receive(coupler, At::WindowEnd)?;
                 self.own.velocity.fill(f64::NAN);
                 self.send(coupler)?;
                 coupler.advance()?;

@@ -1,0 +1,59 @@
+//! Linear algebra on interface fields.
+
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    // Several sums at once let the compiler vectorise.
+    let ((a, a_rest), (b, b_rest), mut sums) = (a.as_chunks::<8>(), b.as_chunks::<8>(), [0.0; 8]);
+    for (a, b) in a.iter().zip(b) {
+        (0..8).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+    }
+    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+}
+
+/// y += factor x
+pub fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
+    y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
+}
+
+/// Sets each entry from its index.
+pub fn fill(values: &mut [f64], entry: impl Fn(usize) -> f64) {
+    values.iter_mut().enumerate().for_each(|(index, value)| *value = entry(index));
+}
+
+/// Conjugate gradients for a matrix that is close to a diagonal of areas, as a mass matrix is.
+#[derive(Debug, Clone)]
+pub struct MassSolver {
+    /// Of each entry's area. A zero takes the entry out of the system.
+    pub reciprocals: Vec<f64>,
+    residual: Vec<f64>,
+    direction: Vec<f64>,
+    product: Vec<f64>,
+}
+
+impl MassSolver {
+    pub fn new(areas: &[f64], dimensions: usize) -> Self {
+        let reciprocal = |&area: &f64| std::iter::repeat_n(if area > 0.0 { 1.0 / area } else { 0.0 }, dimensions);
+        let [residual, direction, product] = [(); 3].map(|()| vec![0.0; areas.len() * dimensions]);
+        Self { reciprocals: areas.iter().flat_map(reciprocal).collect(), residual, direction, product }
+    }
+
+    /// Replaces the right-hand side `x` by the solution.
+    pub fn solve(&mut self, mut multiply: impl FnMut(&[f64], &mut [f64]), x: &mut [f64]) {
+        let Self { reciprocals, residual, direction, product } = self;
+        residual.copy_from_slice(x);
+        x.fill(0.0);
+        direction.fill(0.0);
+        let (mut first, mut last) = (None, f64::INFINITY);
+        for _ in 0..500 {
+            let size: f64 = residual.iter().zip(&*reciprocals).map(|(r, d)| r * r * d).sum();
+            if size <= 1e-24 * *first.get_or_insert(size) {
+                return;
+            }
+            (0..x.len()).for_each(|i| direction[i] = reciprocals[i] * residual[i] + size / last * direction[i]);
+            multiply(direction, product);
+            let length = size / dot(direction, product);
+            add_scaled(x, length, direction);
+            add_scaled(residual, -length, product);
+            last = size;
+        }
+    }
+}

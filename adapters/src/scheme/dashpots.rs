@@ -1,0 +1,250 @@
+//! The Robin exchange with a solid that knows nothing of it.
+//!
+//! A load `g` and dashpots of coefficient `L` per area are the Robin condition `L v + t = g`. So the fluid keeps both
+//! sides' books. It keeps the solid's on the solid's own nodes, whose areas `A` are those of the dashpots. With `P` the
+//! interpolation from those nodes to the fluid's, and `M` the fluid's mass matrix, the outgoing waves `h = L v - t` turn
+//! into the incoming ones by
+//!
+//! ```text
+//! (A + Pᵀ M P) u = A h_s + Pᵀ M h_f,    g_s = 2 u - h_s,    g_f = 2 P u - h_f
+//! ```
+//!
+//! This keeps the waves' energy on any two meshes, and at rest gives `v_f = P v_s` and `A t_s = -Pᵀ M t_f`. The load must
+//! be written before the solid's step is known, so `h_s` is one window older than `h_f`.
+
+use std::collections::HashMap;
+
+use precice_config::{Channel, ClassicCoupling, Quantity};
+
+use super::read_finite;
+use crate::algebra::{MassSolver, fill};
+use crate::mapping::{Projection, Projector, distribute, interpolate};
+use crate::{At, Condition, Coupler, Error, Frame, InterfaceMesh, Participant, Patch, Scheme, Signal, Step};
+
+/// A solid that reads forces, writes displacements, and has a dashpot at each interface node.
+#[derive(Debug, Clone)]
+pub struct StockSolid {
+    /// Its interface nodes and faces.
+    pub surface: InterfaceMesh,
+    /// The area of each node.
+    pub areas: Vec<f64>,
+    /// The dashpots' coefficient per area.
+    pub robin: f64,
+    /// Whether it takes a step's load as the mean of both ends, as Newmark's and like methods do.
+    pub averages_loads: bool,
+    /// Whether it starts at rest and has no other loads, so that giving out energy shows that it has no dashpots.
+    pub is_passive: bool,
+}
+
+/// The fluid's side of a `parallel-explicit` coupling with a [`StockSolid`].
+#[derive(Debug, Clone)]
+pub struct Dashpots {
+    solid: StockSolid,
+    /// Of each entry of a field on the wall; in 2D per depth. The wall is the solid's nodes, with those behind each
+    /// other in a slab merged if the fluid is 2D.
+    areas: Vec<f64>,
+    thickness: f64,
+    patch: Patch,
+    channels: [Channel; 2],
+    projections: Vec<Projection>,
+    relaxation: f64,
+    solver: MassSolver,
+    /// On the wall: the load of the last window, of this one and of the next; the last outgoing wave; the displacement.
+    loads: [Vec<f64>; 3],
+    outgoing: Vec<f64>,
+    displacement: Vec<f64>,
+    on_wall: Vec<f64>,
+    /// On the fluid's interface.
+    wave: Vec<f64>,
+    mesh_displacement: Vec<f64>,
+    on_fluid: [Vec<f64>; 3],
+    on_patch: Vec<f64>,
+    /// The last window's length, until the solid's answer to it has been read.
+    unread: Option<f64>,
+    /// The work of the load, by its mean and by its end value, and what the dashpots must have taken of it.
+    work: [f64; 3],
+}
+
+/// Merges the nodes of a slab's side that differ only in z. Returns each one's number in the plane too.
+fn flatten(surface: &InterfaceMesh) -> Result<(InterfaceMesh, Vec<usize>), Error> {
+    let (points, mut known, mut coordinates) = (surface.points(), HashMap::new(), Vec::new());
+    let grain = 1e-9 * points.iter().map(|&[x, y, _]| x.abs().max(y.abs())).fold(f64::MIN_POSITIVE, f64::max);
+    let number = |&[x, y, _]: &[f64; 3]| {
+        *known.entry([x, y].map(|c| (c / grain).round() as i64)).or_insert_with(|| {
+            coordinates.extend([x, y]);
+            coordinates.len() / 2 - 1
+        })
+    };
+    let numbers: Vec<usize> = points.iter().map(number).collect();
+    let sides = surface.facets().flat_map(|facet| (0..facet.len()).map(|i| [facet[i], facet[(i + 1) % facet.len()]]));
+    let mut edges: Vec<[usize; 2]> = sides
+        .map(|side| side.map(|end| numbers[end]))
+        .filter(|[a, b]| a != b)
+        .map(|[a, b]| [a.min(b), a.max(b)])
+        .collect();
+    edges.sort_unstable();
+    edges.dedup();
+    Ok((InterfaceMesh::new(2, coordinates, edges.into_flattened())?, numbers))
+}
+
+impl Dashpots {
+    /// With the solid's older wave, this makes a round trip as long as in the exchange between two Robin solvers.
+    pub const RELAXATION: f64 = 2.0 / 3.0;
+
+    /// `thickness` is that of the solid, if the fluid is 2D, and else 1. `relaxation` is above 0 and at most 1.
+    pub fn new(
+        coupling: &ClassicCoupling,
+        fluid: &InterfaceMesh,
+        solid: StockSolid,
+        thickness: f64,
+        relaxation: f64,
+    ) -> Result<Self, Error> {
+        let channels = match (&coupling.reads[..], &coupling.writes[..], &coupling.member) {
+            ([read], [write], member)
+                if read.quantity == Quantity::Displacement
+                    && write.quantity.is_load()
+                    && !member.is_implicit
+                    && member.is_parallel =>
+            {
+                [read.clone(), write.clone()]
+            }
+            _ => {
+                let wanted = "dashpots need <coupling-scheme:parallel-explicit>, Displacement to read and Force or Stress to write";
+                return Err(Error::Coupler(wanted.to_owned()));
+            }
+        };
+        let (width, count) = (fluid.dimensions(), solid.surface.vertex_count());
+        if solid.areas.len() != count || solid.surface.dimensions() < coupling.member.dimensions.max(width) {
+            return Err(Error::Coupler(
+                "the dashpots are not those of a solid of the coupling's dimensions".to_owned(),
+            ));
+        }
+        let (wall, numbers) =
+            if width == 2 { flatten(&solid.surface)? } else { (solid.surface.clone(), (0..count).collect()) };
+        fluid.check_covers(&wall)?;
+        wall.check_covers(fluid)?;
+        let mut areas = vec![0.0; wall.vertex_count()];
+        numbers.iter().zip(&solid.areas).for_each(|(&number, area)| areas[number] += area / thickness);
+        let patch = if coupling.member.dimensions == width {
+            Patch::whole(&wall)
+        } else {
+            let sources =
+                numbers.iter().zip(&solid.areas).map(|(&number, area)| (number, area / thickness / areas[number]));
+            Patch::new(solid.surface.clone(), sources.collect(), width)
+        };
+        let (projector, on_wall, on_fluid) =
+            (Projector::new(&wall), vec![0.0; wall.coordinates().len()], vec![0.0; fluid.coordinates().len()]);
+        Ok(Self {
+            solid,
+            solver: MassSolver::new(&areas, width),
+            areas: areas.iter().flat_map(|&area| std::iter::repeat_n(area, width)).collect(),
+            thickness,
+            on_patch: vec![0.0; patch.mesh().coordinates().len()],
+            patch,
+            channels,
+            projections: fluid.points().into_iter().filter_map(|point| projector.project(point)).collect(),
+            relaxation,
+            loads: [(); 3].map(|()| on_wall.clone()),
+            outgoing: on_wall.clone(),
+            displacement: on_wall.clone(),
+            on_wall,
+            wave: on_fluid.clone(),
+            mesh_displacement: on_fluid.clone(),
+            on_fluid: [(); 3].map(|()| on_fluid.clone()),
+            unread: None,
+            work: [0.0; 3],
+        })
+    }
+
+    /// The mesh for the fluid to provide. It is the solid's own, so that any mapping leaves the data as they are.
+    pub fn mesh(&self) -> &InterfaceMesh {
+        self.patch.mesh()
+    }
+
+    /// Reads the displacement into `on_wall`.
+    fn receive(&mut self, coupler: &mut dyn Coupler) -> Result<(), Error> {
+        read_finite(coupler, self.channels[0].mesh, &self.channels[0].data, At::Start, &mut self.on_patch)?;
+        self.on_wall.fill(0.0);
+        self.patch.for_each(|own, entry, share| self.on_wall[entry] += share * self.on_patch[own]);
+        interpolate(&self.projections, &self.on_wall, &mut self.mesh_displacement);
+        Ok(())
+    }
+
+    /// Works out the wave that the solid sent in a window of length `size`, from its new displacement.
+    fn keep_books(&mut self, size: f64) -> Result<(), Error> {
+        let ([earlier, load, _], robin) = (&self.loads, self.solid.robin);
+        for i in 0..self.outgoing.len() {
+            let (moved, mean) = (self.on_wall[i] - self.displacement[i], (earlier[i] + load[i]) / 2.0);
+            self.outgoing[i] = 2.0 * robin * moved / size - if self.solid.averages_loads { mean } else { load[i] };
+            for (work, force) in self.work.iter_mut().zip([mean, load[i], robin * moved / size]) {
+                *work += self.areas[i] * force * moved;
+            }
+        }
+        self.displacement.copy_from_slice(&self.on_wall);
+        self.loads.rotate_left(1);
+        let [by_mean, by_end, damped] = self.work;
+        if self.solid.is_passive && by_mean.max(by_end) < 0.75 * damped { Err(Error::NoDashpots) } else { Ok(()) }
+    }
+}
+
+impl<P: Participant + ?Sized> Scheme<P> for Dashpots {
+    fn start(&mut self, participant: &mut P, coupler: &mut dyn Coupler) -> Result<(), Error> {
+        coupler.initialize()?;
+        self.receive(coupler)?;
+        self.displacement.copy_from_slice(&self.on_wall);
+        participant.start_displaced(&self.mesh_displacement);
+        let traction = participant.initial_traction();
+        participant.velocity(&mut self.on_fluid[0]);
+        fill(&mut self.wave, |i| self.solid.robin * self.on_fluid[0][i] + traction[i]);
+        Ok(())
+    }
+
+    fn read(&mut self, coupler: &mut dyn Coupler) -> Result<Condition<'_>, Error> {
+        if let Some(size) = self.unread.take() {
+            self.receive(coupler)?;
+            self.keep_books(size)?;
+        }
+        Ok(Condition::Robin {
+            coefficient: self.solid.robin,
+            wave: &self.wave,
+            displacement: Some(&self.mesh_displacement),
+        })
+    }
+
+    fn write(&mut self, participant: &P, coupler: &mut dyn Coupler) -> Result<(), Error> {
+        let Self { areas, projections, on_wall: u, on_fluid: [h_f, field, sums], outgoing: h_s, wave, .. } = self;
+        participant.velocity(field);
+        fill(h_f, |i| 2.0 * self.solid.robin * field[i] - wave[i]);
+        fill(u, |i| areas[i] * h_s[i]);
+        participant.integrate(Frame::Reference, h_f, sums);
+        distribute(projections, sums, u);
+        let multiply = |u: &[f64], product: &mut [f64]| {
+            fill(product, |i| areas[i] * u[i]);
+            interpolate(projections, u, field);
+            participant.integrate(Frame::Reference, field, sums);
+            distribute(projections, sums, product);
+        };
+        self.solver.solve(multiply, u);
+        interpolate(projections, u, field);
+
+        let ([_, load, next], omega) = (&mut self.loads, self.relaxation);
+        fill(next, |i| (1.0 - omega) * load[i] + omega * (2.0 * u[i] - h_s[i]));
+        (0..wave.len()).for_each(|i| wave[i] = (1.0 - omega) * wave[i] + omega * (2.0 * field[i] - h_f[i]));
+        let Channel { mesh, data, quantity, .. } = &self.channels[1];
+        self.on_patch.fill(0.0);
+        self.patch.for_each(|own, entry, share| {
+            let area = if *quantity == Quantity::Force { share * areas[entry] * self.thickness } else { 1.0 };
+            self.on_patch[own] = area * next[entry];
+        });
+        coupler.write(*mesh, data, &self.on_patch)
+    }
+
+    fn complete(&mut self, _: &P, _: &mut dyn Coupler, step: Step) -> Result<Option<Signal>, Error> {
+        self.unread = Some(step.size);
+        Ok(None)
+    }
+
+    fn robin(&self) -> Option<f64> {
+        Some(self.solid.robin)
+    }
+}

@@ -1,0 +1,65 @@
+mod classic;
+mod dashpots;
+mod rim;
+mod robin;
+mod signal;
+mod tuner;
+
+pub use classic::Classic;
+pub use dashpots::{Dashpots, StockSolid};
+pub use robin::Robin;
+pub use signal::Signal;
+
+use crate::{At, Condition, Coupler, Error, Participant, Step};
+
+/// Turns exchanged data into a participant's interface condition, and its answer into data.
+pub trait Scheme<P: Participant + ?Sized> {
+    /// Exchanges the initial data.
+    fn start(&mut self, participant: &mut P, coupler: &mut dyn Coupler) -> Result<(), Error>;
+
+    /// The condition for the next solve.
+    fn read(&mut self, coupler: &mut dyn Coupler) -> Result<Condition<'_>, Error>;
+
+    /// Hands the result of a solve to the coupler.
+    fn write(&mut self, participant: &P, coupler: &mut dyn Coupler) -> Result<(), Error>;
+
+    /// Ends a window whose last step was `step`, and tells how far the two sides are apart, if it can.
+    fn complete(&mut self, _participant: &P, _coupler: &mut dyn Coupler, _step: Step) -> Result<Option<Signal>, Error> {
+        Ok(None)
+    }
+
+    /// Tells the other side that this one has failed, as far as that is still possible.
+    fn stop_peer(&mut self, _coupler: &mut dyn Coupler) {}
+
+    /// The Robin parameter in use.
+    fn robin(&self) -> Option<f64> {
+        None
+    }
+}
+
+/// No coupling at all.
+#[derive(Debug, Clone, Copy)]
+pub struct Alone;
+
+impl<P: Participant + ?Sized> Scheme<P> for Alone {
+    fn start(&mut self, _: &mut P, coupler: &mut dyn Coupler) -> Result<(), Error> {
+        coupler.initialize()
+    }
+
+    fn read(&mut self, _: &mut dyn Coupler) -> Result<Condition<'_>, Error> {
+        Ok(Condition::Alone)
+    }
+
+    fn write(&mut self, _: &P, _: &mut dyn Coupler) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
+/// Reads from a peer that gives no meaning to NaN.
+fn read_finite(coupler: &mut dyn Coupler, mesh: usize, data: &str, at: At, values: &mut [f64]) -> Result<(), Error> {
+    coupler.read(mesh, data, at, values)?;
+    if values.iter().all(|value| value.is_finite()) {
+        return Ok(());
+    }
+    Err(Error::Coupler(format!("the {data} that arrives is not finite\nhelp: see the other participant's output")))
+}

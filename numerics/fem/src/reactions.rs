@@ -1,0 +1,67 @@
+//! The force that a body exerts on a part of its boundary, `-∫ σ n φ` for each node's shape function `φ`.
+//!
+//! By the divergence theorem the residual against `φ` is `∫ σ n φ`, which converges much faster than the stress on the
+//! boundary itself, and sums to the load that the discrete equations carry.
+
+use robin_fsi_mesh::Facet;
+
+use crate::tensor::apply;
+use crate::{CellLoop, Fields, Given, Jet, Physics, Space};
+
+pub struct Reactions<const D: usize> {
+    /// Ascending.
+    nodes: Vec<u32>,
+    cells: CellLoop<D>,
+    /// The other facets of the surface that touch those nodes. Their share is taken off again.
+    fringe: Vec<Facet>,
+    forces: Vec<[f64; D]>,
+}
+
+impl<const D: usize> Reactions<D> {
+    /// `facets` must be ascending.
+    pub fn new(space: &Space<D>, facets: &[Facet]) -> Self {
+        let nodes = space.nodes_on(facets);
+        let is_own = |node: &u32| nodes.binary_search(node).is_ok();
+        let touching = (0..space.cell_count()).filter(|&cell| space.cell(cell).iter().any(is_own));
+        let others = space.mesh.surface.iter().copied().filter(|facet| facets.binary_search(facet).is_err());
+        Self {
+            cells: CellLoop::new(space, &touching.collect::<Vec<_>>()),
+            fringe: others.filter(|&facet| space.facet_nodes(facet).any(|(_, node)| is_own(&node))).collect(),
+            forces: vec![[0.0; D]; nodes.len()],
+            nodes,
+        }
+    }
+
+    /// The forces that were last measured, at the nodes in ascending order.
+    pub fn forces(&self) -> &[[f64; D]] {
+        &self.forces
+    }
+
+    pub fn measure(&mut self, space: &Space<D>, physics: &impl Physics<D>, fields: &Fields<D>, unknowns: &[f64]) {
+        let (field, pressure) = space.split(unknowns);
+        self.forces.fill([0.0; D]);
+        let mut add = |node: u32, factor: f64, force: [f64; D]| {
+            self.nodes
+                .binary_search(&node)
+                .into_iter()
+                .for_each(|own| (0..D).for_each(|i| self.forces[own][i] += factor * force[i]));
+        };
+        self.cells.evaluate(physics, fields, (field, pressure));
+        self.cells.contributions().for_each(|(node, residual, _)| add(node as u32, -1.0, residual));
+        for &facet in &self.fringe {
+            for point in space.facet_points(fields.positions, facet) {
+                let pressure = if pressure.is_empty() { 0.0 } else { point.linear_value(pressure) };
+                let unknown = Jet { value: point.value(field), gradient: point.gradient(field), pressure };
+                let given = Given {
+                    source: [0.0; D],
+                    motion: point.value(fields.motion),
+                    motion_gradient: point.gradient(fields.motion),
+                };
+                let traction = apply(&physics.flux(&unknown, &given).gradient, &point.normal(facet.opposite));
+                space
+                    .facet_nodes(facet)
+                    .for_each(|(local, node)| add(node, point.weight * point.shape[local], traction));
+            }
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! Backward differences. Both integrators take a rate as `(y - ŷ) / h`, where `ŷ = y⁰ + reach (y⁰ - y⁻¹)`:
+//!
+//! ```text
+//! backward Euler    h = Δt                          reach = 0
+//! BDF2              h = Δt (1 + r) / (1 + 2 r)      reach = r² / (1 + 2 r)      r = Δt / Δt⁰
+//! ```
+
+use serde::Deserialize;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Integrator {
+    #[default]
+    BackwardEuler,
+    Bdf2,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Stride {
+    /// h
+    pub size: f64,
+    reach: f64,
+}
+
+impl Stride {
+    /// `last_step` is zero at the start. One step of backward Euler there errs by `Δt²`, and so keeps the order.
+    pub fn new(integrator: Integrator, step: f64, last_step: f64) -> Self {
+        let r = if integrator == Integrator::Bdf2 && last_step > 0.0 { step / last_step } else { 0.0 };
+        Self { size: step * (1.0 + r) / (1.0 + 2.0 * r), reach: r * r / (1.0 + 2.0 * r) }
+    }
+
+    /// ŷ for each entry of `latest`, whose last `change` is given.
+    pub fn bases(&self, latest: &[f64], change: &[f64]) -> impl Iterator<Item = f64> {
+        latest.iter().zip(change).map(|(latest, change)| latest + self.reach * change)
+    }
+}
+
+/// A displacement, and its change in the last step.
+#[derive(Debug)]
+pub struct Motion {
+    pub latest: Vec<f64>,
+    change: Vec<f64>,
+}
+
+impl Motion {
+    pub fn new(initial: Vec<f64>) -> Self {
+        Self { change: vec![0.0; initial.len()], latest: initial }
+    }
+
+    pub fn bases(&self, stride: &Stride) -> impl Iterator<Item = f64> {
+        stride.bases(&self.latest, &self.change)
+    }
+
+    pub fn push(&mut self, values: impl IntoIterator<Item = f64>) {
+        for ((latest, change), value) in self.latest.iter_mut().zip(&mut self.change).zip(values) {
+            (*latest, *change) = (value, value - *latest);
+        }
+    }
+}
+
+impl Clone for Motion {
+    fn clone(&self) -> Self {
+        Self { latest: self.latest.clone(), change: self.change.clone() }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.latest.clone_from(&source.latest);
+        self.change.clone_from(&source.change);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bdf2_differentiates_a_parabola_exactly_on_unequal_steps() {
+        let stride = Stride::new(Integrator::Bdf2, 0.5, 2.0);
+        let base = stride.bases(&[9.0], &[9.0 - 1.0]).next().unwrap();
+        assert!(((3.5 * 3.5 - base) / stride.size - 7.0).abs() < 1e-13);
+    }
+}

@@ -1,0 +1,181 @@
+//! From files and `--set` changes to a validated case.
+
+mod adapter_config;
+mod cast;
+mod link;
+mod part;
+mod side;
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+pub use cast::{External, candidates};
+pub use link::Link;
+pub use part::{Part, describe, explain_gap};
+use precice_config::{Role, Schedule};
+use rayon::prelude::*;
+use robin_fsi_input::{Error, Override, Result};
+pub use side::Side;
+
+use crate::changes::Change;
+use crate::cli::Choice;
+use crate::output::{file_name, write_whole};
+
+pub const CONFIG_FILE: &str = "precice-config.xml";
+
+/// Where a case keeps the settings of `role`.
+pub fn settings_file(role: Role) -> PathBuf {
+    Path::new(&format!("{}-robin", role.name())).join(format!("{}.toml", role.name()))
+}
+
+pub struct Case {
+    /// Our own participants. The fluid comes first.
+    pub sides: Vec<Side>,
+    pub externals: Vec<External>,
+    /// `None` for a participant that runs alone.
+    pub link: Option<Link>,
+    pub schedule: Schedule,
+}
+
+impl Case {
+    /// The participants of the case in `folder`.
+    pub fn whole(folder: &Path, choice: &Choice, set: &[String]) -> Result<Self> {
+        let (cast::Cast { config, own, externals }, changes) =
+            (cast::Cast::find(folder, choice)?, Change::parse_all(set)?);
+        if let [(role, _)] = own[..] {
+            changes.iter().try_for_each(|change| change.check_concerns(role))?;
+        }
+        let link = Link::read(config, &changes)?;
+        let read = own.iter().map(|(role, file)| side::read(*role, file, &changes));
+        let (documents, names): (Vec<_>, Vec<_>) = read.collect::<Result<_>>()?;
+        changes.iter().try_for_each(|change| change.check_defined(&names.concat()))?;
+        let sides: Vec<_> =
+            own.into_par_iter().zip(documents).map(|((role, _), d)| Side::coupled(role, d, &link)).collect();
+        let sides = sides.into_iter().collect::<Result<Vec<_>>>()?;
+        if let [fluid, solid] = &sides[..] {
+            check_pair(fluid, solid, !externals.is_empty())?;
+        }
+        Self::new(sides, externals, Some(link), None)
+    }
+
+    /// One participant. It is coupled if its file has a `[coupling]` table, unless it is told to run `alone`.
+    pub fn one_side(role: Role, file: &Path, alone: bool, set: &[String]) -> Result<Self> {
+        let changes = Change::parse_all(set)?;
+        changes.iter().try_for_each(|change| change.check_concerns(role))?;
+        let (document, names) = side::read(role, file, &changes)?;
+        changes.iter().try_for_each(|change| change.check_defined(&names))?;
+        match side::config_path(&document)? {
+            Some(config) if !alone => {
+                let link = Link::read(config, &changes)?;
+                Self::new(vec![Side::coupled(role, document, &link)?], Vec::new(), Some(link), None)
+            }
+            config => Self::new(
+                vec![Side::alone(role, document, &changes)?],
+                Vec::new(),
+                None,
+                config.filter(|path| path.exists()),
+            ),
+        }
+    }
+
+    /// A side that runs alone takes missing times from `unused_config`.
+    fn new(
+        sides: Vec<Side>,
+        externals: Vec<External>,
+        link: Option<Link>,
+        unused_config: Option<PathBuf>,
+    ) -> Result<Self> {
+        let schedule = match &sides[0].part {
+            Some(part) => sides[0].coupled_schedule(part)?,
+            None => sides[0].own_schedule(unused_config)?,
+        };
+        Self { sides, externals, link, schedule }.with_distinct_outputs()
+    }
+
+    /// The files that the case is read from.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        let mut files: Vec<PathBuf> = self.link.iter().map(|link| link.path.clone()).collect();
+        for side in &self.sides {
+            files.extend([side.document.path().to_owned(), side.document.resolve(adapter_config::FILE.as_ref())]);
+            files.extend(side.files().into_iter().map(|file| file.1));
+        }
+        files.extend(self.externals.iter().map(|external| external.folder.join("run.sh")));
+        files
+    }
+
+    /// The warning for explicit Dirichlet-Neumann coupling, unless the solid is known to be heavy.
+    pub fn added_mass_warning(&self) -> Option<String> {
+        self.sides[0].part.as_ref().filter(|part| part.fears_added_mass)?;
+        let bulk = |role| self.sides.iter().find(|side| side.setup.role == role).map(|side| side.setup.bulk);
+        let (added, own) =
+            (bulk(Role::Fluid).map(|fluid| fluid.added_mass()), bulk(Role::Solid).map(|solid| solid.mass()));
+        if own.zip(added).is_some_and(|(own, added)| own > 3.0 * added) {
+            return None;
+        }
+        let figure = |mass: Option<f64>| mass.map_or(String::new(), |mass| format!(" (about {mass:.1e})"));
+        Some(format!(
+            "explicit Dirichlet-Neumann coupling diverges, whatever the window, if the solid's mass per area{} is less \
+             than the fluid's added mass{}\nhelp: for a light solid, use the Robin exchange, dashpots or an implicit scheme",
+            figure(own),
+            figure(added)
+        ))
+    }
+
+    /// Refuses two probes, lines or forces that would write one file, even where file names ignore case.
+    fn with_distinct_outputs(self) -> Result<Self> {
+        let mut files = HashSet::new();
+        for Side { document, setup, .. } in &self.sides {
+            let probes = setup.probes.iter().map(|probe| ("probes", &probe.name));
+            let lines = setup.lines.iter().map(|line| ("lines", &line.name));
+            for (table, name) in probes.chain(lines).chain(setup.forces.iter().map(|name| ("forces", name))) {
+                let place = document.root().at(table).at(name);
+                if !(1..=200).contains(&file_name(name).len()) {
+                    return Err(place.error("this name cannot name a file").help("use 1 to 60 characters"));
+                }
+                if !files.insert((table, name.to_lowercase())) {
+                    return Err(place.error(format!("two {table} are called `{name}`")).help("rename one"));
+                }
+            }
+        }
+        Ok(self)
+    }
+
+    /// Writes the case as it runs, with all changes. The copy reads the meshes where they are.
+    pub fn write_copy(&self, folder: &Path) -> Result<()> {
+        if let Some(link) = &self.link {
+            write_whole(&folder.join(CONFIG_FILE), link.config.to_xml().as_bytes())?;
+        }
+        for side in &self.sides {
+            let mut copy = side.document.clone();
+            for (key, file) in side.files() {
+                copy.apply(Override::set_path(
+                    "",
+                    &key,
+                    &file
+                        .canonicalize()
+                        .or_else(|_| std::path::absolute(&file))
+                        .map_err(|cause| Error::in_file(&file, cause))?,
+                ));
+            }
+            copy.apply(Override::remove(&["coupling", "config"]));
+            write_whole(&folder.join(settings_file(side.setup.role)), copy.edited_text()?.as_bytes())?;
+        }
+        Ok(())
+    }
+}
+
+/// With `has_others`, the solid may cover only a part of the fluid's interface.
+fn check_pair(fluid: &Side, solid: &Side, has_others: bool) -> Result<()> {
+    for (side, peer) in [(fluid, solid), (solid, fluid)].into_iter().take(if has_others { 1 } else { 2 }) {
+        let covered = side.setup.model.interface().check_covers(peer.setup.model.interface());
+        covered.map_err(|gap| explain_gap(&side.document, &gap))?;
+    }
+    let [of_fluid, of_solid] =
+        [fluid, solid].map(|side| side.setup.settings.coupling.as_ref().and_then(|c| c.relaxation));
+    if of_fluid != of_solid {
+        let document = if of_fluid.is_some() { &fluid.document } else { &solid.document };
+        let error = document.root().at("coupling").at("relaxation").error("the two sides differ in their relaxation");
+        return Err(error.help("set it in both files"));
+    }
+    Ok(())
+}

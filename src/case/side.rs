@@ -1,0 +1,161 @@
+//! One of our own participants, from its settings file.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use precice_config::{Iteration, Role, Schedule, Windows};
+use robin_fsi_common::settings::Coupling;
+use robin_fsi_common::{Mode, Setup};
+use robin_fsi_input::{Document, Error, Override, Result};
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+
+use super::link::read_config;
+use super::part::{Casting, Part, find_classic};
+use super::{CONFIG_FILE, Link, adapter_config};
+use crate::changes::Change;
+
+/// How much tighter than a coupling's tolerance the solves are by default. Their errors would stall its iteration.
+const SOLVER_MARGIN: f64 = 1e-3;
+
+pub struct Side {
+    pub document: Document,
+    pub setup: Setup,
+    /// `None` for a participant that runs alone.
+    pub part: Option<Part>,
+}
+
+/// The keys of a settings file that are needed before its participant reads it.
+#[derive(Deserialize)]
+struct Outline<C> {
+    coupling: Option<C>,
+    #[serde(default)]
+    define: BTreeMap<String, IgnoredAny>,
+    #[serde(default)]
+    solver: BTreeMap<String, IgnoredAny>,
+}
+
+/// Reads the settings of `role` with the changes that belong in them, and the names that the file itself defines.
+pub fn read(role: Role, file: &Path, changes: &[Change]) -> Result<(Document, Vec<String>)> {
+    let mut document = Document::read(file)?;
+    let outline: Outline<BTreeMap<String, IgnoredAny>> = document.parse()?;
+    if let Some(key) =
+        ["corrections", "tolerance"].iter().find(|key| outline.coupling.iter().any(|keys| keys.contains_key(**key)))
+    {
+        let help =
+            format!("run with --set coupling.{key}=..., and copy the XML from the output folder's case/ to keep it");
+        return Err(document
+            .root()
+            .at("coupling")
+            .at(key)
+            .error("the XML states how often a window is solved")
+            .help(help));
+    }
+    adapter_config::apply(&mut document)?;
+    changes
+        .iter()
+        .filter(|change| !change.is_for_config())
+        .try_for_each(|c| c.apply_to_document(role, &mut document))?;
+    Ok((document, outline.define.into_keys().collect()))
+}
+
+/// The XML that the file's `[coupling]` table refers to, if it has one.
+pub fn config_path(document: &Document) -> Result<Option<PathBuf>> {
+    let coupling = document.parse::<Outline<Coupling>>()?.coupling;
+    Ok(coupling.map(|coupling| document.resolve(&coupling.config.unwrap_or(Path::new("..").join(CONFIG_FILE)))))
+}
+
+fn build(role: Role, document: &Document, mode: Mode) -> Result<Setup> {
+    if role == Role::Fluid { robin_fsi_fluid::load(document, mode) } else { robin_fsi_solid::load(document, mode) }
+}
+
+impl Side {
+    pub fn alone(role: Role, mut document: Document, changes: &[Change]) -> Result<Self> {
+        changes
+            .iter()
+            .filter(|change| change.is_for_config())
+            .try_for_each(|c| c.apply_to_document(role, &mut document))?;
+        Ok(Self { setup: build(role, &document, Mode::Alone)?, document, part: None })
+    }
+
+    pub fn coupled(role: Role, mut document: Document, link: &Link) -> Result<Self> {
+        let outline: Outline<Coupling> = document.parse()?;
+        let Some(settings) = &outline.coupling else {
+            let error = document.root().error("a coupled participant needs an interface");
+            return Err(error.help("add [coupling] with `interface = \"NAME\"`"));
+        };
+        if let Some(Iteration::Converged { tolerance, .. }) = link.robin.as_ref().map(|robin| robin.iteration)
+            && SOLVER_MARGIN * tolerance < 1e-6
+            && !outline.solver.contains_key("tolerance")
+        {
+            document.apply(Override::set("", "solver.tolerance", &format!("{:e}", SOLVER_MARGIN * tolerance))?);
+        }
+        let place = document.root().at("coupling");
+        let (setup, part) = if let Some(robin) = &link.robin {
+            let setup = build(role, &document, Mode::Coupled)?;
+            let part = Casting { setup: &setup, settings, place, link }.robin(robin)?;
+            (setup, part)
+        } else {
+            let coupling = find_classic(link, role, settings, &place)?;
+            let is_driven = coupling.is_dirichlet() && settings.dashpots.is_none();
+            let setup = build(role, &document, if is_driven { Mode::Dirichlet } else { Mode::Coupled })?;
+            let part = Casting { setup: &setup, settings, place, link }.classic(coupling)?;
+            (setup, part)
+        };
+        let time = &setup.settings.time;
+        let own_times = [("window", time.window.is_some()), ("end", time.end.is_some()), ("steady", time.steady)];
+        if let Some((key, _)) = own_times.into_iter().find(|key| key.1) {
+            let error =
+                document.root().at("time").at(key).error(format!("`time.{key}` is for a participant that runs alone"));
+            return Err(error.help(format!("remove it: {} states the times of a coupled run", link.path.display())));
+        }
+        Ok(Self { document, setup, part: Some(part) })
+    }
+
+    /// The files that the settings name, each with its key.
+    pub fn files(&self) -> Vec<(Vec<&'static str>, PathBuf)> {
+        let settings = &self.setup.settings;
+        let meshes = settings.mesh.files().map(|(key, file)| (vec!["mesh", key], file));
+        let dashpots = settings.coupling.iter().flat_map(|coupling| &coupling.dashpots);
+        let tables = dashpots.map(|dashpots| (vec!["coupling", "dashpots", "table"], &*dashpots.table));
+        meshes.chain(tables).map(|(key, file)| (key, self.document.resolve(file))).collect()
+    }
+
+    /// The windows of a coupled side. Where a participant chooses them, `time.step` stands for their size.
+    pub fn coupled_schedule(&self, part: &Part) -> Result<Schedule> {
+        let (member, step) = (&part.member, self.setup.settings.time.step.map(|step| step.0));
+        let place = self.document.root().at("time").at("step");
+        let window = if let Windows::Fixed(window) = member.windows { Some(window) } else { step };
+        match (window, member.end) {
+            (Some(window), Some(end)) => {
+                self.limited(Schedule { window: step.unwrap_or(window), end }).map(|_| Schedule { window, end })
+            }
+            _ => Err(place
+                .error("the XML leaves the window size to a participant")
+                .help("give `time.step` here, and end the scheme by <max-time> alone")),
+        }
+    }
+
+    /// The times of the `[time]` table, completed from the XML at `config`.
+    pub fn own_schedule(&self, config: Option<PathBuf>) -> Result<Schedule> {
+        let (time, place) = (&self.setup.settings.time, self.document.root().at("time"));
+        let shared = config.map(|path| read_config(&path)?.schedule().map_err(Error::new)).transpose()?;
+        let window = time.window.or(time.step).map(|window| window.0).or(shared.map(|schedule| schedule.window));
+        self.limited(match (window, time.end.map(|end| end.0).or(shared.map(|schedule| schedule.end))) {
+            (_, end) if time.steady => Schedule { window: f64::INFINITY, end: end.unwrap_or(0.0) },
+            (Some(window), Some(end)) => Schedule { window, end },
+            _ => {
+                let help = "add [time] with `window` and `end`, or with `steady = true`";
+                return Err(place.error("a participant that runs alone needs its own times").help(help));
+            }
+        })
+    }
+
+    fn limited(&self, schedule: Schedule) -> Result<Schedule> {
+        if schedule.windows() > Schedule::MAX_WINDOWS {
+            let message = format!("the run has over {} steps", Schedule::MAX_WINDOWS);
+            return Err(self.document.root().at("time").error(message).help("use a larger step or an earlier end"));
+        }
+        Ok(schedule)
+    }
+}

@@ -1,0 +1,135 @@
+//! Runs participants on threads of this process, and records them.
+
+use std::path::PathBuf;
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use precice_config::{Member, Schedule};
+use robin_fsi_adapters::{self as adapters, Alone, Coupler, InterfaceMesh, Vigil};
+use robin_fsi_input::{Error, Result};
+
+use crate::case::{Part, Side};
+use crate::output::{Folder, Recorder};
+
+/// Makes the coupler for a side's meshes, on the thread that uses it: preCICE's cannot move between threads.
+pub type Connect = Box<dyn FnOnce(&[&InterfaceMesh]) -> std::result::Result<Box<dyn Coupler>, adapters::Error> + Send>;
+
+const NO_PRECICE: &str = "this needs preCICE, and this robin-fsi was built without it\n\
+    help: install preCICE 3.4 (https://precice.org/installation-overview.html) and build with `--features precice`. \
+    Without it, `robin-fsi run CASE` couples robin-fsi's own participants, and `--alone` runs one";
+
+/// How long preCICE may go on waiting for a peer that has closed its sockets. By then it never returns.
+const AFTER_HANG_UP: Duration = Duration::from_secs(1);
+
+pub fn require_precice() -> Result<()> {
+    if cfg!(feature = "precice") { Ok(()) } else { Err(Error::new(NO_PRECICE)) }
+}
+
+#[cfg(feature = "precice")]
+pub fn through_precice(config: PathBuf, member: Member, side: &Side, patience: &Patience) -> Connect {
+    let (step, vigil) = (side.setup.settings.time.step.map_or(f64::INFINITY, |step| step.0), patience.vigil.clone());
+    Box::new(move |meshes| {
+        Ok(Box::new(adapters::Precice::new(&config, &member, meshes)?.with_longest_step(step).with_vigil(vigil)))
+    })
+}
+
+#[cfg(not(feature = "precice"))]
+pub fn through_precice(_: PathBuf, _: Member, _: &Side, _: &Patience) -> Connect {
+    Box::new(|_| Err(adapters::Error::Coupler(NO_PRECICE.to_owned())))
+}
+
+pub struct Job {
+    pub side: Side,
+    pub connect: Connect,
+    pub threads: usize,
+    pub schedule: Schedule,
+}
+
+impl Job {
+    fn run(self, out: &Folder) -> Result<()> {
+        let Self { side: Side { document, setup, part }, connect, schedule, .. } = self;
+        let has_signal = part.as_ref().is_some_and(|part| part.has_signal);
+        let (mut scheme, meshes, peers) = match part {
+            Some(Part { scheme, meshes, member, .. }) => (scheme, meshes, member.peers),
+            None => (Box::new(Alone) as Box<_>, Vec::new(), Vec::new()),
+        };
+        let (mut model, mut recorder) = Recorder::new(setup, out, schedule, has_signal)?;
+        let outcome = connect(&meshes.iter().collect::<Vec<_>>()).and_then(|mut coupler| {
+            adapters::run(&mut *model, &mut *scheme, &mut *coupler, |model, window| Ok(recorder.record(model, window)?))
+        });
+        recorder.finish(&*model, &document, &peers, outcome)
+    }
+}
+
+/// The error for a side whose peer has failed.
+pub fn peer_stopped(peers: &[String]) -> Error {
+    Error::new(format!("the other participant, {}, has stopped", peers.join(" or ")))
+        .help("its output or log gives the reason")
+}
+
+/// How long a side lets preCICE wait for its peers.
+pub struct Patience {
+    vigil: Vigil,
+    peers: Vec<String>,
+    to_connect: Option<Duration>,
+    to_answer: Option<Duration>,
+    /// How long the wait had lasted when a peer was first seen to have gone.
+    hung_up: Option<Duration>,
+}
+
+impl Patience {
+    pub fn new(member: &Member, to_connect: Option<Duration>, to_answer: Option<Duration>) -> Self {
+        Self { vigil: Vigil::default(), peers: member.peers.clone(), to_connect, to_answer, hung_up: None }
+    }
+
+    fn is_spent(&mut self) -> Option<Error> {
+        let (waited, peers) = (self.vigil.waited(), self.peers.join(" or "));
+        self.hung_up =
+            waited.filter(|_| self.vigil.peer_has_gone()).map(|now| self.hung_up.map_or(now, |first| first.min(now)));
+        let (waited, is_connected) = (waited?, self.vigil.is_connected());
+        if self.hung_up.is_some_and(|first| waited > first + AFTER_HANG_UP) {
+            return Some(peer_stopped(&self.peers));
+        }
+        let limit =
+            if is_connected { self.to_answer } else { self.to_connect }.filter(|&limit| waited > limit)?.as_secs();
+        Some(if is_connected {
+            Error::new(format!("{peers} has not answered for {limit} s"))
+                .help("see its output or log, or allow more with --wait")
+        } else {
+            Error::new(format!("{peers} has not connected within {limit} s")).help(
+                "see its output or log, and check that it uses the same XML and exchange directory; --wait allows more",
+            )
+        })
+    }
+}
+
+/// Running jobs. Nothing can interrupt one that preCICE holds up, so it is left behind for the process's exit.
+pub struct Crew {
+    threads: Vec<JoinHandle<Result<()>>>,
+    patience: Option<Patience>,
+    given_up: Option<Error>,
+}
+
+impl Crew {
+    pub fn start(jobs: impl IntoIterator<Item = Job>, out: &Folder, patience: Option<Patience>) -> Self {
+        let start = |job: Job| {
+            let out = out.clone();
+            std::thread::spawn(move || crate::threads::run_in_pool(job.threads, || job.run(&out)))
+        };
+        Self { threads: jobs.into_iter().map(start).collect(), patience, given_up: None }
+    }
+
+    pub fn is_done(&mut self) -> bool {
+        self.given_up = self.given_up.take().or_else(|| self.patience.as_mut()?.is_spent());
+        self.given_up.is_some() || self.threads.iter().all(JoinHandle::is_finished)
+    }
+
+    pub fn outcome(mut self) -> Result<()> {
+        while !self.is_done() {
+            std::thread::sleep(crate::progress::POLL);
+        }
+        self.given_up.map_or(Ok(()), Err)?;
+        let crashed = |_| Err(Error::new("a participant crashed").help("this is a bug in robin-fsi: please report it"));
+        self.threads.into_iter().try_for_each(|thread| thread.join().unwrap_or_else(crashed))
+    }
+}

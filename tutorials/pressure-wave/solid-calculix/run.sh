@@ -1,0 +1,5 @@
+#!/usr/bin/env sh
+set -e -u
+cd "$(dirname "$0")"
+
+exec "${CCX_PRECICE:-ccx_preCICE}" -i wall -precice-participant Solid
