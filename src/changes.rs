@@ -72,7 +72,7 @@ impl<'a> Change<'a> {
     fn key_for(&self, role: Role) -> Option<&'a str> {
         match self.key.split_once('.')? {
             (table @ ("fluid" | "solid"), rest) => (table == role.name()).then_some(rest),
-            ("coupling", rest) if rest == "robin" || rest.starts_with("dashpots") => {
+            ("coupling", rest) if ["robin", "solid_mass"].contains(&rest) || rest.starts_with("dashpots") => {
                 (role == Role::Fluid).then_some(self.key)
             }
             _ => Some(self.key),

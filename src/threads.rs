@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 
 use robin_fsi_input::{Error, Result};
 
-/// How long a helper looks for work before it rests, and how long it rests.
+/// How long a helper looks for work before it rests. It rests for a tenth of the time it has been idle, up to a limit.
 const PATIENCE: Duration = Duration::from_millis(2);
-const REST: Duration = Duration::from_micros(500);
+const LONGEST_REST: Duration = Duration::from_millis(10);
 
 pub fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
@@ -65,7 +65,7 @@ fn help_until(finished: &AtomicBool) {
         } else if last_task.elapsed() < PATIENCE {
             std::thread::yield_now();
         } else {
-            std::thread::sleep(REST);
+            std::thread::sleep(LONGEST_REST.min(last_task.elapsed() / 10));
         }
     }
 }

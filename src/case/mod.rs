@@ -51,9 +51,10 @@ impl Case {
         changes.iter().try_for_each(|change| change.check_defined(&names.concat()))?;
         let sides: Vec<_> =
             own.into_par_iter().zip(documents).map(|((role, _), d)| Side::coupled(role, d, &link)).collect();
-        let sides = sides.into_iter().collect::<Result<Vec<_>>>()?;
-        if let [fluid, solid] = &sides[..] {
+        let mut sides = sides.into_iter().collect::<Result<Vec<_>>>()?;
+        if let [fluid, solid] = &mut sides[..] {
             check_pair(fluid, solid, !externals.is_empty())?;
+            fluid.learn_solid_mass(solid.setup.bulk.mass(), &link)?;
         }
         Self::new(sides, externals, Some(link), None)
     }

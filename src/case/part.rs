@@ -137,7 +137,11 @@ impl Casting<'_> {
         let mut scheme = match (role, self.settings.robin) {
             (Role::Solid, _) => Robin::solid(coupling, interface),
             (_, Some(RobinParameter::Fixed(robin))) => Robin::fluid(coupling, interface, robin.0),
-            _ => Robin::tuned_fluid(coupling, interface, self.setup.bulk.mass()),
+            _ => Robin::tuned_fluid(
+                coupling,
+                interface,
+                self.setup.bulk.mass() + self.settings.solid_mass.map_or(0.0, |mass| mass.0),
+            ),
         };
         let about = match coupling.iteration {
             Iteration::Corrections(0) => String::new(),

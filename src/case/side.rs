@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use precice_config::{Iteration, Role, Schedule, Windows};
-use robin_fsi_common::settings::Coupling;
+use robin_fsi_common::settings::{Coupling, Positive, RobinParameter};
 use robin_fsi_common::{Mode, Setup};
 use robin_fsi_input::{Document, Error, Override, Result};
 use serde::Deserialize;
@@ -110,6 +110,20 @@ impl Side {
             return Err(error.help(format!("remove it: {} states the times of a coupled run", link.path.display())));
         }
         Ok(Self { document, setup, part: Some(part) })
+    }
+
+    /// Tells a fluid that chooses the Robin parameter how heavy the solid is, unless its settings do.
+    pub fn learn_solid_mass(&mut self, mass: f64, link: &Link) -> Result<()> {
+        let is_open = |settings: &&Coupling| {
+            settings.solid_mass.is_none() && !matches!(settings.robin, Some(RobinParameter::Fixed(_)))
+        };
+        if let (Some(robin), Some(settings)) = (&link.robin, self.setup.settings.coupling.as_ref().filter(is_open)) {
+            self.document.apply(Override::set("", "coupling.solid_mass", &format!("{mass:e}"))?);
+            let settings = &Coupling { solid_mass: Some(Positive(mass)), ..settings.clone() };
+            let place = self.document.root().at("coupling");
+            self.part = Some(Casting { setup: &self.setup, settings, place, link }.robin(robin)?);
+        }
+        Ok(())
     }
 
     /// The files that the settings name, each with its key.

@@ -37,11 +37,13 @@ fn watch(mut processes: Vec<Process>, roles: &[Role], out: &Folder, schedule: Sc
         failures.first().is_some_and(|first| first.1.elapsed() > GRACE)
             || processes.iter_mut().all(|p| p.status().is_some())
     })?;
+    let gave_up: Vec<bool> = processes.iter_mut().map(|p| p.status().is_some_and(|status| status.code() == Some(1))).collect();
+    // A side that gives up on a peer while preCICE holds it leaves no summary.
     let is_bystander = |index: usize| {
-        roles
-            .get(index)
-            .and_then(|&role| SideSummary::read(out, role))
-            .is_some_and(|side| side.status == Status::StoppedByPeer)
+        roles.get(index).is_some_and(|&role| match SideSummary::read(out, role) {
+            Some(side) => side.status == Status::StoppedByPeer,
+            None => gave_up[index] && out.has_started(role),
+        })
     };
     let Some(&(first, _)) = failures.first() else { return Ok(()) };
     let mut suspects = failures.iter().map(|failure| failure.0).chain(0..processes.len());
@@ -51,7 +53,7 @@ fn watch(mut processes: Vec<Process>, roles: &[Role], out: &Folder, schedule: Sc
     let how = match process.status() {
         Some(status) if status.success() => "ended before the run did".to_owned(),
         Some(status) => format!("ended with {status}"),
-        None => "broke off the coupling".to_owned(),
+        None => "has stopped answering".to_owned(),
     };
     let others: Vec<&str> = logs.iter().enumerate().filter(|log| log.0 != culprit).map(|log| log.1.as_str()).collect();
     Err(Error::new(format!("{} {how}{}", process.title, process.last_words())).help(format!(

@@ -22,6 +22,7 @@ pub fn assert_every_failure_stops_both(coupler: &str) {
     let (fluid, solid) = (("fluid", "solid"), ("solid", "fluid"));
     assert_stops(coupler, &[NAN], fluid, &["window 11", "boundary.outlet.pressure", "NaN"]);
     assert_stops(coupler, &[NAN, "coupling.corrections=2"], fluid, &["window 11"]);
+    assert_stops(coupler, &[NAN, "coupling.tolerance=1e-3"], fluid, &["window 11"]);
     assert_stops(
         coupler,
         &["solid.material=linear", "solid.body_force=[0, -2e7]"],

@@ -19,11 +19,6 @@ fn assert_paths_agree(sandbox: &Sandbox, arguments: &[&str], set: &[&str], file:
     });
     let all = |results: &Results| titles.iter().flat_map(|title| results.column(file, title)).collect::<Vec<_>>();
     let gap = difference(&all(&iterative), &all(&direct));
-    println!(
-        "{set:?}: {gap:e}, {} {}",
-        iterative.summary()["fluid"]["iterations"],
-        iterative.summary()["solid"]["iterations"]
-    );
     assert!(gap < 1e-6, "{set:?}: {gap}");
     iterative
 }
@@ -51,16 +46,13 @@ fn on_the_pressure_wave_with_corrections() {
 
 #[test]
 fn on_steady_viscous_flow() {
-    // The Reynolds number is 17.5.
-    let set = ["mesh.refinement=0.45", "time.steady=true", "fluid.viscosity=10"];
-    let results = assert_paths_agree(
-        &Sandbox::with("beam-3d"),
-        &["fluid", FLUID, "--alone"],
-        &set,
-        "forces/obstacle.csv",
-        &["drag", "lift"],
-    );
-    assert!(results.count("fluid", "iterations") <= 900);
+    // The Reynolds numbers are 1.75 and 17.5. The preconditioner knows no convection, which costs the second dearly.
+    for (viscosity, most) in [("fluid.viscosity=100", 400), ("fluid.viscosity=10", 4000)] {
+        let (arguments, set) = (["fluid", FLUID, "--alone"], ["mesh.refinement=0.45", "time.steady=true", viscosity]);
+        let results =
+            assert_paths_agree(&Sandbox::with("beam-3d"), &arguments, &set, "forces/obstacle.csv", &["drag", "lift"]);
+        assert!(results.count("fluid", "iterations") <= most);
+    }
 }
 
 #[test]

@@ -68,14 +68,27 @@ fn with_corrections_the_order_in_time_is_one() {
     );
 }
 
-/// The mapping interpolates linearly, which costs one order.
+#[test]
+fn bdf2_with_a_tolerance_is_of_second_order_on_a_moving_mesh() {
+    let set = ["mesh.refinement=2", "time.integrator=bdf2", "coupling.tolerance=1e-6", "solver.tolerance=1e-10"];
+    let second_order = [
+        ("fluid.pressure_l2", 2.0),
+        ("solid.displacement_l2", 2.0),
+        ("solid.velocity_l2", 2.0),
+        ("fluid.velocity_l2", 2.0),
+    ];
+    assert_orders(&halving_the_step(&coupled(Physics::Nonlinear), [20, 40, 80], &set), &second_order, 0.2);
+}
+
+/// The mapping interpolates linearly, which costs one order. The run is long enough for an error at the ends of the
+/// interface to spread.
 #[test]
 fn where_the_interfaces_do_not_match_the_order_in_space_is_two() {
     let sandbox = coupled(Physics::Nonlinear);
-    let runs = [2_u32, 4, 8].map(|n| {
+    let runs = [1_u32, 2, 4].map(|n| {
         let [fluid, solid] = [("fluid", 4), ("solid", 5)]
             .map(|(side, cells)| format!("{side}.mesh.refinement={}", f64::from(n * cells) / 20.0));
-        sandbox.run(&[&fluid, &solid, &format!("time.window={}", 4e-3 / f64::from(n.pow(3))), "time.end=0.02"])
+        sandbox.run(&[&fluid, &solid, &format!("time.window={}", 1e-3 / f64::from(n * n)), "time.end=0.2"])
     });
     assert_orders(&runs, &[("fluid.velocity_l2", 2.0), ("solid.displacement_l2", 2.0)], 0.2);
 }

@@ -1,12 +1,6 @@
 //! The pressure wave against an independent implementation.
 
-use std::path::Path;
-
-use crate::support::{SMALL, Sandbox, XML, column, difference};
-
-fn reference(file: &str, title: &str) -> Vec<f64> {
-    column(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/command/reference").join(file), title)
-}
+use crate::support::{SMALL, Sandbox, XML, column, difference, largest, reference};
 
 #[test]
 fn the_linear_problem_matches_with_0_1_and_2_corrections() {
@@ -67,6 +61,5 @@ fn interfaces_that_do_not_match_give_nearly_the_same_wave() {
 fn a_wall_a_thousand_times_lighter_stays_bounded() {
     let set = [SMALL[0], "solid.density=0.0011", "time.end=0.1", "output.vtu=false"];
     let motion = Sandbox::with("pressure-wave").run(&set).column("probes/midpoint.csv", "displacement_y");
-    let largest = |part: &[f64]| part.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
     assert!((0.005..0.05).contains(&largest(&motion[..200])) && largest(&motion[800..]) < largest(&motion[..200]));
 }

@@ -2,11 +2,12 @@
 
 use crate::support::{FLUID, SOLID, Sandbox, assert_near};
 
+/// The lift depends on the cells at the beam's corners by over a percent, until they are halved.
 #[test]
 fn cfd1_and_cfd2_give_the_published_drag_and_lift() {
     let sandbox = Sandbox::with("turek-hron-fsi3");
     for (inflow, drag, lift) in [("define.mean_inflow=0.2", 14.29, 1.119), ("define.mean_inflow=1", 136.7, 10.53)] {
-        let results = sandbox.solve(&["fluid", FLUID, "--alone"], &["time.steady=true", inflow]);
+        let results = sandbox.solve(&["fluid", FLUID, "--alone"], &["time.steady=true", "mesh.refinement=2", inflow]);
         assert_near(results.last("forces/obstacle.csv", "drag"), drag, 0.01);
         assert_near(results.last("forces/obstacle.csv", "lift"), lift, 0.01);
     }

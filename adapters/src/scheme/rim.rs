@@ -2,8 +2,8 @@
 //!
 //! No equation sets the traction at a vertex whose velocity both sides prescribe. It keeps its first value, and its
 //! neighbours make up for that with wiggles as large as the pressure. They cancel between matching meshes. Between
-//! others they do not, and would cost the solution an order. So the fluid moves the traction at such vertices toward
-//! that of their neighbours, by a change that puts no load on any free vertex.
+//! others they do not, and would cost the solution an order. And an accelerator would drive such a traction to any
+//! size. So the fluid moves it toward that of its neighbours, by a change that puts no load on any free vertex.
 
 use crate::algebra::{MassSolver, add_scaled};
 use crate::{Frame, Participant};

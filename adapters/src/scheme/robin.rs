@@ -16,6 +16,7 @@ use crate::{At, Condition, Coupler, Error, InterfaceMesh, Participant, RobinCoup
 #[derive(Debug, Clone)]
 pub struct Robin {
     role: Role,
+    is_accelerated: bool,
     relaxation: f64,
     coefficient: f64,
     own: Trace,
@@ -50,8 +51,8 @@ impl Robin {
         }
     }
 
-    /// The fluid's side, which finds the Robin parameter as it goes. `mass` is roughly that of the fluid which a unit
-    /// area of the interface moves.
+    /// The fluid's side, which finds the Robin parameter as it goes. `mass` is roughly that of the fluid and the solid
+    /// which a unit area of the interface moves.
     pub fn tuned_fluid(coupling: &RobinCoupling, interface: &InterfaceMesh, mass: f64) -> Self {
         let tuner = Tuner::new(mass / coupling.schedule.window);
         Self { tuner: Some(tuner), ..Self::fluid(coupling, interface, tuner.first()) }
@@ -61,10 +62,11 @@ impl Robin {
     pub fn solid(coupling: &RobinCoupling, interface: &InterfaceMesh) -> Self {
         let field = vec![0.0; interface.coordinates().len()];
         let trace = Trace { velocity: field.clone(), traction: field.clone() };
+let is_accelerated = matches!(coupling.iteration, Iteration::Converged { .. });
         Self {
-            role: Role::Solid,
+            role: Role::Solid, is_accelerated,
             // An accelerator needs a map from the exchanged data alone.
-            relaxation: if matches!(coupling.iteration, Iteration::Converged { .. }) { 1.0 } else { 0.5 },
+            relaxation: if is_accelerated { 1.0 } else { 0.5 },
             coefficient: 0.0,
             own: trace.clone(),
             peer: trace,
@@ -139,7 +141,7 @@ impl<P: Participant + ?Sized> Scheme<P> for Robin {
         if let Some(meter) = &mut self.meter {
             participant.start_displaced(&self.displacement);
             meter.start(&self.own, &self.peer);
-            self.rim = Rim::new(participant).filter(|_| !coupler.meshes_match());
+            self.rim = Rim::new(participant).filter(|_| self.is_accelerated || !coupler.meshes_match());
         }
         self.adopt_coefficient()
     }
@@ -173,9 +175,10 @@ impl<P: Participant + ?Sized> Scheme<P> for Robin {
     }
 
     fn stop_peer(&mut self, coupler: &mut dyn Coupler) {
-        // preCICE waits for ever for a peer that has gone, so send nothing to one that has said so.
+        // preCICE waits for ever for a peer that has gone, so send nothing to one that has said so. An accelerator
+        // would choke on NaN, and its implicit scheme notices the end of a connection by itself.
         let mut tell = || {
-            if coupler.next_step()?.is_some() {
+            if !self.is_accelerated && coupler.next_step()?.is_some() {
                 self.receive(coupler, At::WindowEnd)?;
                 self.own.velocity.fill(f64::NAN);
                 self.send(coupler)?;

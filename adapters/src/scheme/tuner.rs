@@ -4,7 +4,7 @@
 //! L may raise the energy stored in the interface by its ratio, and costs a factorisation. So changes are bounded, and
 //! grow rarer.
 
-/// The first L, and its bounds, as shares of the fluid's mass per area over the window. The splitting adds a mass of
+/// The first L, and its bounds, as shares of the moving mass per area over the window. The splitting adds a mass of
 /// about `2 L Δt` per area, which the upper bound keeps from weighing the solid down while it hardly moves. The lower
 /// one holds where the traction vanishes.
 const FIRST: f64 = 0.05;
@@ -28,7 +28,7 @@ pub struct Tuner {
 }
 
 impl Tuner {
-    /// `scale` is the fluid's mass per area over the window.
+    /// `scale` is the moving mass per area over the window.
     pub fn new(scale: f64) -> Self {
         Self { scale, sums: [0.0; 2], windows: 0.0, last_change: 0.0 }
     }

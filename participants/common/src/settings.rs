@@ -62,6 +62,8 @@ pub struct Coupling {
     pub interface: Names,
     pub robin: Option<RobinParameter>,
     pub relaxation: Option<Positive>,
+    /// Per area of the interface, for the first automatic Robin parameter.
+    pub solid_mass: Option<Positive>,
     pub config: Option<PathBuf>,
     pub participant: Option<String>,
     /// The boundaries of each of preCICE's meshes, where they are not the whole interface.

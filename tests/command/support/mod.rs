@@ -1,5 +1,6 @@
 //! Runs the command in a folder of its own, and reads what it writes.
 
+pub mod classic;
 pub mod manufactured;
 
 use std::cell::Cell;
@@ -7,6 +8,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -47,6 +49,14 @@ impl Sandbox {
 
     pub fn write(&self, file: &str, text: impl AsRef<[u8]>) {
         fs::write(self.path(file), text).unwrap();
+    }
+
+    /// Makes a participant's folder whose `run.sh` is `script`.
+    pub fn external(&self, folder: &str, script: &str) {
+        fs::create_dir_all(self.path(folder)).unwrap();
+        // Written by another process: a file that one thread has open when another forks cannot be run.
+        let write = "printf '#!/bin/sh\\n%s\\n' \"$0\" > run.sh && chmod +x run.sh";
+        succeeded(Command::new("sh").args(["-c", write, script]).current_dir(self.path(folder)).output().unwrap());
     }
 
     /// Replaces every `old` in `file`, and returns the line of the first.
@@ -149,4 +159,22 @@ pub fn assert_near(found: f64, expected: f64, share: f64) {
 #[track_caller]
 pub fn assert_mentions(message: &str, parts: &[&str]) {
     parts.iter().for_each(|part| assert!(message.contains(part), "no `{part}` in:\n{message}"));
+}
+
+/// A column of a file in `reference/`.
+pub fn reference(file: &str, title: &str) -> Vec<f64> {
+    column(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/command/reference").join(file), title)
+}
+
+pub fn largest(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |largest, value| value.abs().max(largest))
+}
+
+#[track_caller]
+pub fn wait_until(mut condition: impl FnMut() -> bool) {
+    let deadline = Instant::now() + Duration::from_secs(120);
+    while !condition() {
+        assert!(Instant::now() < deadline, "waited in vain");
+        std::thread::sleep(Duration::from_millis(20));
+    }
 }

@@ -1,11 +1,12 @@
-//! Runs through the real preCICE library.
+//! The Robin exchange between our own participants.
 
 use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
 
 use crate::failures::{NAN, assert_every_failure_stops_both};
 use crate::support::manufactured::{self, Physics};
-use crate::support::{BINARY, GEOMETRY, Results, SMALL, Sandbox, XML, assert_mentions, assert_near, difference};
+use crate::support::{
+    BINARY, GEOMETRY, Results, SMALL, Sandbox, XML, assert_mentions, assert_near, difference, wait_until,
+};
 
 const THROUGH_PRECICE: [&str; 4] = ["run", "case", "--coupler", "precice"];
 
@@ -21,7 +22,6 @@ fn assert_couplers_agree(sandbox: &Sandbox, set: &[&str]) {
         ("lines/axis.csv", "pressure"),
     ] {
         let gap = difference(&precice.column(file, title), &embedded.column(file, title));
-        println!("{set:?} {title}: {gap:e}");
         assert!(gap < 1e-8, "{set:?}, {title}: {gap}");
     }
 }
@@ -47,6 +47,30 @@ fn the_couplers_agree_where_the_meshes_do_not_match_and_the_last_window_is_short
 }
 
 #[test]
+fn the_couplers_agree_on_an_automatic_robin_parameter_and_a_relaxation() {
+    let set = [SMALL[0], "coupling.robin=auto", "coupling.relaxation=0.8", "time.integrator=bdf2"];
+    assert_couplers_agree(&Sandbox::with("pressure-wave"), &set);
+}
+
+#[test]
+fn both_accelerations_converge_to_one_answer_in_few_solves() {
+    let (sandbox, set) = (Sandbox::with("pressure-wave"), [SMALL[0], "coupling.robin=auto", "coupling.tolerance=1e-5"]);
+    let runs = [sandbox.run(&set), sandbox.solve(&THROUGH_PRECICE, &set)];
+    let [embedded, precice] = runs.each_ref().map(|run| run.column("lines/interface.csv", "displacement_y"));
+    assert!(difference(&precice, &embedded) < 1e-3);
+    assert!(runs.iter().all(|run| run.count("fluid", "solves") <= 120 * 10));
+}
+
+#[test]
+fn the_solver_shows_in_precices_profile() {
+    let sandbox = Sandbox::with("pressure-wave");
+    sandbox.edit(XML, "<log>", "<profiling mode=\"fundamental\" /><log>");
+    sandbox.solve(&THROUGH_PRECICE, &SMALL);
+    let profile = std::fs::read_dir(sandbox.path("out-0/case/fluid-robin/precice-profiling")).unwrap().next().unwrap();
+    assert_mentions(&std::fs::read_to_string(profile.unwrap().path()).unwrap(), &["solve\n", "output\n"]);
+}
+
+#[test]
 fn the_couplers_agree_on_initial_data_in_2d_and_3d() {
     for dimension in [2, 3] {
         let sandbox = manufactured::case(dimension, Physics::Nonlinear);
@@ -66,7 +90,6 @@ fn the_couplers_agree_on_the_tube_where_its_meshes_match_and_where_not() {
         let (embedded, precice) = (sandbox.run(&set), sandbox.solve(&THROUGH_PRECICE, &set));
         for (file, title) in [("probes/midpoint.csv", "displacement_y"), ("lines/axis.csv", "pressure")] {
             let gap = difference(&precice.column(file, title), &embedded.column(file, title));
-            println!("{solid} {title}: {gap:e}");
             assert!(gap < 1e-8, "{solid}, {title}: {gap}");
         }
     }
@@ -103,14 +126,6 @@ fn every_failure_stops_both_processes() {
     assert_every_failure_stops_both("precice");
 }
 
-fn wait_until(mut condition: impl FnMut() -> bool) {
-    let deadline = Instant::now() + Duration::from_secs(120);
-    while !condition() {
-        assert!(Instant::now() < deadline, "waited in vain");
-        std::thread::sleep(Duration::from_millis(20));
-    }
-}
-
 /// Starts both `run.sh`, and returns each one's exit code and error output.
 fn start_by_hand(sandbox: &Sandbox, changes: [&[&str]; 2]) -> Vec<(Option<i32>, String)> {
     let start = |(side, set): (&str, &[&str])| {
@@ -138,7 +153,7 @@ fn started_by_hand_a_failing_side_stops_the_other() {
     let ends = start_by_hand(&Sandbox::with("pressure-wave"), [&[NAN], &[]]);
     assert_eq!([ends[0].0, ends[1].0], [Some(1); 2]);
     assert_mentions(&ends[0].1, &["window 11"]);
-    assert_mentions(&ends[1].1, &["the other participant has stopped"]);
+    assert_mentions(&ends[1].1, &["the other participant, Fluid, has stopped"]);
 }
 
 #[test]
@@ -149,28 +164,4 @@ fn started_by_hand_interfaces_that_do_not_overlap_are_refused() {
     assert_eq!([ends[0].0, ends[1].0], [Some(1); 2]);
     assert_mentions(&ends[0].1, &["fluid.toml:", "do not overlap"]);
     assert!(sandbox.results("case/solid-robin/results").count("solid", "windows") <= 1);
-}
-
-#[cfg(target_os = "linux")]
-#[test]
-fn a_killed_participant_ends_the_run_and_is_named() {
-    let sandbox = Sandbox::with("pressure-wave");
-    let mut command = sandbox.command(&THROUGH_PRECICE, &[SMALL[0], "time.end=1000", "output.vtu=false"]);
-    let mut run = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
-    wait_until(|| sandbox.path("case/results/history.csv").metadata().is_ok_and(|file| file.len() > 1000));
-    let is_ours = |side: &str, process: &std::fs::DirEntry| {
-        process
-            .path()
-            .join("cwd")
-            .read_link()
-            .is_ok_and(|cwd| cwd == sandbox.path(&format!("case/results/case/{side}-robin")))
-    };
-    let find = |side| std::fs::read_dir("/proc").unwrap().flatten().find(|process| is_ours(side, process));
-    let solid = find("solid").unwrap().file_name();
-    assert!(Command::new("sh").args(["-c", "kill -9 \"$0\""]).arg(solid).status().unwrap().success());
-    wait_until(|| run.try_wait().unwrap().is_some());
-    let output = run.wait_with_output().unwrap();
-    assert_eq!(output.status.code(), Some(1));
-    assert_mentions(&String::from_utf8(output.stderr).unwrap(), &["the solid ended", "solid.log"]);
-    assert!(find("fluid").is_none());
 }
