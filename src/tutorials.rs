@@ -15,7 +15,7 @@ struct Tutorial {
 
 macro_rules! tutorial {
     ($name:literal, $about:literal $(, $extra:literal)*) => {
-        tutorial!($name, $about; $($extra,)* "README.md", "metadata.yaml", "precice-config.xml", "geometry.toml", "clean.sh",
+        tutorial!($name, $about; $($extra,)* "README.md", "metadata.yaml", "precice-config.xml", "precice-config.svg", "geometry.toml", "clean.sh",
             "fluid-robin/fluid.toml", "fluid-robin/run.sh", "fluid-robin/clean.sh",
             "solid-robin/solid.toml", "solid-robin/run.sh", "solid-robin/clean.sh")
     };

@@ -65,6 +65,12 @@ impl Config {
         }
     }
 
+    /// Lets every participant look at the meshes that it receives.
+    pub fn grant_mesh_access(&mut self) {
+        let parts = self.root.children.iter_mut().flat_map(|participant| &mut participant.children);
+        parts.filter(|part| part.name == "receive-mesh").for_each(|mesh| mesh.set("api-access", true));
+    }
+
     fn scheme_index(&self) -> Result<usize, Error> {
         let children = self.root.children.iter().enumerate();
         let mut schemes = children.filter(|(_, child)| child.name.starts_with("coupling-scheme:"));

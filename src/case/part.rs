@@ -7,7 +7,7 @@ use robin_fsi_common::{Model, Setup};
 use robin_fsi_input::{Document, Error, Place, Result, suggest};
 
 use super::Link;
-use crate::dashpots::read_table;
+use crate::dashpots::{check_included, read_table};
 
 pub struct Part {
     pub member: Member,
@@ -233,6 +233,9 @@ impl Casting<'_> {
         let mut solid = read_table(&path)?;
         (solid.averages_loads, solid.is_passive) =
             (settings.integrator == StockIntegrator::Newmark, settings.check.unwrap_or(true));
+        if solid.is_passive {
+            check_included(&path.with_file_name("."))?;
+        }
         if let Some(RobinParameter::Fixed(robin)) = self.settings.robin
             && (robin.0 / solid.robin - 1.0).abs() > 1e-6
         {

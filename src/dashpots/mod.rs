@@ -6,6 +6,7 @@ mod table;
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
+use std::path::{Path, PathBuf};
 
 use deck::Deck;
 use robin_fsi_input::{Error, Result, suggest};
@@ -68,6 +69,27 @@ pub fn write(arguments: &cli::Dashpots) -> Result<()> {
         table.display().to_string()
     ));
     Ok(())
+}
+
+/// Refuses a folder whose input files all leave out the dashpots that were written there.
+pub fn check_included(folder: &Path) -> Result<()> {
+    let files = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    let decks: Vec<PathBuf> =
+        files.filter(|file| file.extension().is_some_and(|e| e == "inp") && !file.ends_with(INCLUDE_FILE)).collect();
+    let has_card = |deck: &PathBuf, wanted: &dyn Fn(&str) -> bool| {
+        let text = String::from_utf8_lossy(&std::fs::read(deck).unwrap_or_default()).to_lowercase().replace(' ', "");
+        text.lines().any(wanted)
+    };
+    let brings_dashpots =
+        |line: &str| line.starts_with("*dashpot") || line.starts_with("*include") && line.contains(INCLUDE_FILE);
+    match decks.iter().find(|deck| has_card(deck, &|line| line.starts_with("*step"))) {
+        Some(main) if !decks.iter().any(|deck| has_card(deck, &brings_dashpots)) => {
+            Err(Error::in_file(main, "has no dashpots").help(format!(
+                "add *INCLUDE, INPUT={INCLUDE_FILE} after the mesh, or set `coupling.dashpots.check = false`"
+            )))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// A number within CalculiX's 20 characters, and with the point that it wants.

@@ -90,9 +90,9 @@ pub struct Summary {
     roles: Vec<Role>,
     #[serde(skip)]
     circumstances: Circumstances,
-/// The likely cause of a failure, if one was foreseen.
-#[serde(skip)]
-warning: Option<String>,
+    /// The likely cause of a failure, if one was foreseen.
+    #[serde(skip)]
+    warning: Option<String>,
 }
 
 impl Summary {
@@ -114,7 +114,8 @@ impl Summary {
             coupler,
             corrections: if let Iteration::Corrections(corrections) = iteration { corrections } else { 0 },
             tolerance: if let Iteration::Converged { tolerance, .. } = iteration { Some(tolerance) } else { None },
-            best_robin: None, warning: case.added_mass_warning(),
+            best_robin: None,
+            warning: case.added_mass_warning(),
             verdict: Vec::new(),
             circumstances: Circumstances { iteration, is_tuned },
             robin: None,
@@ -143,9 +144,9 @@ impl Summary {
         }
         let failed = self.sides.values().filter(|side| side.status == Status::Failed).min_by_key(|side| side.windows);
         self.error = failed.and_then(|side| side.error.clone()).or(outcome.err().map(|error| error.to_string()));
-if let (Some(error), Some(warning)) = (&mut self.error, &self.warning) {
-*error += &format!("\nnote: {warning}");
-}
+        if let (Some(error), Some(warning)) = (&mut self.error, &self.warning) {
+            *error += &format!("\nnote: {warning}");
+        }
         self.status = if self.error.is_none() { Status::Completed } else { Status::Failed };
         self.wall_seconds = wall_seconds;
         let written = write_json(&out.path().join(FILE), &self);

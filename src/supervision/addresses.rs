@@ -26,7 +26,7 @@ fn files(folder: &Path) -> Vec<PathBuf> {
 /// Whether something listens at the address in `file`, if that can be told here. Connecting would disturb it, so this
 /// tries to take the address instead.
 fn is_live(file: &Path) -> Option<bool> {
-    let address: SocketAddr = fs::read_to_string(file).ok()?.trim().parse().ok()?;
+    let address: SocketAddr = fs::read_to_string(file).ok()?.lines().next()?.trim().parse().ok()?;
     TcpListener::bind(address)
         .map_or_else(|cause| (cause.kind() == ErrorKind::AddrInUse).then_some(true), |_| Some(false))
 }

@@ -37,7 +37,8 @@ fn watch(mut processes: Vec<Process>, roles: &[Role], out: &Folder, schedule: Sc
         failures.first().is_some_and(|first| first.1.elapsed() > GRACE)
             || processes.iter_mut().all(|p| p.status().is_some())
     })?;
-    let gave_up: Vec<bool> = processes.iter_mut().map(|p| p.status().is_some_and(|status| status.code() == Some(1))).collect();
+    let gave_up: Vec<bool> =
+        processes.iter_mut().map(|p| p.status().is_some_and(|status| status.code() == Some(1))).collect();
     // A side that gives up on a peer while preCICE holds it leaves no summary.
     let is_bystander = |index: usize| {
         roles.get(index).is_some_and(|&role| match SideSummary::read(out, role) {

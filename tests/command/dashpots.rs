@@ -62,6 +62,9 @@ fn the_fluid_refuses_dashpots_that_do_not_fit() {
     assert_mentions(&sandbox.succeed(&CHECK), &["for a solid with dashpots"]);
     assert_mentions(&sandbox.fail(&CHECK, &[SMALL[0], "coupling.robin=400"]), &["have L = 500"]);
     assert_mentions(&sandbox.fail(&CHECK, &[SMALL[0], "fluid.mesh.scale=2", "fluid.lines={}"]), &["do not overlap"]);
+    sandbox.edit("case/solid-calculix/wall.inp", "*INCLUDE, INPUT=dash", "** INPUT=dash");
+    assert_mentions(&sandbox.fail(&CHECK, &SMALL[..1]), &["wall.inp: has no dashpots"]);
+    sandbox.edit("case/solid-calculix/wall.inp", "** INPUT=dash", "*Include,input=./dash");
     sandbox.write(
         TABLE,
         format!("\u{feff}{}", sandbox.read(TABLE).replace(',', ";").replace('.', ",").replace('\n', "\r\n\r\n")),

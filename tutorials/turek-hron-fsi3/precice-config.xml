@@ -31,7 +31,7 @@
 
   <participant name="Fluid">
     <provide-mesh name="Fluid-Mesh" />
-    <receive-mesh name="Solid-Mesh" from="Solid" api-access="true" />
+    <receive-mesh name="Solid-Mesh" from="Solid" />
     <write-data name="Velocity-Fluid" mesh="Fluid-Mesh" />
     <write-data name="Traction-Fluid" mesh="Fluid-Mesh" />
     <write-data name="Robin-Parameter" mesh="Fluid-Mesh" />
@@ -47,7 +47,7 @@
 
   <participant name="Solid">
     <provide-mesh name="Solid-Mesh" />
-    <receive-mesh name="Fluid-Mesh" from="Fluid" api-access="true" />
+    <receive-mesh name="Fluid-Mesh" from="Fluid" />
     <write-data name="Velocity-Solid" mesh="Solid-Mesh" />
     <write-data name="Traction-Solid" mesh="Solid-Mesh" />
     <write-data name="Displacement" mesh="Solid-Mesh" />

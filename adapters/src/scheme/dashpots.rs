@@ -183,7 +183,8 @@ impl Dashpots {
         self.displacement.copy_from_slice(&self.on_wall);
         self.loads.rotate_left(1);
         let [by_mean, by_end, damped] = self.work;
-        if self.solid.is_passive && by_mean.max(by_end) < 0.75 * damped { Err(Error::NoDashpots) } else { Ok(()) }
+        // The margin is for integrators that take the load in neither way.
+        if self.solid.is_passive && by_mean.max(by_end) < 0.95 * damped { Err(Error::NoDashpots) } else { Ok(()) }
     }
 }
 

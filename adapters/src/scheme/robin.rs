@@ -62,9 +62,10 @@ impl Robin {
     pub fn solid(coupling: &RobinCoupling, interface: &InterfaceMesh) -> Self {
         let field = vec![0.0; interface.coordinates().len()];
         let trace = Trace { velocity: field.clone(), traction: field.clone() };
-let is_accelerated = matches!(coupling.iteration, Iteration::Converged { .. });
+        let is_accelerated = matches!(coupling.iteration, Iteration::Converged { .. });
         Self {
-            role: Role::Solid, is_accelerated,
+            role: Role::Solid,
+            is_accelerated,
             // An accelerator needs a map from the exchanged data alone.
             relaxation: if is_accelerated { 1.0 } else { 0.5 },
             coefficient: 0.0,

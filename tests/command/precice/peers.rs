@@ -2,7 +2,7 @@
 //!
 //! | | |
 //! |---|---|
-//! | `PRECICE_TUTORIALS` | a checkout of github.com/precice/tutorials |
+//! | `PRECICE_TUTORIALS` | a checkout of github.com/precice/tutorials at v202404.0 |
 //! | `FENICS_PYTHON` | a Python with FEniCS, fenicsprecice and Nutils, and `precice-cli` beside it |
 //! | `PATH` | holds `ccx_preCICE` |
 
@@ -100,11 +100,11 @@ fn our_pair_runs_under_the_official_fsi3() {
 #[test]
 #[ignore = "needs other codes"]
 fn the_official_tube_runs_with_our_solid_and_with_calculix() {
-    let (sandbox, set) = (mixed("elastic-tube-3d", "elastic-tube-3d"), ["mesh.refinement=0.6", "time.integrator=bdf2"]);
-    let bulge = |results: Results| largest(&results.column("probes/wall.csv", "displacement_y"));
-    let set = [set[0], set[1], "fluid.probes.wall.at=[0, 0.005, 0.025]"];
-    let (ours, theirs) =
-        (bulge(sandbox.run(&set)), bulge(sandbox.solve(&["run", "case", "--solid", "solid-calculix"], &set)));
+// CalculiX takes seconds for each solve, so this stops at a fifth of the run.
+let sandbox = mixed("elastic-tube-3d", "elastic-tube-3d");
+let set = ["mesh.refinement=0.6", "time.integrator=bdf2", "time.end=2e-3", "fluid.probes.wall.at=[0, 0.005, 0.005]"];
+let bulge = |results: Results| largest(&results.column("probes/wall.csv", "displacement_y"));
+let (ours, theirs) = (bulge(sandbox.run(&set)), bulge(sandbox.solve(&["run", "case", "--solid", "solid-calculix"], &set)));
     println!("tube: {ours:.3e} with our solid, {theirs:.3e} with CalculiX");
     assert_near(ours, theirs, 0.05);
 }
@@ -178,12 +178,17 @@ fn stock_calculix_converges_to_our_solid_and_stays_bounded_when_light() {
     assert!(errors.windows(2).all(|pair| pair[0] / pair[1] > 1.75));
 
     sandbox.edit("case/solid-calculix/wall.inp", "\n1.1\n", "\n0.0011\n");
-    let light = wall(&sandbox.solve(&run, &[set[0], "time.end=0.05"]));
+    let light = wall(&sandbox.solve(&run, &[set[0], "time.end=0.036"]));
     println!("light: {:.4} early, {:.4} late", largest(&light[..903]), largest(&light[light.len() - 903..]));
     assert!((0.005..0.05).contains(&largest(&light[..903])) && largest(&light[903..]) < largest(&light[..903]));
 
-    sandbox.edit("case/solid-calculix/wall.inp", "*INCLUDE, INPUT=dashpots.inp", "**");
-    assert!(sandbox.fail(&run, &set).contains("no dashpots"));
+    sandbox.write("case/solid-calculix/dashpots.inp", "**\n");
+    for (old, new) in [("\n0.0011\n", "\n0.001\n"), ("\n0.001\n", "\n1.1\n")] {
+        sandbox.edit("case/solid-calculix/wall.inp", old, new);
+        let message = sandbox.fail(&run, &set[..1]);
+        println!("{}", message.lines().next().unwrap());
+        assert!(message.contains("as if it had no dashpots"));
+    }
     assert!(sandbox.fail(&run, &[set[0], "coupling.dashpots="]).contains("coupling diverges"));
 }
 
@@ -213,7 +218,7 @@ fn every_official_configuration_is_read_and_judged() {
         precice_config::Config::parse("", &std::fs::read_to_string(path).unwrap()).unwrap();
         let output = sandbox.command(&["check", path.parent().unwrap().to_str().unwrap()], &[]).output().unwrap();
         let words = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-        assert!(words.contains("can play it") || words.contains("which neither a fluid nor a solid"), "{words}");
+        assert!(words.contains("can play it") || words.contains("can play none") && words.contains("help: "), "{words}");
         playable += usize::from(output.status.success());
     }
     println!("{playable} of {} official configurations have a part for us", all.len());

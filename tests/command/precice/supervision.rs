@@ -129,8 +129,13 @@ fn a_peer_that_never_connects_is_named() {
 fn an_exchange_folder_is_cleared_only_when_no_one_waits_in_it() {
     let sandbox = with_stranger();
     // It is the connector that leaves its address.
-let mut script = Command::new(sandbox.path("case/solid-robin/run.sh"));
-    let mut waiting = script.env("ROBIN_FSI", BINARY).args(["--set", SMALL[0], "--wait", "100"]).stdout(Stdio::null()).spawn().unwrap();
+    let mut script = Command::new(sandbox.path("case/solid-robin/run.sh"));
+    let mut waiting = script
+        .env("ROBIN_FSI", BINARY)
+        .args(["--set", SMALL[0], "--wait", "100"])
+        .stdout(Stdio::null())
+        .spawn()
+        .unwrap();
     let has_address = || {
         let folders = fs::read_dir(sandbox.path("case/precice-run/Solid-Fluid")).into_iter().flatten().flatten();
         folders
