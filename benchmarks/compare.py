@@ -5,12 +5,14 @@ import argparse
 import re
 import tempfile
 from pathlib import Path
+from statistics import median
 
 from measure import Run, column, execute, hardware, run_tutorial
 
 HERE = Path(__file__).resolve().parent
 COARSE_BEAM = HERE / "beam-3d-coarse.msh"
 BEAM = ["time.window=1e-3", "time.end=0.1", "output.vtu=false"]
+COARSE = [*BEAM, f"mesh.file={COARSE_BEAM}"]
 
 
 def report(name: str, run: Run) -> None:
@@ -46,19 +48,22 @@ def paper_code(python: str, paper: Path, ours: Run, scratch: Path) -> None:
     report_peer("the paper's code", sum(steps) / len(steps), peer.megabytes, ours)
 
 
-def paper_meshes(binary: Path, meshes: Path, coarse: Run, scratch: Path) -> None:
+def paper_meshes(binary: Path, meshes: Path, scratch: Path) -> None:
     print("beam-3d on the paper's meshes")
     changes = ["fluid.mesh.names={inlet=1, outlet=2, wall=3, cylinder=4, interface=5}"]
     changes += ["solid.mesh.names={clamp=1, interface=5}"]
     for side, name in [("fluid", "fluid"), ("solid", "beam")]:
         changes += [f"{side}.mesh.file={meshes / name}.xdmf", f"{side}.mesh.markers={meshes / name}_boundary.xdmf"]
+    # The machine's speed drifts, and a coarse run is short. So those stand on both sides of the fine one.
+    coarse = [run_tutorial(binary, "beam-3d", COARSE, scratch) for _ in range(2)]
     fine = run_tutorial(binary, "beam-3d", BEAM + changes, scratch)
+    coarse += [run_tutorial(binary, "beam-3d", COARSE, scratch) for _ in range(2)]
     report("robin-fsi", fine)
+    times = [fine.mean("fluid_seconds") / run.mean("fluid_seconds") for run in coarse]
     print(
-        f"  over the coarse mesh: time {fine.mean('fluid_seconds') / coarse.mean('fluid_seconds'):.1f} times "
-        f"({fine.seconds_per_window / coarse.seconds_per_window:.1f} with set-up), "
-        f"memory {fine.megabytes / coarse.megabytes:.1f} times, "
-        f"iterations {fine.mean('fluid_iterations') / coarse.mean('fluid_iterations'):.2f} times"
+        f"  over the coarse mesh: time {median(times):.1f} times ({min(times):.1f} to {max(times):.1f}), "
+        f"memory {fine.megabytes / coarse[0].megabytes:.1f} times, "
+        f"iterations {fine.mean('fluid_iterations') / coarse[0].mean('fluid_iterations'):.2f} times"
     )
 
 
@@ -82,12 +87,12 @@ def main() -> None:
         if options.baseline:
             pressure_wave(options.binary, options.python, options.baseline, scratch)
         print("beam-3d on the coarse mesh")
-        coarse = run_tutorial(options.binary, "beam-3d", [*BEAM, f"mesh.file={COARSE_BEAM}"], scratch)
+        coarse = run_tutorial(options.binary, "beam-3d", COARSE, scratch)
         report("robin-fsi", coarse)
         if options.paper:
             paper_code(options.python, options.paper, coarse, scratch)
         if options.paper_meshes:
-            paper_meshes(options.binary, options.paper_meshes, coarse, scratch)
+            paper_meshes(options.binary, options.paper_meshes, scratch)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 # One thread a rank, and no traffic beyond this machine.
-MPI_SETTINGS = {"OMP_NUM_THREADS": "1", "OMPI_MCA_btl": "self,vader", "OMPI_MCA_oob_tcp_if_include": "lo"}
+MPI_SETTINGS = {
+    "OMP_NUM_THREADS": "1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+    "OMPI_MCA_ess_singleton_isolated": "1",
+}
 
 
 @dataclass

@@ -88,7 +88,7 @@ pub fn run_one_side(role: Role, arguments: OneSide) -> Result<()> {
     let (out, summary) = match options.out.as_deref().filter(|_| supervised) {
         Some(out) => (Folder::of_supervisor(out), None),
         None => {
-case.check_against_sibling(&options.changes.set)?;
+            case.check_against_sibling(&options.changes.set)?;
             let coupler = if member.is_some() { "precice" } else { "none" };
             begin(&case, file.parent().unwrap_or(Path::new("")), &options, coupler)
                 .map(|(out, summary)| (out, Some(summary)))?

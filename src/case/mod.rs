@@ -95,13 +95,17 @@ impl Case {
 
     /// Checks a fluid that is started by hand against the case's own solid, if preCICE will not show it the peer's mesh.
     pub fn check_against_sibling(&self, set: &[String]) -> Result<()> {
-        let ([fluid], Some(link @ Link { robin: Some(coupling), .. })) = (&self.sides[..], &self.link) else { return Ok(()) };
+        let ([fluid], Some(link @ Link { robin: Some(coupling), .. })) = (&self.sides[..], &self.link) else {
+            return Ok(());
+        };
         if fluid.setup.role != Role::Fluid || coupling.side(Role::Fluid).member.peer_mesh.is_some() {
             return Ok(());
         }
         let (file, changes) = (link.path.with_file_name("").join(settings_file(Role::Solid)), Change::parse_all(set)?);
         // The solid reports its own faults.
-        let Ok(solid) = side::read(Role::Solid, &file, &changes).and_then(|read| Side::coupled(Role::Solid, read.0, link)) else {
+        let Ok(solid) =
+            side::read(Role::Solid, &file, &changes).and_then(|read| Side::coupled(Role::Solid, read.0, link))
+        else {
             return Ok(());
         };
         check_overlap(fluid, &solid).and_then(|()| check_overlap(&solid, fluid)).map_err(|error| {
@@ -183,13 +187,19 @@ impl Case {
 }
 
 fn check_overlap(side: &Side, peer: &Side) -> Result<()> {
- side.setup.model.interface().check_covers(peer.setup.model.interface()).map_err(|gap| explain_gap(&side.document, &gap))
+    side.setup
+        .model
+        .interface()
+        .check_covers(peer.setup.model.interface())
+        .map_err(|gap| explain_gap(&side.document, &gap))
 }
 
 /// With `has_others`, the solid may cover only a part of the fluid's interface.
 fn check_pair(fluid: &Side, solid: &Side, has_others: bool) -> Result<()> {
-check_overlap(fluid, solid)?;
-if !has_others { check_overlap(solid, fluid)?; }
+    check_overlap(fluid, solid)?;
+    if !has_others {
+        check_overlap(solid, fluid)?;
+    }
     let [of_fluid, of_solid] =
         [fluid, solid].map(|side| side.setup.settings.coupling.as_ref().and_then(|c| c.relaxation));
     if of_fluid != of_solid {

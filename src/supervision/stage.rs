@@ -24,8 +24,10 @@ impl Stage {
         if case.externals.is_empty() || link.changed {
             // The copies of the participants are folders side by side.
             link.config.set_exchange_directory("..");
-// Then they know, as embedded ones do, whether their meshes match.
-if link.robin.is_some() && case.externals.is_empty() { link.config.grant_mesh_access(); }
+            // Then they know, as embedded ones do, whether their meshes match.
+            if link.robin.is_some() && case.externals.is_empty() {
+                link.config.grant_mesh_access();
+            }
             return Ok(Self::Copy);
         }
         let unreadable = |cause| Error::in_file(&link.path, cause);

@@ -1,5 +1,7 @@
 use std::collections::BTreeMap;
 
+use robin_fsi_solvers::vector::in_pieces;
+
 use crate::tensor::dot;
 
 /// The directions in which each node's unknown is prescribed.
@@ -45,9 +47,11 @@ impl<const D: usize> Constraints<D> {
 
     /// Sets every prescribed part of `field` to zero.
     pub fn remove_all(&self, field: &mut [[f64; D]]) {
-        for (value, &fixed) in field.as_flattened_mut().iter_mut().zip(self.fixed.as_flattened()) {
-            *value = if fixed { 0.0 } else { *value };
-        }
+        in_pieces(field.as_flattened_mut(), |start, values| {
+            for (value, &fixed) in values.iter_mut().zip(&self.fixed.as_flattened()[start..]) {
+                *value = if fixed { 0.0 } else { *value };
+            }
+        });
         self.remove_oblique(field);
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use robin_fsi_solvers::vector::{add_scaled, sum, weighted_norm};
+use robin_fsi_solvers::vector::{add_scaled, combine, in_pieces, sum, weighted_norm};
 use robin_fsi_solvers::{Factorisation, LEFT_OUT, MatrixFree, Singular, System, TwoLevel, row};
 
 use crate::assembly::Jacobian;
@@ -134,7 +134,7 @@ impl<P: Physics<D>, const D: usize> System for Equations<'_, P, D> {
     fn correct(&mut self, x: &[f64], correction: &mut [f64]) {
         let Discrete { space, cells, upright, .. } = &mut *self.discrete;
         *upright = cells.evaluate(self.physics, &self.fields, space.split(x)) > 0.0;
-        correction.iter_mut().zip(self.load).for_each(|(residual, load)| *residual = -load);
+        combine(correction, self.load, |_, load| -load);
         self.complete(x, correction);
     }
 
@@ -172,7 +172,7 @@ impl<P: Physics<D>, const D: usize> MatrixFree for Equations<'_, P, D> {
     fn multiply(&mut self, x: &[f64], direction: &[f64], product: &mut [f64]) {
         let Discrete { space, cells, .. } = &mut *self.discrete;
         cells.multiply(self.physics, &self.fields, space.split(x), space.split(direction));
-        product.fill(0.0);
+        in_pieces(product, |_, product| product.fill(0.0));
         self.complete(direction, product);
     }
 

@@ -1,4 +1,4 @@
-use crate::vector::{add_scaled, dot, norm, scale};
+use crate::vector::{add_scaled, combine, dot, in_pieces, norm, scale};
 
 /// The longest cycle, and the memory that its basis may take.
 const LONGEST: usize = 300;
@@ -46,9 +46,10 @@ impl Gmres {
         goal: f64,
     ) -> Cycle {
         let unweight = |to: &mut [f64], from: &[f64]| {
-            to.iter_mut()
-                .zip(from.iter().zip(weights))
-                .for_each(|(to, (v, &w))| *to = if w > 0.0 { v / w } else { 0.0 });
+            in_pieces(to, |start, to| {
+                let entries = from[start..].iter().zip(&weights[start..]);
+                to.iter_mut().zip(entries).for_each(|(to, (v, &w))| *to = if w > 0.0 { v / w } else { 0.0 });
+            });
         };
         self.basis[0].iter_mut().zip(vector.iter().zip(weights)).for_each(|(first, (v, w))| *first = v * w);
         let mut new_length = norm(&self.basis[0]);
@@ -63,7 +64,7 @@ impl Gmres {
             scale(&mut known[count], 1.0 / new_length);
             unweight(&mut self.direction, &known[count]);
             apply(&self.direction, new);
-            new.iter_mut().zip(weights).for_each(|(value, weight)| *value *= weight);
+            combine(new, weights, |value, weight| value * weight);
             for (entry, earlier) in column.iter_mut().zip(&*known) {
                 *entry = dot(earlier, new);
                 add_scaled(new, -*entry, earlier);

@@ -1,4 +1,4 @@
-use crate::vector::{add_scaled, norm};
+use crate::vector::{add_scaled, combine, copy, norm};
 
 const DEPTH: usize = 7;
 
@@ -36,10 +36,10 @@ impl History {
         self.step = step;
         // The highest difference is not needed for the new ones, so its storage takes the new value.
         self.differences[..self.known].rotate_right(1);
-        self.differences[0].copy_from_slice(value);
+        copy(&mut self.differences[0], value);
         for order in 1..self.known {
             let (lower, higher) = self.differences.split_at_mut(order);
-            higher[0].iter_mut().zip(&lower[order - 1]).for_each(|(old, new)| *old = new - *old);
+            combine(&mut higher[0], &lower[order - 1], |old, new| new - old);
         }
         // The difference of order k is the error that the first k would have made in predicting `value`.
         let errors = (1..self.known).map(|order| (order, norm(&self.differences[order][..judged])));
@@ -48,7 +48,7 @@ impl History {
     }
 
     pub fn predict(&self, step: f64, prediction: &mut [f64]) {
-        prediction.copy_from_slice(self.latest());
+        copy(prediction, self.latest());
         if step == self.step {
             self.differences[1..self.useful].iter().for_each(|difference| add_scaled(prediction, 1.0, difference));
         }

@@ -4,7 +4,46 @@
 
 use fearless_simd::{Simd, SimdBase, SimdFloat, f64x8};
 
+use rayon::prelude::*;
+
 use crate::vectorised;
+
+/// Threads share a vector in pieces of at most this length. A shorter one is done before a second thread could help.
+const PIECE: usize = 1 << 16;
+
+fn sum_over_pieces(a: &[f64], b: &[f64], sum: &(impl Fn(&[f64], &[f64]) -> f64 + Sync)) -> f64 {
+    let length = a.len().min(b.len());
+    if length <= 2 * PIECE {
+        return sum(a, b);
+    }
+    let ((a_low, a_high), (b_low, b_high)) = (a.split_at(length / 2), b.split_at(length / 2));
+    let (low, high) = rayon::join(|| sum_over_pieces(a_low, b_low, sum), || sum_over_pieces(a_high, b_high, sum));
+    low + high
+}
+
+/// Calls `work` on pieces of `values`, each with the index of its start.
+pub fn in_pieces<T: Send>(values: &mut [T], work: impl Fn(usize, &mut [T]) + Sync) {
+    if size_of_val(values) <= 2 * PIECE * size_of::<f64>() {
+        return work(0, values);
+    }
+    let length = PIECE * size_of::<f64>() / size_of::<T>();
+    values.par_chunks_mut(length).enumerate().for_each(|(piece, values)| work(piece * length, values));
+}
+
+/// Sets each entry of `y` to `entry` of it and the same entry of `x`.
+pub fn combine(y: &mut [f64], x: &[f64], entry: impl Fn(f64, f64) -> f64 + Sync) {
+    in_pieces(y, |start, y| {
+        vectorised!(_simd => {
+            for (y, x) in y.iter_mut().zip(&x[start..]) {
+                *y = entry(*y, *x);
+            }
+        });
+    });
+}
+
+pub fn copy(y: &mut [f64], x: &[f64]) {
+    in_pieces(y, |start, y| y.copy_from_slice(&x[start..][..y.len()]));
+}
 
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     #[inline(always)]
@@ -16,7 +55,7 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
         }
         sum.reduce_sum() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
     }
-    vectorised!(simd => kernel(simd, a, b))
+    sum_over_pieces(a, b, &|a, b| vectorised!(simd => kernel(simd, a, b)))
 }
 
 pub fn norm(a: &[f64]) -> f64 {
@@ -35,7 +74,7 @@ pub fn weighted_norm(a: &[f64], weights: &[f64]) -> f64 {
         }
         sum.reduce_sum() + a_rest.iter().zip(weights_rest).map(|(a, w)| (a * w) * (a * w)).sum::<f64>()
     }
-    vectorised!(simd => kernel(simd, a, weights)).sqrt()
+    sum_over_pieces(a, weights, &|a, weights| vectorised!(simd => kernel(simd, a, weights))).sqrt()
 }
 
 pub fn sum(a: &[f64]) -> f64 {
@@ -44,13 +83,10 @@ pub fn sum(a: &[f64]) -> f64 {
 
 /// y += factor x
 pub fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
-    vectorised!(_simd => {
-        for (y, x) in y.iter_mut().zip(x) {
-            *y += factor * x;
-        }
-    });
+    let length = y.len().min(x.len());
+    combine(&mut y[..length], x, |y, x| y + factor * x);
 }
 
 pub fn scale(y: &mut [f64], factor: f64) {
-    y.iter_mut().for_each(|y| *y *= factor);
+    in_pieces(y, |_, y| y.iter_mut().for_each(|y| *y *= factor));
 }

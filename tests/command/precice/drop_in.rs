@@ -160,6 +160,9 @@ fn explicit_coupling_diverges_on_the_pressure_wave_and_missing_dashpots_are_noti
         &["the fluid failed", "coupling diverges"],
     );
     assert!(sandbox.results("case/results").summary()["windows"].as_u64().unwrap() < 20);
-    assert_mentions(&sandbox.fail(&["run", "case"], &[SMALL[0], "coupling.thickness=0.1"]), &["fluid.toml:", "no dashpots", "dashpots.inp"]);
+    assert_mentions(
+        &sandbox.fail(&["run", "case"], &[SMALL[0], "coupling.thickness=0.1"]),
+        &["fluid.toml:", "no dashpots", "dashpots.inp"],
+    );
     assert!(sandbox.results("case/results-2").count("fluid", "windows") < 30);
 }

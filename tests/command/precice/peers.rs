@@ -21,7 +21,9 @@ fn mixed(ours: &str, official: &str) -> Sandbox {
     for (from, to) in [(all.join(official).join("."), "case"), (all.join("tools"), ".")] {
         succeeded(Command::new("cp").arg("-R").arg(from).arg(sandbox.path(to)).output().unwrap());
     }
-    // Their own scripts would install packages.
+    // Their own scripts would install packages, and cannot bear a space in a path.
+    let deck = if official == "perpendicular-flap" { "flap" } else { "tube" };
+    sandbox.external("case/solid-calculix", &format!("exec ccx_preCICE -i {deck} -precice-participant Solid"));
     for (folder, script) in
         [("solid-fenics", "solid.py"), ("solid-nutils", "solid.py richoutput=no"), ("fluid-fake", "fake.py")]
     {
@@ -100,11 +102,13 @@ fn our_pair_runs_under_the_official_fsi3() {
 #[test]
 #[ignore = "needs other codes"]
 fn the_official_tube_runs_with_our_solid_and_with_calculix() {
-// CalculiX takes seconds for each solve, so this stops at a fifth of the run.
-let sandbox = mixed("elastic-tube-3d", "elastic-tube-3d");
-let set = ["mesh.refinement=0.6", "time.integrator=bdf2", "time.end=2e-3", "fluid.probes.wall.at=[0, 0.005, 0.005]"];
-let bulge = |results: Results| largest(&results.column("probes/wall.csv", "displacement_y"));
-let (ours, theirs) = (bulge(sandbox.run(&set)), bulge(sandbox.solve(&["run", "case", "--solid", "solid-calculix"], &set)));
+    // CalculiX takes seconds for each solve, so this stops at a fifth of the run.
+    let sandbox = mixed("elastic-tube-3d", "elastic-tube-3d");
+    let set =
+        ["mesh.refinement=0.6", "time.integrator=bdf2", "time.end=2e-3", "fluid.probes.wall.at=[0, 0.005, 0.005]"];
+    let bulge = |results: Results| largest(&results.column("probes/wall.csv", "displacement_y"));
+    let (ours, theirs) =
+        (bulge(sandbox.run(&set)), bulge(sandbox.solve(&["run", "case", "--solid", "solid-calculix"], &set)));
     println!("tube: {ours:.3e} with our solid, {theirs:.3e} with CalculiX");
     assert_near(ours, theirs, 0.05);
 }
@@ -218,7 +222,10 @@ fn every_official_configuration_is_read_and_judged() {
         precice_config::Config::parse("", &std::fs::read_to_string(path).unwrap()).unwrap();
         let output = sandbox.command(&["check", path.parent().unwrap().to_str().unwrap()], &[]).output().unwrap();
         let words = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-        assert!(words.contains("can play it") || words.contains("can play none") && words.contains("help: "), "{words}");
+        assert!(
+            words.contains("can play it") || words.contains("can play none") && words.contains("help: "),
+            "{words}"
+        );
         playable += usize::from(output.status.success());
     }
     println!("{playable} of {} official configurations have a part for us", all.len());

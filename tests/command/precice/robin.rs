@@ -160,8 +160,8 @@ fn started_by_hand_a_failing_side_stops_the_other() {
 fn started_by_hand_interfaces_that_do_not_overlap_are_refused() {
     let sandbox = Sandbox::with("pressure-wave");
     sandbox.edit(GEOMETRY, "to = [6, 0.6]", "to = [7, 0.6]");
-assert_mentions(&sandbox.fail(&["fluid", FLUID, "--wait", "9"], &SMALL), &["do not overlap", "solid.toml"]);
-sandbox.edit(XML, "<receive-mesh ", "<receive-mesh api-access=\"true\" ");
+    assert_mentions(&sandbox.fail(&["fluid", FLUID, "--wait", "9"], &SMALL), &["do not overlap", "solid.toml"]);
+    sandbox.edit(XML, "<receive-mesh ", "<receive-mesh api-access=\"true\" ");
     let ends = start_by_hand(&sandbox, [&[], &[]]);
     assert_eq!([ends[0].0, ends[1].0], [Some(1); 2]);
     assert_mentions(&ends[0].1, &["fluid.toml:", "do not overlap"]);

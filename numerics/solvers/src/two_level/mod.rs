@@ -9,7 +9,7 @@ use std::array::from_fn;
 use coarse::Coarse;
 use compact::{Compact, Quad};
 
-use crate::vector::norm;
+use crate::vector::{in_pieces, norm};
 use crate::{Matrix, Singular};
 
 const SMOOTHING_SWEEPS: usize = 3;
@@ -119,18 +119,23 @@ impl TwoLevel {
             return field.fill([0.0; D]);
         }
         let reciprocal = 1.0 / length;
-        for (right, values) in self.right.iter_mut().zip(&*field) {
-            (0..D).for_each(|i| right.0[i] = crate::direct::single(values[i] * reciprocal));
-        }
+        in_pieces(&mut self.right, |start, right| {
+            for (right, values) in right.iter_mut().zip(&field[start..]) {
+                (0..D).for_each(|i| right.0[i] = crate::direct::single(values[i] * reciprocal));
+            }
+        });
         self.sweep(true);
         if !self.coarse.is_empty() {
             self.matrix.relax(&self.x, &mut self.spare, &self.right, &self.free, [0.0, 0.0, 1.0]);
             self.coarse.iter_mut().for_each(|level| level.correct(&self.ends, &self.spare, &self.free, &mut self.x));
             self.sweep(false);
         }
-        for (values, x) in field.iter_mut().zip(&self.x) {
-            *values = from_fn(|i| f64::from(x.0[i]) * (length * self.factor));
-        }
+        let (x, factor) = (&self.x, length * self.factor);
+        in_pieces(field, |start, field| {
+            for (values, x) in field.iter_mut().zip(&x[start..]) {
+                *values = from_fn(|i| f64::from(x.0[i]) * factor);
+            }
+        });
     }
 
     /// Chebyshev's three-term recurrence, from zero or from `self.x`.
@@ -139,10 +144,12 @@ impl TwoLevel {
         let (centre, half_width) = ((high + low) / 2.0, (high - low) / 2.0);
         let mut rho = half_width / centre;
         if from_zero {
-            self.spare.fill(Quad::default());
-            for ((x, b), d) in self.x.iter_mut().zip(&self.right).zip(&self.inverse_diagonal) {
-                x.0 = from_fn(|i| b.0[i] * d.0[i] * (1.0 / centre) as f32);
-            }
+            in_pieces(&mut self.spare, |_, spare| spare.fill(Quad::default()));
+            in_pieces(&mut self.x, |start, x| {
+                for ((x, b), d) in x.iter_mut().zip(&self.right[start..]).zip(&self.inverse_diagonal[start..]) {
+                    x.0 = from_fn(|i| b.0[i] * d.0[i] * (1.0 / centre) as f32);
+                }
+            });
         } else {
             self.relax([1.0, 0.0, 1.0 / centre]);
         }
