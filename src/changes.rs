@@ -11,6 +11,13 @@ const CONFIG_KEYS: [&str; 4] = ["time.window", "time.end", "coupling.corrections
 /// Where a window that iterates to a tolerance gives up.
 const MOST_SOLVES: u32 = 100;
 
+/// What a participant's file defines, and which changes have removed keys from it.
+pub struct Footprint {
+    pub role: Role,
+    pub defined: Vec<String>,
+    pub removals: Vec<String>,
+}
+
 pub struct Change<'a> {
     label: String,
     key: &'a str,
@@ -19,7 +26,14 @@ pub struct Change<'a> {
 
 impl<'a> Change<'a> {
     pub fn parse_all(arguments: &'a [String]) -> Result<Vec<Self>> {
-        arguments.iter().map(|argument| Self::parse(argument)).collect()
+        let changes = arguments.iter().map(|argument| Self::parse(argument)).collect::<Result<Vec<_>>>()?;
+        if ["coupling.corrections", "coupling.tolerance"]
+            .iter()
+            .all(|key| changes.iter().any(|change| change.key == *key))
+        {
+            return Err(Error::new("coupling.corrections and coupling.tolerance exclude each other").help("set one"));
+        }
+        Ok(changes)
     }
 
     fn parse(argument: &'a str) -> Result<Self> {
@@ -85,20 +99,35 @@ impl<'a> Change<'a> {
         self.key_for(role).map(drop).ok_or_else(|| elsewhere().help("set it where that participant is started"))
     }
 
-    /// Refuses a change to `[define]` that no file has: a misspelt name would change nothing.
-    pub fn check_defined(&self, names: &[String]) -> Result<()> {
-        let name = [Role::Fluid, Role::Solid].iter().find_map(|&role| self.key_for(role)?.strip_prefix("define."));
-        match name {
-            Some(name) if !names.iter().any(|known| known == name) => {
+    /// For a run of a whole case, which has one XML for all.
+    pub fn check_leaves_config(&self) -> Result<()> {
+        if self.key.ends_with("coupling.config") {
+            return Err(Error::new(format!("{}: a whole case uses its own XML", self.label))
+                .help("this key is for a participant that is started by itself"));
+        }
+        Ok(())
+    }
+
+    /// Refuses a removal, or a change to `[define]`, of what none of the `files` has: a misspelt name would change nothing.
+    pub fn check_effect(&self, files: &[Footprint]) -> Result<()> {
+        let files = || files.iter().filter_map(|file| Some((file, self.key_for(file.role)?)));
+        let names: Vec<&String> = files().flat_map(|(file, _)| &file.defined).collect();
+        match files().find_map(|(_, key)| key.strip_prefix("define.")) {
+            Some(name) if !names.iter().any(|known| *known == name) => {
                 Err(Error::new(format!("{}: no [define] table has `{name}`", self.label)).help(suggest(name, names)))
+            }
+            _ if self.value.trim().is_empty() && !files().any(|(file, _)| file.removals.contains(&self.label)) => {
+                Err(Error::new(format!("{}: there is no such key to remove", self.label))
+                    .help("check its spelling, or give it a value"))
             }
             _ => Ok(()),
         }
     }
 
-    pub fn apply_to_document(&self, role: Role, document: &mut Document) -> Result<()> {
-        let Some(key) = self.key_for(role) else { return Ok(()) };
-        document.apply(match key {
+    /// Returns this change's label if it has removed a key.
+    pub fn apply_to_document(&self, role: Role, document: &mut Document) -> Result<Option<String>> {
+        let Some(key) = self.key_for(role) else { return Ok(None) };
+        let change = match key {
             // A path on the command line is relative to where the command runs, not to the file.
             "mesh.file" | "mesh.markers" | "coupling.config" | "coupling.dashpots.table" if !self.value.is_empty() => {
                 let path = std::path::absolute(Path::new(self.value.trim_matches('"')))
@@ -106,7 +135,9 @@ impl<'a> Change<'a> {
                 Override::set_path(&self.label, &key.split('.').collect::<Vec<_>>(), &path)
             }
             _ => Override::set(&self.label, key, self.value)?,
-        });
-        Ok(())
+        };
+        let removal = document.loses(&change).then(|| self.label.clone());
+        document.apply(change);
+        Ok(removal)
     }
 }

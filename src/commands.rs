@@ -32,7 +32,8 @@ pub fn run(arguments: &Whole) -> Result<()> {
             return Err(error.help("remove this key"));
         }
     }
-    let stage = supervision::Stage::choose(&mut case)?;
+    // The runs of a study go side by side, so none may work in the case.
+    let stage = supervision::Stage::choose(&mut case, *supervised)?;
     let (out, summary) = begin(&case, folder, options, if embedded.is_some() { "embedded" } else { "precice" })?;
     // The fluid has most of the work, and takes over the solid's cores while that waits.
     let share = |role| if role == Role::Fluid { threads } else { (threads / 2).max(1) };

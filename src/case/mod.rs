@@ -14,7 +14,7 @@ pub use link::Link;
 pub use part::{Part, describe, explain_gap};
 use precice_config::{Role, Schedule};
 use rayon::prelude::*;
-use robin_fsi_input::{Error, Override, Result};
+use robin_fsi_input::{Error, Override, Result, read_text};
 pub use side::Side;
 
 use crate::changes::Change;
@@ -47,8 +47,10 @@ impl Case {
         }
         let link = Link::read(config, &changes)?;
         let read = own.iter().map(|(role, file)| side::read(*role, file, &changes));
-        let (documents, names): (Vec<_>, Vec<_>) = read.collect::<Result<_>>()?;
-        changes.iter().try_for_each(|change| change.check_defined(&names.concat()))?;
+        let (documents, footprints): (Vec<_>, Vec<_>) = read.collect::<Result<_>>()?;
+        changes
+            .iter()
+            .try_for_each(|change| change.check_leaves_config().and_then(|()| change.check_effect(&footprints)))?;
         let sides: Vec<_> =
             own.into_par_iter().zip(documents).map(|((role, _), d)| Side::coupled(role, d, &link)).collect();
         let mut sides = sides.into_iter().collect::<Result<Vec<_>>>()?;
@@ -63,8 +65,8 @@ impl Case {
     pub fn one_side(role: Role, file: &Path, alone: bool, set: &[String]) -> Result<Self> {
         let changes = Change::parse_all(set)?;
         changes.iter().try_for_each(|change| change.check_concerns(role))?;
-        let (document, names) = side::read(role, file, &changes)?;
-        changes.iter().try_for_each(|change| change.check_defined(&names))?;
+        let (document, footprint) = side::read(role, file, &changes)?;
+        changes.iter().try_for_each(|change| change.check_effect(std::slice::from_ref(&footprint)))?;
         match side::config_path(&document)? {
             Some(config) if !alone => {
                 let link = Link::read(config, &changes)?;
@@ -162,7 +164,8 @@ impl Case {
         Ok(self)
     }
 
-    /// Writes the case as it runs, with all changes. The copy reads the meshes where they are.
+    /// Writes the case as it runs, with all changes. The copy has its own geometry, but reads mesh files
+    /// where they are.
     pub fn write_copy(&self, folder: &Path) -> Result<()> {
         if let Some(link) = &self.link {
             write_whole(&folder.join(CONFIG_FILE), link.config.to_xml().as_bytes())?;
@@ -178,6 +181,14 @@ impl Case {
                         .or_else(|_| std::path::absolute(&file))
                         .map_err(|cause| Error::in_file(&file, cause))?,
                 ));
+            }
+            let mesh = side.document.resolve(&side.setup.settings.mesh.file);
+            if mesh.extension().is_some_and(|ending| ending == "toml") {
+                write_whole(
+                    &folder.join(settings_file(side.setup.role)).with_file_name("geometry.toml"),
+                    read_text(&mesh)?.as_bytes(),
+                )?;
+                copy.apply(Override::set_text("", &["mesh", "file"], "geometry.toml"));
             }
             copy.apply(Override::remove(&["coupling", "config"]));
             write_whole(&folder.join(settings_file(side.setup.role)), copy.edited_text()?.as_bytes())?;

@@ -116,7 +116,11 @@ impl Casting<'_> {
         }
     }
 
-    fn check_whole_windows(&self) -> Result<()> {
+    /// Refuses what only an exchange of loads and motion can do.
+    fn check_suits_waves(&self) -> Result<()> {
+        if self.settings.data.values().any(|datum| datum.flip) {
+            return self.refuse("data", "the signs of the Robin exchange are fixed", "remove the flip");
+        }
         let place = self.place.document().root().at("time").at("step");
         let error =
             || place.error("the Robin exchange takes one step a window").help("remove this key, and set time.window");
@@ -127,10 +131,7 @@ impl Casting<'_> {
         let (role, interface) = (self.setup.role, self.setup.model.interface());
         let member = &coupling.side(role).member;
         self.check_names(member, &[Role::Fluid, Role::Solid].map(precice_config::Data::sent_by).concat())?;
-        self.check_whole_windows()?;
-        if self.settings.data.values().any(|datum| datum.flip) {
-            return self.refuse("data", "the signs of the Robin exchange are fixed", "remove the flip");
-        }
+        self.check_suits_waves()?;
         if interface.dimensions() != coupling.dimensions {
             return Err(self.wrong_dimensions(coupling.dimensions, ""));
         }
@@ -228,7 +229,7 @@ impl Casting<'_> {
     }
 
     fn with_dashpots(&self, coupling: &ClassicCoupling, settings: &DashpotSettings) -> Result<Part> {
-        self.check_whole_windows()?;
+        self.check_suits_waves()?;
         let (path, interface) = (self.place.document().resolve(&settings.table), self.setup.model.interface());
         let mut solid = read_table(&path)?;
         (solid.averages_loads, solid.is_passive) =

@@ -13,7 +13,7 @@ use serde::de::IgnoredAny;
 use super::link::read_config;
 use super::part::{Casting, Part, find_classic};
 use super::{CONFIG_FILE, Link, adapter_config};
-use crate::changes::Change;
+use crate::changes::{Change, Footprint};
 
 /// How much tighter than a coupling's tolerance the solves are by default. Their errors would stall its iteration.
 const SOLVER_MARGIN: f64 = 1e-3;
@@ -35,8 +35,8 @@ struct Outline<C> {
     solver: BTreeMap<String, IgnoredAny>,
 }
 
-/// Reads the settings of `role` with the changes that belong in them, and the names that the file itself defines.
-pub fn read(role: Role, file: &Path, changes: &[Change]) -> Result<(Document, Vec<String>)> {
+/// Reads the settings of `role` with the changes that belong in them.
+pub fn read(role: Role, file: &Path, changes: &[Change]) -> Result<(Document, Footprint)> {
     let mut document = Document::read(file)?;
     let outline: Outline<BTreeMap<String, IgnoredAny>> = document.parse()?;
     if let Some(key) =
@@ -52,11 +52,11 @@ pub fn read(role: Role, file: &Path, changes: &[Change]) -> Result<(Document, Ve
             .help(help));
     }
     adapter_config::apply(&mut document)?;
-    changes
-        .iter()
-        .filter(|change| !change.is_for_config())
-        .try_for_each(|c| c.apply_to_document(role, &mut document))?;
-    Ok((document, outline.define.into_keys().collect()))
+    let mut removals = Vec::new();
+    for change in changes.iter().filter(|change| !change.is_for_config()) {
+        removals.extend(change.apply_to_document(role, &mut document)?);
+    }
+    Ok((document, Footprint { role, defined: outline.define.into_keys().collect(), removals }))
 }
 
 /// The XML that the file's `[coupling]` table refers to, if it has one.
@@ -74,25 +74,27 @@ impl Side {
         changes
             .iter()
             .filter(|change| change.is_for_config())
-            .try_for_each(|c| c.apply_to_document(role, &mut document))?;
+            .try_for_each(|c| c.apply_to_document(role, &mut document).map(drop))?;
         Ok(Self { setup: build(role, &document, Mode::Alone)?, document, part: None })
     }
 
-    pub fn coupled(role: Role, mut document: Document, link: &Link) -> Result<Self> {
+    pub fn coupled(role: Role, document: Document, link: &Link) -> Result<Self> {
         let outline: Outline<Coupling> = document.parse()?;
         let Some(settings) = &outline.coupling else {
             let error = document.root().error("a coupled participant needs an interface");
             return Err(error.help("add [coupling] with `interface = \"NAME\"`"));
         };
+        // A copy of the case must not keep this tolerance, which follows from another.
+        let mut tightened = document.clone();
         if let Some(Iteration::Converged { tolerance, .. }) = link.robin.as_ref().map(|robin| robin.iteration)
             && SOLVER_MARGIN * tolerance < 1e-6
             && !outline.solver.contains_key("tolerance")
         {
-            document.apply(Override::set("", "solver.tolerance", &format!("{:e}", SOLVER_MARGIN * tolerance))?);
+            tightened.apply(Override::set("", "solver.tolerance", &format!("{:e}", SOLVER_MARGIN * tolerance))?);
         }
         let place = document.root().at("coupling");
         let (setup, part) = if let Some(robin) = &link.robin {
-            let setup = build(role, &document, Mode::Coupled)?;
+            let setup = build(role, &tightened, Mode::Coupled)?;
             let part = Casting { setup: &setup, settings, place, link }.robin(robin)?;
             (setup, part)
         } else {

@@ -88,7 +88,10 @@ impl Deck {
             let here = |fault| {
                 Error::new(format!("{}:{}: {fault}", path.display(), index + 1)).help("mend the input file there")
             };
-            let cells: Vec<&str> = line.split(',').map(str::trim).filter(|cell| !cell.is_empty()).collect();
+            // A blank coordinate is zero.
+            let filled = |cell| if str::is_empty(cell) && matches!(self.card, Card::Nodes { .. }) { "0" } else { cell };
+            let cells = line.trim().trim_end_matches(',').split_terminator(',').map(str::trim).map(filled);
+            let cells: Vec<&str> = cells.filter(|cell| !cell.is_empty()).collect();
             match cells.first() {
                 Some(first) if first.starts_with("**") => {}
                 Some(first) if first.starts_with('*') => {

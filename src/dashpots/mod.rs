@@ -29,6 +29,10 @@ pub fn write(arguments: &cli::Dashpots) -> Result<()> {
             Error::new(format!("--robin {robin}: expected a positive number")).help("give a traction per velocity")
         );
     }
+    if path.ends_with(INCLUDE_FILE) {
+        return Err(Error::in_file(path, "has the name of the file that this writes")
+            .help("give the solid's mesh, under another name"));
+    }
     let deck = Deck::read(path, INCLUDE_FILE)?;
     // preCICE's CalculiX adapter puts an N before the name of its patch.
     let set = [name.to_uppercase(), format!("N{}", name.to_uppercase())].iter().find_map(|name| deck.sets.get(name));
@@ -42,7 +46,8 @@ pub fn write(arguments: &cli::Dashpots) -> Result<()> {
     }
     let surface = Surface::new(&deck, set, *plane);
     if let Some(node) = set.iter().find(|node| !surface.areas.contains_key(node)).or(set.is_empty().then_some(&0)) {
-        let help = "give a set of whole outer faces of C3D4, C3D6, C3D8, C3D10, C3D15 or C3D20 elements";
+        let help = "give a set of whole outer faces of C3D4, C3D6, C3D8, C3D10, C3D15 or C3D20 elements; \
+ with --plane, faces across z do not count";
         return Err(Error::in_file(path, format!("node {node} of `{name}` is on no face of the set")).help(help));
     }
 

@@ -48,7 +48,8 @@ impl<'a> Findings<'a> {
                     None => Errors::new(),
                 };
             }
-            // Errors against the finest run would flatter the order, and the differences of neighbours do not.
+            // Errors against the finest run would flatter the order, and the differences of neighbours do not, as
+            // long as the steps fall by one ratio.
             let measures: Vec<(usize, Errors)> = match reference {
                 None if !has_exact => done.windows(2).map(|pair| (pair[0].0, pair[0].1.errors(pair[1].1))).collect(),
                 _ => done.iter().map(|&(run, _)| (run, errors[run].clone())).collect(),
@@ -57,6 +58,14 @@ impl<'a> Findings<'a> {
                 let Some(ratio) = plan.size(*coarse).zip(plan.size(*fine)).map(|(coarse, fine)| coarse / fine) else {
                     continue;
                 };
+                let next = done
+                    .iter()
+                    .skip_while(|run| run.0 != *fine)
+                    .nth(1)
+                    .and_then(|run| Some(plan.size(*fine)? / plan.size(run.0)?));
+                if reference.is_none() && !has_exact && next.is_none_or(|next| (next / ratio - 1.0).abs() > 0.02) {
+                    continue;
+                }
                 let order =
                     |(name, error): &(String, f64)| Some((name.clone(), (find(before, name)? / error).log(ratio)));
                 orders[*fine] = after.iter().filter_map(order).filter(|order| order.1.is_finite()).collect();

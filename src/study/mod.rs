@@ -78,8 +78,7 @@ pub fn study(study: &Study) -> Result<()> {
     let _lock = claim(&out)?;
     runner::run_all(&study.case, &requests, study.jobs.map_or_else(threads::cores, |jobs| jobs.get().into()))?;
 
-    let read =
-        |run: usize| checks.get(run).cloned().unwrap_or(Ok(())).and_then(|()| Outcome::read(&requests[run].folder));
+    let read = |run: usize| checks.get(run).cloned().unwrap_or(Ok(())).and_then(|()| requests[run].outcome());
     let outcomes: Vec<Result<Outcome>> = (0..requests.len()).map(read).collect();
     let (varied, own_reference) = outcomes.split_at(plan.runs.len());
     let findings = Findings::new(&plan, varied, given_reference.as_ref().or(own_reference.iter().flatten().next()));
@@ -90,7 +89,8 @@ pub fn study(study: &Study) -> Result<()> {
     findings.write_plots(&out, &shown)?;
     say(format!("\n{}\n", findings.table(&shown)));
     say(match shown[..] {
-        [] => "there is nothing to compare: that takes two runs with a probe, a line or a force".to_owned(),
+        [] => "there is nothing to compare: that takes a probe, a line or a force, and a reference that ends no sooner"
+            .to_owned(),
         _ => format!("these are {}, with observed orders in brackets", findings.yardstick),
     });
     say(format!("{TABLE}, convergence.svg and work-precision.svg are in {}", out.display()));

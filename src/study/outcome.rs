@@ -93,6 +93,9 @@ fn pairs(table: &Numbers, reference: &Numbers, title: &str, is_line: bool) -> Op
         return (end == known_end && values.len() == known.len())
             .then(|| values.iter().copied().zip(known.iter().copied()).collect());
     }
+    if known_end < end {
+        return None;
+    }
     let at = |time: f64| match known_times.partition_point(|&known| known < time) {
         after if known_times.get(after) == Some(&time) => Some(known[after]),
         after if after == 0 || after == known.len() => None,

@@ -43,7 +43,9 @@ impl Axis {
         let is_step = self.key == "time.window" || self.key.ends_with("time.step");
         let size =
             |value: &String| value.parse::<f64>().ok().filter(|v| *v > 0.0).map(|v| if is_step { v } else { 1.0 / v });
-        self.values.iter().map(size).collect::<Option<_>>().filter(|_| is_step || self.key.ends_with("mesh.refinement"))
+        // A value that is no size makes a run that fails.
+        (is_step || self.key.ends_with("mesh.refinement"))
+            .then(|| self.values.iter().map(|value| size(value).unwrap_or(f64::NAN)).collect())
     }
 }
 
@@ -57,6 +59,8 @@ impl Plan {
             let axis = Axis { key: key.trim().to_owned(), values: split(list) };
             if runs.len() * axis.values.len() > MAX_RUNS {
                 return Err(refuse(&format!("the study has over {MAX_RUNS} runs"), "give fewer values"));
+            } else if axis.sizes().is_some() && axis.values.iter().any(String::is_empty) {
+                return Err(refuse("a value is empty", "remove the extra comma"));
             } else if axes.iter().any(|other| other.key == axis.key) {
                 return Err(refuse("this key is varied twice", "give all its values in one list"));
             } else if (1..axis.values.len()).any(|i| axis.values[..i].contains(&axis.values[i])) {

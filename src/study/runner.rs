@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use robin_fsi_input::Result;
+use robin_fsi_input::{Error, Result};
 
 use super::outcome::Outcome;
 use crate::output::write_whole;
@@ -40,6 +40,14 @@ impl Request {
     fn is_done(&self) -> bool {
         fs::read_to_string(self.folder.join(STAMP)).is_ok_and(|stamp| stamp == self.stamp)
             && Outcome::read(&self.folder).is_ok()
+    }
+
+    /// A run that was refused has left only its log.
+    pub fn outcome(&self) -> Result<Outcome> {
+        Outcome::read(&self.folder).map_err(|error| {
+            let log = fs::read_to_string(self.folder.join("run.log")).unwrap_or_default();
+            log.lines().find_map(|line| line.strip_prefix("error: ")).map_or(error, Error::new)
+        })
     }
 
     fn start(&self, case: &Path, threads: usize) -> Result<Process> {

@@ -19,9 +19,9 @@ pub enum Stage {
 }
 
 impl Stage {
-    pub fn choose(case: &mut Case) -> Result<Self> {
+    pub fn choose(case: &mut Case, must_copy: bool) -> Result<Self> {
         let Some(link) = &mut case.link else { return Ok(Self::Copy) };
-        if case.externals.is_empty() || link.changed {
+        if must_copy || case.externals.is_empty() || link.changed {
             // The copies of the participants are folders side by side.
             link.config.set_exchange_directory("..");
             // Then they know, as embedded ones do, whether their meshes match.

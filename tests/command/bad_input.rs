@@ -67,6 +67,9 @@ fn a_fault_in_a_change_names_it() {
         ("fluid.density", "KEY=VALUE"),
         ("solid.material=rubber", "`linear`"),
         ("define.paek=1", "did you mean `peak`?"),
+        ("solid.define.peak=1", "no [define] table"),
+        ("solid.recoill=", "no such key"),
+        ("fluid.coupling.config=other.xml", "its own XML"),
     ] {
         assert_refused(&sandbox, &[change], &[&format!("--set {change}"), words]);
     }

@@ -9,7 +9,7 @@ const TABLE: &str = "case/solid-calculix/dashpots.csv";
 const CHECK: [&str; 4] = ["check", "case", "--solid", "solid-calculix"];
 
 /// A quadratic tetrahedron whose face z = 0 has the area 3, and a wedge and a brick whose faces there have 0.5 and 2.
-const DECK: &str = "** é\r\n*Node, nset=Nall\n1,0,0,0\n2,2.D0,0,0\n3,0,3\n4,0,0,1\n5,1,0,0\n6,1,1.5,0\n7,0,1.5,0\n8,0,0,.5\n\
+const DECK: &str = "** é\r\n*Node, nset=Nall\n1,0,0,0\n2,2.D0,0,0\n3,,3\n4,0,0,1\n5,1,0,0\n6,1,1.5,0\n7,0,1.5,0\n8,0,0,.5\n\
     9,1,0,.5\n10,0,1.5,.5\n11,5,0,0\n12,6,0,0\n13,5,1,0\n14,5,0,1\n15,6,0,1\n16,5,1,1\n17,3,0,0\n18,3,1,0\n19,3,0,1\n20,3,1,1\n\
     *Element, type=C3D10\n1, 1,2,3,4,5,6,\n7,8,9,10\n*ELEMENT,TYPE=C3D6\n2,11,12,13,14,15,16\n\
     *ELEMENT,TYPE=C3D8R\n7,17,11,13,18,19,14,16,20\n*ELEMENT,TYPE=SPRING1\n40,4\n\
@@ -61,6 +61,7 @@ fn the_fluid_refuses_dashpots_that_do_not_fit() {
     let sandbox = Sandbox::with("pressure-wave");
     assert_mentions(&sandbox.succeed(&CHECK), &["for a solid with dashpots"]);
     assert_mentions(&sandbox.fail(&CHECK, &[SMALL[0], "coupling.robin=400"]), &["have L = 500"]);
+    assert_mentions(&sandbox.fail(&CHECK, &[SMALL[0], "coupling.data.Force.flip=true"]), &["signs"]);
     assert_mentions(&sandbox.fail(&CHECK, &[SMALL[0], "fluid.mesh.scale=2", "fluid.lines={}"]), &["do not overlap"]);
     sandbox.edit("case/solid-calculix/wall.inp", "*INCLUDE, INPUT=dash", "** INPUT=dash");
     assert_mentions(&sandbox.fail(&CHECK, &SMALL[..1]), &["wall.inp: has no dashpots"]);

@@ -52,6 +52,23 @@ fn the_finest_run_and_a_reference_give_the_same_order() {
 }
 
 #[test]
+fn uneven_steps_give_no_order_and_a_short_reference_no_error() {
+    let (sandbox, vary) = (Sandbox::with("pressure-wave"), ["--vary", "time.window=1e-4,5e-5,1.25e-5"]);
+    study(&sandbox, &vary, &SMALL);
+    assert_eq!(cells(&sandbox, "axis.pressure.order"), ["", "", ""]);
+    sandbox.run(&[SMALL[0], "time.end=2e-4"]);
+    assert_mentions(
+        &study(&sandbox, &[&vary[..], &["--reference", "out-0"]].concat(), &SMALL),
+        &["nothing to compare"],
+    );
+    assert_mentions(&sandbox.fail(&["study", "case", "--vary", "time.window=1,2,"], &[]), &["extra comma"]);
+    assert_mentions(
+        &sandbox.fail(&["study", "case", "--vary", "coupling.corrections=0,1"], &["coupling.tolerance=0.1"]),
+        &["exclude"],
+    );
+}
+
+#[test]
 fn it_carries_on_past_a_failed_run_and_keeps_values_as_text() {
     let sandbox = Sandbox::with("pressure-wave");
     let vary = ["--vary", "coupling.robin=500,-1,400", "--vary", "define.peak=-1 * if(t < 1, 2, 3),sqrt(1e-3 - t)"];

@@ -100,6 +100,13 @@ impl Document {
         self.overrides.push((change, line));
     }
 
+    /// Whether `change` removes a key that is there.
+    pub fn loses(&self, change: &Override) -> bool {
+        let Ok(root) = self.merged().map(|root| DeValue::Table(root.into_inner())) else { return false };
+        let found = change.key.iter().try_fold(&root, |value, step| value.get(step.as_str()).map(Spanned::get_ref));
+        change.value.is_none() && found.is_some()
+    }
+
     pub fn root(&self) -> Place<'_> {
         Place { document: self, key: Vec::new() }
     }

@@ -61,6 +61,8 @@ fn a_stranger_runs_in_the_case_or_with_a_changed_xml_in_a_copy() {
     sandbox.solve(&RUN, &SMALL);
     assert!(difference(&probe("out-2/case/solid-other/results-2"), &probe("out-0")[..30]) < 1e-8);
     assert_mentions(&sandbox.read("out-2/solid.log"), &["waiting for Fluid", "done in"]);
+    sandbox
+        .succeed(&[&["study", "--jobs=2", "--vary=fluid.viscosity=0.03,0.04", "--set", SMALL[0]], &RUN[1..]].concat());
     wait_until(|| processes(&sandbox).is_empty());
 }
 
