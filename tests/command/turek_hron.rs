@@ -1,6 +1,6 @@
 //! The benchmarks of Turek and Hron, on the tutorial's mesh.
 
-use crate::support::{FLUID, SOLID, Sandbox, assert_near};
+use crate::support::{FLUID, SOLID, Sandbox, assert_mentions, assert_near};
 
 /// The lift depends on the cells at the beam's corners by over a percent, until they are halved.
 #[test]
@@ -19,6 +19,18 @@ fn csm1_gives_the_published_deflection() {
     let results = Sandbox::with("turek-hron-fsi3").solve(&["solid", SOLID, "--alone"], &set);
     assert_near(results.last("probes/tip.csv", "displacement_x"), -7.187e-3, 0.01);
     assert_near(results.last("probes/tip.csv", "displacement_y"), -66.10e-3, 0.01);
+}
+
+#[test]
+fn the_elastic_mesh_follows_a_bend_that_tangles_the_harmonic_one() {
+    let load = "solid.body_force=[0, '-1.2e5 * t * (x - 0.47) / 0.13']";
+    let (sandbox, set) = (
+        Sandbox::with("turek-hron-fsi3"),
+        [load, "define.mean_inflow=0", "time.window=0.02", "time.end=1", "coupling.tolerance=1e-3"],
+    );
+    assert_mentions(&sandbox.fail(&["run", "case"], &set), &["inverted cell", "elastic"]);
+    let results = sandbox.run(&[&set[..], &["fluid.mesh_motion.model=elastic"]].concat());
+    assert!(results.last("history.csv", "fluid_least_jacobian") > 0.1);
 }
 
 #[test]

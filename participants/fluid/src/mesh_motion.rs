@@ -1,21 +1,120 @@
-//! The extension of Masud and Hughes, which moves the mesh with the interface:
+//! Moves the mesh with the interface. Its displacement `d` is given there, zero on all other boundaries, and between
+//! them solves one of
 //!
 //! ```text
-//! div (k ∇d) = 0,    k = 1 + (V_max - V_min) / V
+//! harmonic    div (k ∇d) = 0                         k = 1 + (V_max - V_min) / V
+//! elastic     div (k (∇d + ∇dᵀ + div d I)) = 0       k = (V_max / V)^stiffening
 //! ```
 //!
-//! with `d` given on the interface and zero on all other boundaries. `V` is a cell's reference volume, so small cells
-//! are stiff and keep their shape. The matrix never changes.
+//! where `V` is a cell's reference volume, so that small cells are stiff and keep their shape. The first is the
+//! extension of Masud and Hughes. The second costs more, but lets stiff cells turn with a corner. Neither matrix changes.
 
-use robin_fsi_fem::{Extension, Problem, Space};
-use robin_fsi_input::{Error, Result};
+use std::sync::Arc;
 
-pub fn extension<const D: usize>(space: &Space<D>, problem: &Problem<D>) -> Result<Extension<D>> {
-    let volume = |cell| space.cell_points(&space.nodes, cell).map(|point| point.weight).sum();
-    let volumes: Vec<f64> = (0..space.cell_count()).map(volume).collect();
-    let spread = volumes.iter().copied().fold(0.0, f64::max) - volumes.iter().copied().fold(f64::MAX, f64::min);
-    let stiffness: Vec<f64> = volumes.iter().map(|volume| 1.0 + spread / volume).collect();
-    Extension::new(space, &problem.interface, &stiffness, problem.options).map_err(|_| {
-        Error::new("the mesh cannot be moved: its cells are too badly shaped").help("mesh the fluid again")
-    })
+use robin_fsi_fem::tensor::trace;
+use robin_fsi_fem::{Constraints, Extension, Fields, Given, Jet, Physics, Problem, Real, Space, Surface};
+use robin_fsi_input::{Error, Positive, Result};
+use serde::Deserialize;
+
+const USUAL_STIFFENING: f64 = 1.5;
+
+#[derive(Clone, Copy, Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct MotionSettings {
+    model: Model,
+    stiffening: Option<Positive>,
+}
+
+#[derive(Clone, Copy, Default, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Model {
+    #[default]
+    Harmonic,
+    Elastic,
+}
+
+pub enum MeshMotion<const D: usize> {
+    Harmonic(Extension<D>),
+    /// With `k` at each node, as the first component.
+    Elastic(Box<Problem<D>>, Vec<[f64; D]>),
+}
+
+/// The first component of the given source is `k`.
+struct Elastic;
+
+impl<const D: usize> Physics<D> for Elastic {
+    const HAS_PRESSURE: bool = false;
+
+    #[inline(always)]
+    fn flux<T: Real>(&self, d: &Jet<T, D>, given: &Given<T, D>) -> Jet<T, D> {
+        let mut flux = Jet::filled(d.pressure.constant(0.0));
+        for i in 0..D {
+            for k in 0..D {
+                flux.gradient[i][k] = (d.gradient[i][k] + d.gradient[k][i]) * given.source[0];
+            }
+            flux.gradient[i][i] = flux.gradient[i][i] + trace(&d.gradient) * given.source[0];
+        }
+        flux
+    }
+}
+
+fn immovable() -> Error {
+    Error::new("the mesh cannot be moved: its cells differ too much, or are too badly shaped")
+        .help("mesh the fluid again, or use less mesh_motion.stiffening")
+}
+
+impl<const D: usize> MeshMotion<D> {
+    pub fn new(space: &Arc<Space<D>>, flow: &Problem<D>, settings: MotionSettings) -> Result<Self> {
+        let volume = |cell| space.cell_points(&space.nodes, cell).map(|point| point.weight).sum();
+        let volumes: Vec<f64> = (0..space.cell_count()).map(volume).collect();
+        let (least, most) =
+            (volumes.iter().copied().fold(f64::MAX, f64::min), volumes.iter().copied().fold(0.0, f64::max));
+        if let Model::Harmonic = settings.model {
+            let stiffness: Vec<f64> = volumes.iter().map(|volume| 1.0 + (most - least) / volume).collect();
+            return Extension::new(space, &flow.interface, &stiffness, flow.options)
+                .map(Self::Harmonic)
+                .map_err(|_| immovable());
+        }
+        // The total volume and the number of the cells at each vertex. Between vertices, `k` is linear.
+        let mut around = vec![[0.0; 2]; space.vertex_count()];
+        for (cell, volume) in volumes.iter().enumerate() {
+            space.cell(cell)[..=D]
+                .iter()
+                .map(|&v| v as usize)
+                .for_each(|v| around[v] = [around[v][0] + volume, around[v][1] + 1.0]);
+        }
+        let stiffening = settings.stiffening.map_or(USUAL_STIFFENING, |power| power.0);
+        let at = |vertex: u32| (most * around[vertex as usize][1] / around[vertex as usize][0]).powf(stiffening);
+        let stiffness = space.node_ends().iter().map(|&[a, b]| [(at(a) + at(b)) / 2.0; D]).collect();
+        let mut fixed = vec![[false; D]; space.nodes.len()];
+        space.nodes_on(&space.mesh.surface).into_iter().for_each(|node| fixed[node as usize] = [true; D]);
+        let problem = Problem::new(
+            space.clone(),
+            false,
+            Constraints::new(fixed, &[]),
+            Surface::new(space, Vec::new()),
+            flow.options,
+        );
+        Ok(Self::Elastic(problem.into(), stiffness))
+    }
+
+    /// Moves `field` to the extension of `target`. A new `step` lies that long after the last call.
+    pub fn follow(
+        &mut self,
+        space: &Space<D>,
+        interface: &Surface,
+        target: &[[f64; D]],
+        step: Option<f64>,
+        field: &mut [[f64; D]],
+    ) -> Result<()> {
+        match self {
+            Self::Harmonic(extension) => extension.follow(interface, target, step, field),
+            Self::Elastic(problem, stiffness) => {
+                interface.nodes.iter().zip(target).for_each(|(&node, &value)| field[node as usize] = value);
+                let fields = Fields { positions: &space.nodes, source: stiffness, motion: stiffness };
+                problem.solve(&Elastic, fields, 0.0, field.as_flattened_mut()).map_err(|_| immovable())?;
+            }
+        }
+        Ok(())
+    }
 }

@@ -5,13 +5,13 @@ use robin_fsi_common::{
     Boundaries, Exact, Field, Ledger, Mode, Model, Region, Scalar, Setup, State, Stepper, Vector, Work,
 };
 use robin_fsi_fem::tensor::dot;
-use robin_fsi_fem::{Extension, Fields, Reactions};
+use robin_fsi_fem::{Fields, Reactions};
 use robin_fsi_input::{Document, Error, Result};
 use robin_fsi_mesh::RawMesh;
 use robin_fsi_mesh::point::show;
 
 use crate::flux::{Energy, Flow, MassSource};
-use crate::mesh_motion;
+use crate::mesh_motion::{MeshMotion, MotionSettings};
 use crate::settings::{Equations, FluidSettings};
 
 struct Fluid<const D: usize> {
@@ -22,7 +22,8 @@ struct Fluid<const D: usize> {
     body_force: Option<Vector<D>>,
     mass_source: Option<Scalar>,
     /// Made when the mesh first moves.
-    mesh_motion: Option<Extension<D>>,
+    mesh_motion: Option<MeshMotion<D>>,
+    motion_settings: MotionSettings,
     /// At each node, in the last step: the mesh's displacement, position and velocity, and the source of momentum.
     displacement: Vec<[f64; D]>,
     positions: Vec<[f64; D]>,
@@ -75,6 +76,7 @@ pub fn build<const D: usize>(
         body_force: scope.nonzero_vector(&settings.body_force, &root.at("body_force"))?,
         mass_source: scope.nonzero_scalar(&settings.mass_source, &root.at("mass_source"))?,
         mesh_motion: None,
+        motion_settings: settings.mesh_motion,
         displacement: zeros.clone(),
         positions: space.nodes.clone(),
         mesh_velocity: zeros.clone(),
@@ -114,9 +116,9 @@ impl<const D: usize> Fluid<D> {
         let motion = match &mut self.mesh_motion {
             Some(motion) => motion,
             None if self.equations == Equations::Stokes || target.iter().all(|&value| value == 0.0) => return Ok(()),
-            empty => empty.insert(mesh_motion::extension(space, problem)?),
+            empty => empty.insert(MeshMotion::new(space, problem, self.motion_settings)?),
         };
-        motion.follow(&problem.interface, target.as_chunks().0, new_step, &mut self.displacement);
+        motion.follow(space, &problem.interface, target.as_chunks().0, new_step, &mut self.displacement)?;
         for ((position, node), displacement) in self.positions.iter_mut().zip(&space.nodes).zip(&self.displacement) {
             *position = std::array::from_fn(|i| node[i] + displacement[i]);
         }
@@ -234,8 +236,8 @@ impl<const D: usize> Fluid<D> {
     fn inverted_cell(&self) -> Error {
         let (place, _) = self.stepper.space.place_of_least(&self.positions, |point| point.weight);
         Error::new(format!("the moving mesh has an inverted cell at {}", show(&place))).help(
-            "the solid moves too far for the mesh. Check the units of its stiffness and of the loads; then try a \
-             smaller time.window, or cells that grow faster away from the interface",
+            "the solid moves too far for the mesh. Check the units of its stiffness and of the loads; then try \
+             fluid.mesh_motion.model = \"elastic\", a smaller time.window, or cells that grow faster away from the interface",
         )
     }
 }

@@ -4,6 +4,8 @@ use robin_fsi_common::{BoundaryKeys, participant_settings};
 use robin_fsi_input::{Formula, Names, Positive};
 use serde::Deserialize;
 
+use crate::mesh_motion::MotionSettings;
+
 participant_settings! {
     pub struct FluidSettings {
         #[serde(default)]
@@ -13,6 +15,8 @@ participant_settings! {
         pub viscosity: Positive,
         pub body_force: Option<Vec<Formula>>,
         pub mass_source: Option<Formula>,
+        #[serde(default)]
+        pub mesh_motion: MotionSettings,
         #[serde(default)]
         pub boundary: BTreeMap<String, Boundary>,
         #[serde(default)]
