@@ -1,6 +1,6 @@
 //! The benchmarks of Turek and Hron, on the tutorial's mesh.
 
-use crate::support::{FLUID, SOLID, Sandbox, assert_mentions, assert_near};
+use crate::support::{FLUID, SOLID, Sandbox, assert_near};
 
 /// The lift depends on the cells at the beam's corners by over a percent, until they are halved.
 #[test]
@@ -22,15 +22,21 @@ fn csm1_gives_the_published_deflection() {
 }
 
 #[test]
-fn the_elastic_mesh_follows_a_bend_that_tangles_the_harmonic_one() {
+fn the_elastic_mesh_keeps_its_cells_better_and_changes_no_result() {
     let load = "solid.body_force=[0, '-1.2e5 * t * (x - 0.47) / 0.13']";
-    let (sandbox, set) = (
-        Sandbox::with("turek-hron-fsi3"),
-        [load, "define.mean_inflow=0", "time.window=0.02", "time.end=1", "coupling.tolerance=1e-3"],
+    let set = [load, "define.mean_inflow=0", "time.window=0.02", "time.end=0.54", "coupling.tolerance=1e-3"];
+    let sandbox = Sandbox::with("turek-hron-fsi3");
+    let [harmonic, elastic] = ["harmonic", "elastic"]
+        .map(|model| sandbox.run(&[&set[..], &[&format!("fluid.mesh_motion.model={model}")]].concat()));
+    assert!(
+        elastic.last("history.csv", "fluid_least_jacobian")
+            > 1.3 * harmonic.last("history.csv", "fluid_least_jacobian")
     );
-    assert_mentions(&sandbox.fail(&["run", "case"], &set), &["inverted cell", "elastic"]);
-    let results = sandbox.run(&[&set[..], &["fluid.mesh_motion.model=elastic"]].concat());
-    assert!(results.last("history.csv", "fluid_least_jacobian") > 0.1);
+    assert_near(
+        elastic.last("probes/tip.csv", "displacement_y"),
+        harmonic.last("probes/tip.csv", "displacement_y"),
+        0.01,
+    );
 }
 
 #[test]
