@@ -9,6 +9,8 @@ use crate::algebra::{add_scaled, dot, fill};
 const MOST_COLUMNS: usize = 100;
 /// A column is dropped when the newer ones leave less than this share of it.
 const INDEPENDENCE: f64 = 1e-2;
+/// An iteration that leaves more than this share of its residual has been misled by the columns of earlier windows.
+const SLOW: f64 = 0.6;
 /// The next window's first guess, from the last windows' solutions, newest first.
 const EXTRAPOLATIONS: [&[f64]; 3] = [&[1.0], &[2.0, -1.0], &[3.0, -3.0, 1.0]];
 
@@ -24,6 +26,8 @@ struct Column {
 pub struct Accelerator {
     /// Newest first.
     columns: VecDeque<Column>,
+    /// How many of them are from this window.
+    recent: usize,
     spare: Vec<Column>,
     /// The last iteration of this window, if `primed`.
     last: Column,
@@ -37,17 +41,23 @@ impl Accelerator {
     pub fn new(initial: Vec<f64>) -> Self {
         let factor = vec![[0.0; MOST_COLUMNS]; MOST_COLUMNS];
         let (columns, spare, last) = Default::default();
-        Self { columns, spare, last, primed: false, factor, solutions: [initial].into() }
+        Self { columns, recent: 0, spare, last, primed: false, factor, solutions: [initial].into() }
     }
 
     /// Drops all columns, when the map that they describe has changed.
     pub fn forget(&mut self) {
         self.spare.extend(self.columns.drain(..));
-        self.primed = false;
+        (self.primed, self.recent) = (false, 0);
     }
 
     /// Sets `input` to the next iterate, after one that gave `output` with this weighted `residual`.
     pub fn improve(&mut self, output: &[f64], residual: &[f64], input: &mut [f64]) {
+        // The first iteration after an extrapolation often gains little, whatever the columns.
+        if self.recent > 0 && dot(residual, residual) > SLOW.powi(2) * dot(&self.last.residual, &self.last.residual) {
+            for index in ((self.recent + self.columns.len()) / 2..self.columns.len()).rev() {
+                self.drop_column(index);
+            }
+        }
         self.learn(output, residual);
         let (count, mut shares) = (self.columns.len(), [0.0; MOST_COLUMNS]);
         for (i, column) in self.columns.iter().enumerate() {
@@ -67,7 +77,7 @@ impl Accelerator {
     /// Takes `output` for the window's solution, and sets `input` to the next window's first guess.
     pub fn finish_window(&mut self, output: &[f64], residual: &[f64], input: &mut [f64]) {
         self.learn(output, residual);
-        self.primed = false;
+        (self.primed, self.recent) = (false, 0);
         let oldest = (self.solutions.len() == EXTRAPOLATIONS.len()).then(|| self.solutions.pop_back());
         output.clone_into(self.solutions.push_front_mut(oldest.flatten().unwrap_or_default()));
         input.fill(0.0);
@@ -91,6 +101,7 @@ impl Accelerator {
             let others = [&column.residual].into_iter().chain(self.columns.iter().map(|other| &other.residual));
             column.products.extend(others.map(|other| dot(other, &column.residual)));
             self.columns.push_front(column);
+            self.recent += 1;
             self.factorise();
         }
         residual.clone_into(&mut self.last.residual);
@@ -117,6 +128,7 @@ impl Accelerator {
 
     fn drop_column(&mut self, index: usize) {
         self.spare.extend(self.columns.remove(index));
+        self.recent -= usize::from(index < self.recent);
         for (newer, column) in self.columns.iter_mut().enumerate().take(index) {
             column.products.remove(index - newer);
         }
