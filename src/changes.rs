@@ -8,10 +8,12 @@ use robin_fsi_input::{Document, Error, Override, Result, suggest};
 /// Tables of both participants' files, which a key sets in both.
 const SHARED_TABLES: [&str; 6] = ["time", "coupling", "mesh", "solver", "output", "define"];
 const CONFIG_KEYS: [&str; 4] = ["time.window", "time.end", "coupling.corrections", "coupling.tolerance"];
+const ITERATION_KEYS: [&str; 2] = ["coupling.corrections", "coupling.tolerance"];
 /// Where a window that iterates to a tolerance gives up.
 const MOST_SOLVES: u32 = 100;
 
 /// What a participant's file defines, and which changes have removed keys from it.
+#[derive(Clone)]
 pub struct Footprint {
     pub role: Role,
     pub defined: Vec<String>,
@@ -24,13 +26,21 @@ pub struct Change<'a> {
     value: &'a str,
 }
 
+/// Whether the argument `new` of `--set` takes the place of `old`.
+pub fn replaces(new: &str, old: &str) -> bool {
+    let keys = [new, old].map(|argument| argument.split('=').next().unwrap_or_default().trim());
+    keys[0] == keys[1] || keys.iter().all(|key| ITERATION_KEYS.contains(key))
+}
+
+fn names_a_file(key: &str) -> bool {
+    let is_waveform = key.starts_with("waveforms.") && key.ends_with(".file");
+    is_waveform || ["mesh.file", "mesh.markers", "coupling.config", "coupling.dashpots.table"].contains(&key)
+}
+
 impl<'a> Change<'a> {
     pub fn parse_all(arguments: &'a [String]) -> Result<Vec<Self>> {
         let changes = arguments.iter().map(|argument| Self::parse(argument)).collect::<Result<Vec<_>>>()?;
-        if ["coupling.corrections", "coupling.tolerance"]
-            .iter()
-            .all(|key| changes.iter().any(|change| change.key == *key))
-        {
+        if ITERATION_KEYS.iter().all(|key| changes.iter().any(|change| change.key == *key)) {
             return Err(Error::new("coupling.corrections and coupling.tolerance exclude each other").help("set one"));
         }
         Ok(changes)
@@ -129,7 +139,7 @@ impl<'a> Change<'a> {
         let Some(key) = self.key_for(role) else { return Ok(None) };
         let change = match key {
             // A path on the command line is relative to where the command runs, not to the file.
-            "mesh.file" | "mesh.markers" | "coupling.config" | "coupling.dashpots.table" if !self.value.is_empty() => {
+            _ if names_a_file(key) && !self.value.is_empty() => {
                 let path = std::path::absolute(Path::new(self.value.trim_matches('"')))
                     .map_err(|cause| Error::new(format!("{}: {cause}", self.label)))?;
                 Override::set_path(&self.label, &key.split('.').collect::<Vec<_>>(), &path)

@@ -2,6 +2,7 @@ use std::num::{NonZeroU16, NonZeroU32};
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use serde::{Deserialize, Serialize};
 
 /// Fluid-structure interaction with an explicit, parallel Robin-Robin coupling
 #[derive(Parser)]
@@ -22,7 +23,7 @@ pub enum Command {
     },
     /// Validate a case without solving
     Check {
-        /// The case's folder; or any preCICE configuration, to see which of its participants robin-fsi can play
+        /// The case's folder, a fluid.toml or a solid.toml; or any preCICE configuration, to see which of its participants robin-fsi can play
         case: PathBuf,
         #[command(flatten)]
         choice: Choice,
@@ -37,6 +38,24 @@ pub enum Command {
     Solid(OneSide),
     /// Run a case for every combination of some settings, and compare the results
     Study(Study),
+    /// Write report.html for a run or a study, finished or not
+    Report {
+        /// Its output folder
+        dir: PathBuf,
+    },
+    /// Print the JSON schema of a settings file, for an editor
+    Schema {
+        #[arg(value_enum)]
+        file: SettingsFile,
+        /// Print a table of its keys instead
+        #[arg(long)]
+        markdown: bool,
+    },
+    /// Print the completions for a shell
+    Completions {
+        #[arg(value_enum)]
+        shell: clap_complete::Shell,
+    },
     /// Write the dashpots that let an unmodified solid couple at one solve a window
     Dashpots(Dashpots),
     /// Runs ./run.sh for `run`, and ends all of its processes when the standard input closes
@@ -60,7 +79,7 @@ pub struct Whole {
     pub options: RunOptions,
 }
 
-#[derive(Args, Default)]
+#[derive(Args, Clone, Default, Serialize, Deserialize)]
 pub struct Choice {
     /// The fluid's folder in the case. Without a fluid.toml, its run.sh is started [default: fluid-robin]
     #[arg(long, value_name = "FOLDER")]
@@ -129,6 +148,12 @@ pub enum CouplerKind {
     Precice,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub enum SettingsFile {
+    Fluid,
+    Solid,
+}
+
 #[derive(Args)]
 pub struct Changes {
     /// Change a setting for this run only, as in time.window=5e-5 or fluid.viscosity=0.04; KEY= removes it
@@ -144,6 +169,10 @@ pub struct RunOptions {
     /// Replace earlier results in the output folder
     #[arg(long)]
     pub overwrite: bool,
+    /// Go on from the latest checkpoint, or from that of WINDOW, with the run's earlier --set and any new ones. Without
+    /// --out, in the last of the results
+    #[arg(long, value_name = "WINDOW", require_equals = true, conflicts_with = "overwrite")]
+    pub restart: Option<Option<u64>>,
     /// How many threads to use [default: one for each core]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroU16>,
@@ -161,6 +190,9 @@ pub struct OneSide {
     /// Run without a partner: the interface is a rigid wall for the fluid, and unloaded for the solid
     #[arg(long)]
     pub alone: bool,
+    /// With --restart, use the XML as it is, so that its end time counts from the checkpoint, as for another code
+    #[arg(long, requires = "restart", conflicts_with = "alone")]
+    pub keep_xml: bool,
     /// Set by `run`, which owns the output folder and shows the progress
     #[arg(long, hide = true, requires = "out")]
     pub supervised: bool,

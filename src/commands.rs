@@ -1,6 +1,7 @@
 //! The commands that run a case or one side of it.
 
 use std::path::{Path, PathBuf};
+use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use precice_config::Role;
@@ -8,21 +9,25 @@ use robin_fsi_adapters::{Clock, Embedded};
 use robin_fsi_input::{Error, Result};
 
 use crate::case::{CONFIG_FILE, Case, Link};
-use crate::cli::{CouplerKind, OneSide, RunOptions, Whole};
+use crate::cli::{Choice, CouplerKind, OneSide, RunOptions, Whole};
 use crate::job::{self, Connect, Crew, Job, Patience, require_precice};
-use crate::output::{Folder, Summary};
-use crate::{check, progress, say, supervision, threads};
+use crate::output::{Folder, SideSummary, Status, Summary};
+use crate::restart::agreement::{self, Venue};
+use crate::restart::{self, Orders, Shelf, Start, interrupt};
+use crate::{check, progress, report, say, supervision, threads, warn};
 
 /// How long `run` lets a peer take to connect, unless told otherwise.
 const CONNECTION_LIMIT: Duration = Duration::from_secs(600);
 
-pub fn run(arguments: &Whole) -> Result<()> {
+pub fn run(arguments: &Whole) -> Result<ExitCode> {
     let Whole { case: folder, coupler, choice, supervised, options } = arguments;
     let (started, threads) = (Instant::now(), threads::set_up(options.threads));
     if *supervised {
         supervision::end_with_supervisor();
     }
-    let mut case = Case::whole(folder, choice, &options.changes.set)?;
+    let (earlier, orders) = restart::recall(options, choice, folder)?;
+    let mut case = Case::whole(folder, &orders.choice, &orders.set)?;
+    let Some(site) = Site::find(&mut case, earlier, options, false)? else { return Ok(ExitCode::SUCCESS) };
     let embedded = if *coupler == Some(CouplerKind::Precice) { None } else { embed(&case, coupler.is_some())? };
     if embedded.is_none() {
         require_precice()?;
@@ -34,32 +39,35 @@ pub fn run(arguments: &Whole) -> Result<()> {
     }
     // The runs of a study go side by side, so none may work in the case.
     let stage = supervision::Stage::choose(&mut case, *supervised)?;
-    let (out, summary) = begin(&case, folder, options, if embedded.is_some() { "embedded" } else { "precice" })?;
+    let (out, summary) = site.begin(&case, folder, &orders, if embedded.is_some() { "embedded" } else { "precice" })?;
     // The fluid has most of the work, and takes over the solid's cores while that waits.
     let share = |role| if role == Role::Fluid { threads } else { (threads / 2).max(1) };
     let outcome = match embedded {
         Some(couplers) => {
-            let (schedule, roles) = (case.schedule, [Role::Fluid, Role::Solid]);
+            let (timeline, roles) = (case.timeline(), [Role::Fluid, Role::Solid]);
             let job = |((side, coupler), role): ((_, Embedded), _)| Job {
                 side,
                 connect: Box::new(move |_| Ok(Box::new(coupler))),
                 threads: share(role),
-                schedule,
+                timeline,
+                venue: Venue { folder: calls(&out), is_supervised: *supervised },
             };
             let mut crew = Crew::start(case.sides.into_iter().zip(couplers).zip(roles).map(job), &out, None);
-            let watched = progress::watch(&out, &roles, schedule, || crew.is_done());
+            let watched = progress::watch(&out, &roles, timeline, || crew.is_done());
             crew.outcome().and(watched)
         }
         None => stage.supervise(case, &out, share, options.wait),
     };
-    finish(&out, summary, started, outcome)
+    finish(&out, summary, started, outcome, !supervised)
 }
 
 /// The two ends of the embedded coupler. A case that it cannot run gives `None`, or an error if it was `asked` for.
 fn embed(case: &Case, asked: bool) -> Result<Option<[Embedded; 2]>> {
     match (&case.link, &case.sides[..], &case.externals[..]) {
         (Some(Link { robin: Some(coupling), .. }), [fluid, solid], []) => {
-            let mut ends = Embedded::pair(coupling, fluid.setup.model.interface(), solid.setup.model.interface())
+            let mut coupling = coupling.clone();
+            coupling.schedule = case.timeline().rest();
+            let mut ends = Embedded::pair(&coupling, fluid.setup.model.interface(), solid.setup.model.interface())
                 .map_err(Error::new)?;
             if case.sides.iter().flat_map(|side| &side.setup.settings.coupling).any(|coupling| coupling.sequential) {
                 ends[1].wait_for_peer();
@@ -74,60 +82,143 @@ fn embed(case: &Case, asked: bool) -> Result<Option<[Embedded; 2]>> {
     }
 }
 
-pub fn run_one_side(role: Role, arguments: OneSide) -> Result<()> {
-    let OneSide { file, alone, supervised, options } = arguments;
+pub fn run_one_side(role: Role, arguments: OneSide) -> Result<ExitCode> {
+    let OneSide { file, alone, keep_xml, supervised, options } = arguments;
     let (started, threads) = (Instant::now(), threads::set_up(options.threads));
-    if supervised {
-        supervision::end_with_supervisor();
-    }
     let file = file.unwrap_or_else(|| PathBuf::from(format!("{}.toml", role.name())));
-    let mut case = Case::one_side(role, &file, alone, &options.changes.set)?;
-    let (schedule, member) = (case.schedule, case.sides[0].part.as_ref().map(|part| part.member.clone()));
+    let beside = file.parent().unwrap_or(Path::new(""));
+    let given = options.out.as_deref().filter(|_| supervised).map(Folder::shared);
+    let (earlier, orders) = match &given {
+        Some(out) => {
+            supervision::end_with_supervisor();
+            (options.restart.map(|_| out.clone()), Orders { set: options.changes.set.clone(), ..Orders::default() })
+        }
+        None => restart::recall(&options, &Choice::default(), beside)?,
+    };
+    let mut case = Case::one_side(role, &file, alone, &orders.set)?;
+    let member = case.sides[0].part.as_ref().map(|part| part.member.clone());
     if member.is_some() {
         require_precice()?;
     }
-    let (out, summary) = match options.out.as_deref().filter(|_| supervised) {
-        Some(out) => (Folder::of_supervisor(out), None),
+    let Some(site) = Site::find(&mut case, earlier, &options, keep_xml)? else { return Ok(ExitCode::SUCCESS) };
+    let (out, summary) = match given {
+        Some(out) => (out, None),
         None => {
-            case.check_against_sibling(&options.changes.set)?;
-            let coupler = if member.is_some() { "precice" } else { "none" };
-            begin(&case, file.parent().unwrap_or(Path::new("")), &options, coupler)
-                .map(|(out, summary)| (out, Some(summary)))?
+            case.check_against_sibling(&orders.set)?;
+            let (out, summary) =
+                site.begin(&case, beside, &orders, if member.is_some() { "precice" } else { "none" })?;
+            (out, Some(summary))
         }
     };
-    let (connect, patience): (Connect, _) = match (&case.link, &member) {
-        (Some(link), Some(member)) => {
+    let (timeline, mut venue) = (case.timeline(), Venue { folder: calls(&out), is_supervised: supervised });
+    let (connect, patience): (Connect, _) = match (&case.link, member) {
+        (Some(link), Some(mut member)) => {
             let each_wait = options.wait.map(|seconds| Duration::from_secs(seconds.get().into()));
-            let patience = Patience::new(member, each_wait.or(supervised.then_some(CONNECTION_LIMIT)), each_wait);
-            supervision::announce(member);
-            // preCICE compares the two sides' configurations, so an unchanged one is read where it is.
-            let config = if link.changed { out.case().join(CONFIG_FILE) } else { link.path.clone() };
-            (job::through_precice(config, member.clone(), &case.sides[0], &patience), Some(patience))
+            let patience = Patience::new(&member, each_wait.or(supervised.then_some(CONNECTION_LIMIT)), each_wait);
+            supervision::announce(&member);
+            if let Some(directory) = member.exchange_directories.first().filter(|_| !supervised) {
+                venue.folder = Path::new(directory).join("precice-run/robin-fsi");
+            }
+            let config = match if keep_xml { None } else { restart::write_config(&case, &out)? } {
+                Some(config) => {
+                    member.end = Some(timeline.rest().end);
+                    config
+                }
+                None if link.changed => out.case().join(CONFIG_FILE),
+                // preCICE compares the two sides' configurations, so an unchanged one is read where it is.
+                None => link.path.clone(),
+            };
+            (job::through_precice(config, member, &case.sides[0], &patience), Some(patience))
         }
-        _ => (Box::new(move |_| Ok(Box::new(Clock::new(schedule)))), None),
+        _ => (Box::new(move |_| Ok(Box::new(Clock::new(timeline.rest())))), None),
     };
-    let mut crew = Crew::start([Job { side: case.sides.remove(0), connect, threads, schedule }], &out, patience);
-    let Some(summary) = summary else { return crew.outcome() };
-    let watched = progress::watch(&out, &[role], schedule, || crew.is_done());
-    finish(&out, summary, started, crew.outcome().and(watched))
+    let mut crew = Crew::start([Job { side: case.sides.remove(0), connect, threads, timeline, venue }], &out, patience);
+    let Some(summary) = summary else {
+        let was_asked = |()| SideSummary::read(&out, role).is_some_and(|side| side.status == Status::Interrupted);
+        return crew
+            .outcome()
+            .map(was_asked)
+            .map(|was_asked| if was_asked { interrupt::STATUS.into() } else { ExitCode::SUCCESS });
+    };
+    let watched = progress::watch(&out, &[role], timeline, || crew.is_done());
+    finish(&out, summary, started, crew.outcome().and(watched), true)
 }
 
-fn begin(case: &Case, beside: &Path, options: &RunOptions, coupler: &'static str) -> Result<(Folder, Summary)> {
-    let inputs = case.inputs();
-    let out = Folder::claim(options.out.as_deref(), beside, options.overwrite, inputs.iter().map(PathBuf::as_path))?;
-    case.write_copy(&out.case())?;
-    check::describe(case);
-    Ok((out, Summary::new(case, coupler)))
+/// Where sides that share an output folder agree on their checkpoints.
+fn calls(out: &Folder) -> PathBuf {
+    out.checkpoints().join("calls")
 }
 
-fn finish(out: &Folder, mut summary: Summary, started: Instant, outcome: Result<()>) -> Result<()> {
-    let (seconds, place) = (started.elapsed().as_secs_f64(), out.path().display());
-    match summary.complete(out, seconds, outcome) {
-        Ok(()) => {
-            summary.verdict.into_iter().for_each(say);
-            say(format!("done in {seconds:.2} s; results in {place}"));
-            Ok(())
-        }
-        Err(error) => Err(Error::new(format!("{error}\nthe results so far are in {place}"))),
+/// Where a run's results go.
+enum Site {
+    New { wanted: Option<PathBuf>, overwrite: bool },
+    Resumed(Folder),
+}
+
+impl Site {
+    /// Resumes `case` from the `earlier` run that is to be restarted. `None` if that has nothing left to do.
+    fn find(case: &mut Case, earlier: Option<Folder>, options: &RunOptions, keeps_xml: bool) -> Result<Option<Self>> {
+        let new = match (earlier, options.restart) {
+            (_, None) => return Ok(Some(Self::New { wanted: options.out.clone(), overwrite: options.overwrite })),
+            (Some(out), Some(window)) => match restart::resume(case, &out, window, keeps_xml)? {
+                Start::Resumed => return Ok(Some(Self::Resumed(out))),
+                Start::Afresh => Self::New { wanted: Some(out.path().to_owned()), overwrite: true },
+                Start::Done => {
+                    say(format!(
+                        "the run in {} has come to its end; a later time.end takes it on",
+                        out.path().display()
+                    ));
+                    return Ok(None);
+                }
+            },
+            (None, Some(None)) if !keeps_xml => Self::New { wanted: options.out.clone(), overwrite: false },
+            (None, _) => {
+                return Err(Error::new("there are no results to restart from").help("name their folder with --out"));
+            }
+        };
+        say("there is no checkpoint yet, so the run starts from the beginning");
+        Ok(Some(new))
     }
+
+    fn begin(self, case: &Case, beside: &Path, orders: &Orders, coupler: &'static str) -> Result<(Folder, Summary)> {
+        let out = match self {
+            Self::Resumed(out) => restart::discard_later(case, &out).map(|()| out)?,
+            Self::New { wanted, overwrite } => {
+                Folder::claim(wanted.as_deref(), beside, overwrite, case.inputs().iter().map(PathBuf::as_path))?
+            }
+        };
+        case.write_copy(&out.case())?;
+        orders.write(&out)?;
+        check::describe(case);
+        Ok((out, Summary::new(case, coupler)))
+    }
+}
+
+fn finish(
+    out: &Folder,
+    mut summary: Summary,
+    started: Instant,
+    outcome: Result<()>,
+    reports: bool,
+) -> Result<ExitCode> {
+    let (seconds, place) = (started.elapsed().as_secs_f64(), out.path().display());
+    agreement::clear(&calls(out));
+    let outcome = summary.complete(out, seconds, outcome);
+    if reports && let Err(error) = report::write(out.path()) {
+        warn(format!("there is no report: {error}"));
+    }
+    outcome.map_err(|error| Error::new(format!("{error}\nthe results so far are in {place}")))?;
+    if summary.status == Status::Interrupted {
+        let can_go_on =
+            [Role::Fluid, Role::Solid].iter().any(|&role| Shelf::new(out, role).path(summary.windows).exists());
+        let next = if can_go_on { "; --restart goes on from there" } else { "" };
+        say(format!(
+            "stopped after window {} (t = {}){next}; results in {place}",
+            summary.windows, summary.time as f32
+        ));
+        return Ok(interrupt::STATUS.into());
+    }
+    summary.verdict.into_iter().for_each(say);
+    say(format!("done in {seconds:.2} s; results in {place}"));
+    Ok(ExitCode::SUCCESS)
 }

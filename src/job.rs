@@ -4,12 +4,16 @@ use std::path::PathBuf;
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use precice_config::{Member, Schedule};
+use precice_config::Member;
 use robin_fsi_adapters::{self as adapters, Alone, Coupler, InterfaceMesh, Vigil};
 use robin_fsi_input::{Error, Result};
 
 use crate::case::{Part, Side};
+use crate::observer::Observer;
 use crate::output::{Folder, Recorder};
+use crate::restart::Shelf;
+use crate::restart::agreement::{Agreement, Venue};
+use crate::timeline::Timeline;
 
 /// Makes the coupler for a side's meshes, on the thread that uses it: preCICE's cannot move between threads.
 pub type Connect = Box<dyn FnOnce(&[&InterfaceMesh]) -> std::result::Result<Box<dyn Coupler>, adapters::Error> + Send>;
@@ -42,22 +46,30 @@ pub struct Job {
     pub side: Side,
     pub connect: Connect,
     pub threads: usize,
-    pub schedule: Schedule,
+    pub timeline: Timeline,
+    pub venue: Venue,
 }
 
 impl Job {
-    fn run(self, out: &Folder) -> Result<()> {
-        let Self { side: Side { document, setup, part }, connect, schedule, .. } = self;
+    fn run(self, out: &Folder, is_through_precice: bool) -> Result<()> {
+        let Self { side: Side { document, setup, part, resumed }, connect, timeline, venue, .. } = self;
         let has_signal = part.as_ref().is_some_and(|part| part.has_signal);
         let (mut scheme, meshes, peers) = match part {
             Some(Part { scheme, meshes, member, .. }) => (scheme, meshes, member.peers),
             None => (Box::new(Alone) as Box<_>, Vec::new(), Vec::new()),
         };
-        let (mut model, mut recorder) = Recorder::new(setup, out, schedule, has_signal)?;
+        let (totals, from) = resumed.map(|resumed| (resumed.totals, resumed.from)).unzip();
+        let (agreement, outlets) = (Agreement::new(venue, &setup.settings.output), setup.outlets.clone());
+        let shelf = Shelf::new(out, setup.role);
+        let (mut model, recorder) = Recorder::new(setup, out, timeline, has_signal, totals.unwrap_or_default())?;
+        let mut observer =
+            Observer { recorder, agreement, shelf, timeline, outlets, lingers: is_through_precice, has_stopped: false };
         let outcome = connect(&meshes.iter().collect::<Vec<_>>()).and_then(|mut coupler| {
-            adapters::run(&mut *model, &mut *scheme, &mut *coupler, |model, window| Ok(recorder.record(model, window)?))
+            adapters::run_from(from.as_ref(), &mut *model, &mut *scheme, &mut *coupler, |model, scheme, window| {
+                Ok(observer.observe(model, scheme, window)?)
+            })
         });
-        recorder.finish(&*model, &document, &peers, outcome)
+        observer.finish(&mut *model, &document, &peers, outcome)
     }
 }
 
@@ -113,8 +125,8 @@ pub struct Crew {
 impl Crew {
     pub fn start(jobs: impl IntoIterator<Item = Job>, out: &Folder, patience: Option<Patience>) -> Self {
         let start = |job: Job| {
-            let out = out.clone();
-            std::thread::spawn(move || crate::threads::run_in_pool(job.threads, || job.run(&out)))
+            let (out, is_through_precice) = (out.clone(), patience.is_some());
+            std::thread::spawn(move || crate::threads::run_in_pool(job.threads, || job.run(&out, is_through_precice)))
         };
         Self { threads: jobs.into_iter().map(start).collect(), patience, given_up: None }
     }

@@ -7,19 +7,23 @@ mod cli;
 mod commands;
 mod dashpots;
 mod job;
-mod numbers;
+mod observer;
 mod output;
 mod progress;
+mod report;
+mod restart;
+mod schema;
 mod study;
 mod supervision;
 mod threads;
+mod timeline;
 mod tutorials;
 
 use std::fmt::Display;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use cli::Command;
 use precice_config::Role;
 
@@ -32,26 +36,31 @@ fn warn(line: impl Display) {
     say(format!("warning: {line}"));
 }
 
-fn main() -> ExitCode {
-    let outcome = match cli::Cli::parse().command {
-        Command::New { tutorial: None, .. } => {
-            tutorials::list();
-            Ok(())
+fn obey(command: Command) -> robin_fsi_input::Result<ExitCode> {
+    match command {
+        Command::Run(arguments) => return commands::run(&arguments),
+        Command::Fluid(arguments) => return commands::run_one_side(Role::Fluid, arguments),
+        Command::Solid(arguments) => return commands::run_one_side(Role::Solid, arguments),
+        Command::New { tutorial: None, .. } => tutorials::list(),
+        Command::New { tutorial: Some(name), dir } => tutorials::write(&name, dir)?,
+        Command::Check { case, choice, changes } => check::check(&case, &choice, &changes.set)?,
+        Command::Study(arguments) => study::study(&arguments)?,
+        Command::Report { dir } => say(format!("wrote {}", report::write(&dir)?.display())),
+        Command::Schema { file, markdown } => say(schema::text(file, markdown)),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut cli::Cli::command(), "robin-fsi", &mut script);
+            say(String::from_utf8_lossy(&script));
         }
-        Command::New { tutorial: Some(name), dir } => tutorials::write(&name, dir),
-        Command::Check { case, choice, changes } => check::check(&case, &choice, &changes.set),
-        Command::Run(arguments) => commands::run(&arguments),
-        Command::Fluid(arguments) => commands::run_one_side(Role::Fluid, arguments),
-        Command::Solid(arguments) => commands::run_one_side(Role::Solid, arguments),
-        Command::Study(arguments) => study::study(&arguments),
-        Command::Dashpots(arguments) => dashpots::write(&arguments),
-        Command::Keep => supervision::keep(),
-    };
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            drop(writeln!(std::io::stderr(), "error: {error}"));
-            ExitCode::FAILURE
-        }
+        Command::Dashpots(arguments) => dashpots::write(&arguments)?,
+        Command::Keep => supervision::keep()?,
     }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn main() -> ExitCode {
+    obey(cli::Cli::parse().command).unwrap_or_else(|error| {
+        drop(writeln!(std::io::stderr(), "error: {error}"));
+        ExitCode::FAILURE
+    })
 }

@@ -94,6 +94,13 @@ impl InterfaceMesh {
         self.coordinates.chunks_exact(self.dimensions).map(padded).collect()
     }
 
+    /// The largest distance of a vertex of `other` from this surface.
+    pub fn distance_of(&self, other: &Self) -> f64 {
+        let projector = Projector::new(self);
+        let distance = |point| projector.project(point).map_or(f64::INFINITY, |found| found.distance);
+        other.points().into_iter().map(distance).fold(0.0, f64::max)
+    }
+
     /// Checks that every vertex of `other` lies on this surface, as well as meshes of their fineness can: within half
     /// the local distance between the vertices of the coarser one.
     pub fn check_covers(&self, other: &Self) -> Result<(), Gap> {

@@ -4,7 +4,7 @@
 //! 2. Read the XML with [`Config`], and pick a [`Scheme`], which makes that condition from the exchanged data:
 //!    [`Robin`], [`Classic`] for Dirichlet-Neumann coupling, or [`Dashpots`] for a fluid with an unmodified solid.
 //! 3. Pick a [`Coupler`]: `Precice`, with the cargo feature `precice`, or [`Embedded`], which needs no library.
-//! 4. Call [`run`].
+//! 4. Call [`run`], or [`run_from`] if your solver has checkpoints.
 //!
 //! This crate knows no finite elements. Fields on the interface are flat lists, vertex by vertex, in the order of
 //! [`InterfaceMesh::coordinates`].
@@ -34,5 +34,5 @@ pub use interface::{Gap, InterfaceMesh};
 pub use participant::{Condition, Frame, Participant, Step};
 pub use patch::Patch;
 pub use precice_config::{ClassicCoupling, Config, Iteration, Member, Quantity, RobinCoupling, Role, Schedule};
-pub use scheme::{Alone, Classic, Dashpots, Robin, Scheme, Signal, StockSolid};
-pub use window_loop::{Window, run};
+pub use scheme::{Alone, Classic, Dashpots, Memory, Robin, Scheme, Signal, StockSolid};
+pub use window_loop::{Resumption, Window, run, run_from};

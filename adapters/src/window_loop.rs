@@ -1,4 +1,6 @@
-use crate::{Coupler, Error, Outcome, Participant, Scheme, Signal, SolverError};
+use std::ops::ControlFlow;
+
+use crate::{Coupler, Error, Memory, Outcome, Participant, Scheme, Signal, SolverError, Step};
 
 /// A completed window.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -16,6 +18,26 @@ pub struct Window {
     pub signal: Option<Signal>,
 }
 
+/// Where a run goes on from a checkpoint. The coupler's own clock starts from zero there.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Resumption {
+    /// The number of the checkpoint's window.
+    pub window: u64,
+    /// The end of that window.
+    pub time: f64,
+    /// What the scheme had in mind then.
+    pub memory: Memory,
+}
+
+impl Resumption {
+    /// A step of the coupler's in the run's time. A multiple of the step comes out as in an unbroken run.
+    fn shift(&self, step: Step) -> Step {
+        let end = self.time + step.end;
+        let multiple = (end / step.size).round() * step.size;
+        Step { end: if (multiple - end).abs() < 1e-12 * end { multiple } else { end }, ..step }
+    }
+}
+
 /// Takes `participant` through all windows. `observe` sees the initial state, and the state after each window.
 ///
 /// If this side fails, the other one is told, and ends with [`Error::PeerStopped`].
@@ -25,12 +47,33 @@ pub fn run<P: Participant + ?Sized>(
     coupler: &mut dyn Coupler,
     mut observe: impl FnMut(&mut P, Window) -> Result<(), SolverError>,
 ) -> Result<(), Error> {
+    run_from(None, participant, scheme, coupler, |participant, _, window| {
+        observe(participant, window).map(ControlFlow::Continue)
+    })
+}
+
+/// [`run`] for a solver with checkpoints. With a `resumption`, `participant` must be in that checkpoint's state.
+///
+/// `observe` also sees the scheme, and may end the run, which it should do on both sides after the same window.
+pub fn run_from<P: Participant + ?Sized>(
+    resumption: Option<&Resumption>,
+    participant: &mut P,
+    scheme: &mut dyn Scheme<P>,
+    coupler: &mut dyn Coupler,
+    mut observe: impl FnMut(&mut P, &dyn Scheme<P>, Window) -> Result<ControlFlow<()>, SolverError>,
+) -> Result<(), Error> {
     let mut windows = || {
-        scheme.start(participant, coupler)?;
-        let mut window = Window { robin: scheme.robin(), ..Window::default() };
-        observe(participant, window).map_err(Error::Observer)?;
+        let (index, time) = match resumption {
+            Some(from) => scheme.resume(participant, coupler, &from.memory).map(|()| (from.window, from.time))?,
+            None => scheme.start(participant, coupler).map(|()| (0, 0.0))?,
+        };
+        let mut window = Window { index, time, robin: scheme.robin(), ..Window::default() };
+        let mut flow = observe(participant, scheme, window).map_err(Error::Observer)?;
         let (mut saved, mut solves) = (None::<P::State>, 0);
-        while let Some(step) = coupler.next_step()? {
+        while flow.is_continue()
+            && let Some(step) = coupler.next_step()?
+        {
+            let step = resumption.map_or(step, |from| from.shift(step));
             if solves == 0 && coupler.repeats_windows() {
                 saved.get_or_insert_with(|| participant.state().clone()).clone_from(participant.state());
             }
@@ -50,7 +93,7 @@ pub fn run<P: Participant + ?Sized>(
                     let signal = scheme.complete(participant, coupler, step)?;
                     window = Window { index: window.index + 1, time: step.end, solves, robin: scheme.robin(), signal };
                     solves = 0;
-                    observe(participant, window).map_err(Error::Observer)?;
+                    flow = observe(participant, scheme, window).map_err(Error::Observer)?;
                 }
             }
         }

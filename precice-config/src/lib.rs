@@ -71,6 +71,17 @@ impl Config {
         parts.filter(|part| part.name == "receive-mesh").for_each(|mesh| mesh.set("api-access", true));
     }
 
+    /// Makes every exchange start from the data that its sender has, in place of zeros, as a restart needs.
+    pub fn initialize_exchanges(&mut self) {
+        let parts = self.root.children.iter_mut().flat_map(|scheme| &mut scheme.children);
+        parts.filter(|part| part.name == "exchange").for_each(|exchange| exchange.set("initialize", true));
+    }
+
+    /// Whether every exchange does.
+    pub fn initializes_exchanges(&self) -> bool {
+        self.root.children.iter().flat_map(|scheme| scheme.all("exchange")).all(|exchange| exchange.is_on("initialize"))
+    }
+
     fn scheme_index(&self) -> Result<usize, Error> {
         let children = self.root.children.iter().enumerate();
         let mut schemes = children.filter(|(_, child)| child.name.starts_with("coupling-scheme:"));

@@ -14,12 +14,16 @@ pub use link::Link;
 pub use part::{Part, describe, explain_gap};
 use precice_config::{Role, Schedule};
 use rayon::prelude::*;
-use robin_fsi_input::{Error, Override, Result, read_text};
+use robin_fsi_adapters::InterfaceMesh;
+use robin_fsi_common::Mode;
+use robin_fsi_input::{Error, Override, Result, all, both, read_text};
+use robin_fsi_mesh::point::{bounds, distance, show};
 pub use side::Side;
 
-use crate::changes::Change;
+use crate::changes::{Change, Footprint};
 use crate::cli::Choice;
 use crate::output::{file_name, write_whole};
+use crate::timeline::{Moment, Timeline};
 
 pub const CONFIG_FILE: &str = "precice-config.xml";
 
@@ -35,6 +39,8 @@ pub struct Case {
     /// `None` for a participant that runs alone.
     pub link: Option<Link>,
     pub schedule: Schedule,
+    /// Where a restart goes on from.
+    pub start: Moment,
 }
 
 impl Case {
@@ -45,15 +51,22 @@ impl Case {
         if let [(role, _)] = own[..] {
             changes.iter().try_for_each(|change| change.check_concerns(role))?;
         }
-        let link = Link::read(config, &changes)?;
-        let read = own.iter().map(|(role, file)| side::read(*role, file, &changes));
-        let (documents, footprints): (Vec<_>, Vec<_>) = read.collect::<Result<_>>()?;
-        changes
-            .iter()
-            .try_for_each(|change| change.check_leaves_config().and_then(|()| change.check_effect(&footprints)))?;
-        let sides: Vec<_> =
-            own.into_par_iter().zip(documents).map(|((role, _), d)| Side::coupled(role, d, &link)).collect();
-        let mut sides = sides.into_iter().collect::<Result<Vec<_>>>()?;
+        let link = Link::read(config, &changes);
+        let read: Vec<_> = own.iter().map(|(role, file)| side::read(*role, file, &changes)).collect();
+        if let Some(footprints) =
+            read.iter().map(|read| Some(read.as_ref().ok()?.1.clone())).collect::<Option<Vec<_>>>()
+        {
+            all(changes
+                .iter()
+                .map(|change| change.check_leaves_config().and_then(|()| change.check_effect(&footprints))))?;
+        }
+        let load = |read: Result<(_, Footprint)>| match (read?, &link) {
+            ((document, own), Ok(link)) => Side::coupled(own.role, document, link),
+            // Its own faults are worth knowing all the same.
+            ((document, own), Err(fault)) => side::build(own.role, &document, Mode::Coupled).and(Err(fault.clone())),
+        };
+        let sides = all(read.into_par_iter().map(load).collect::<Vec<_>>());
+        let (link, mut sides) = both(link, sides)?;
         if let [fluid, solid] = &mut sides[..] {
             check_pair(fluid, solid, !externals.is_empty())?;
             fluid.learn_solid_mass(solid.setup.bulk.mass(), &link)?;
@@ -92,7 +105,11 @@ impl Case {
             Some(part) => sides[0].coupled_schedule(part)?,
             None => sides[0].own_schedule(unused_config)?,
         };
-        Self { sides, externals, link, schedule }.with_distinct_outputs()
+        Self { sides, externals, link, schedule, start: Moment::default() }.with_distinct_outputs()
+    }
+
+    pub fn timeline(&self) -> Timeline {
+        Timeline { schedule: self.schedule, start: self.start }
     }
 
     /// Checks a fluid that is started by hand against the case's own solid, if preCICE will not show it the peer's mesh.
@@ -151,13 +168,16 @@ impl Case {
         for Side { document, setup, .. } in &self.sides {
             let probes = setup.probes.iter().map(|probe| ("probes", &probe.name));
             let lines = setup.lines.iter().map(|line| ("lines", &line.name));
-            for (table, name) in probes.chain(lines).chain(setup.forces.iter().map(|name| ("forces", name))) {
+            let forces = setup.forces.iter().map(|name| ("forces", name));
+            for (table, name) in
+                probes.chain(lines).chain(forces).chain(setup.flows.iter().map(|name| ("boundary", name)))
+            {
                 let place = document.root().at(table).at(name);
                 if !(1..=200).contains(&file_name(name).len()) {
                     return Err(place.error("this name cannot name a file").help("use 1 to 60 characters"));
                 }
                 if !files.insert((table, name.to_lowercase())) {
-                    return Err(place.error(format!("two {table} are called `{name}`")).help("rename one"));
+                    return Err(place.error(format!("two [{table}] tables are called `{name}`")).help("rename one"));
                 }
             }
         }
@@ -197,12 +217,27 @@ impl Case {
     }
 }
 
+/// The corners of the box around an interface, in words, and its diagonal.
+pub fn extent(interface: &InterfaceMesh) -> (String, f64) {
+    let dimension = interface.dimensions();
+    let padded = |point: &[f64]| [0, 1, 2].map(|k| point.get(k).copied().unwrap_or(0.0));
+    let [low, high] = bounds(interface.coordinates().chunks(dimension).map(padded));
+    (format!("{} to {}", show(&low[..dimension]), show(&high[..dimension])), distance(low, high))
+}
+
 fn check_overlap(side: &Side, peer: &Side) -> Result<()> {
-    side.setup
-        .model
-        .interface()
-        .check_covers(peer.setup.model.interface())
-        .map_err(|gap| explain_gap(&side.document, &gap))
+    let [own, other] = [side, peer].map(|side| side.setup.model.interface());
+    own.check_covers(other).map_err(|gap| {
+        let ([(own, size), (other, other_size)], names) =
+            ([own, other].map(extent), [side, peer].map(|side| side.setup.role.name()));
+        let mut note = format!("the {}'s interface spans {own}, and the {}'s {other}", names[0], names[1]);
+        let decades = (other_size / size).log10();
+        if decades.abs() > 0.5 && (decades - decades.round()).abs() < 0.02 {
+            note +=
+                &format!("; if their units differ, multiply the {}'s `mesh.scale` by 1e{}", names[0], decades.round());
+        }
+        Error::new(format!("{}\nnote: {note}", explain_gap(&side.document, &gap)))
+    })
 }
 
 /// With `has_others`, the solid may cover only a part of the fluid's interface.

@@ -14,6 +14,7 @@ use super::link::read_config;
 use super::part::{Casting, Part, find_classic};
 use super::{CONFIG_FILE, Link, adapter_config};
 use crate::changes::{Change, Footprint};
+use crate::restart::snapshot::Resumed;
 
 /// How much tighter than a coupling's tolerance the solves are by default. Their errors would stall its iteration.
 const SOLVER_MARGIN: f64 = 1e-3;
@@ -23,6 +24,7 @@ pub struct Side {
     pub setup: Setup,
     /// `None` for a participant that runs alone.
     pub part: Option<Part>,
+    pub resumed: Option<Resumed>,
 }
 
 /// The keys of a settings file that are needed before its participant reads it.
@@ -38,7 +40,7 @@ struct Outline<C> {
 /// Reads the settings of `role` with the changes that belong in them.
 pub fn read(role: Role, file: &Path, changes: &[Change]) -> Result<(Document, Footprint)> {
     let mut document = Document::read(file)?;
-    let outline: Outline<BTreeMap<String, IgnoredAny>> = document.parse()?;
+    let outline: Outline<BTreeMap<String, IgnoredAny>> = document.skim()?;
     if let Some(key) =
         ["corrections", "tolerance"].iter().find(|key| outline.coupling.iter().any(|keys| keys.contains_key(**key)))
     {
@@ -61,11 +63,11 @@ pub fn read(role: Role, file: &Path, changes: &[Change]) -> Result<(Document, Fo
 
 /// The XML that the file's `[coupling]` table refers to, if it has one.
 pub fn config_path(document: &Document) -> Result<Option<PathBuf>> {
-    let coupling = document.parse::<Outline<Coupling>>()?.coupling;
+    let coupling = document.skim::<Outline<Coupling>>()?.coupling;
     Ok(coupling.map(|coupling| document.resolve(&coupling.config.unwrap_or(Path::new("..").join(CONFIG_FILE)))))
 }
 
-fn build(role: Role, document: &Document, mode: Mode) -> Result<Setup> {
+pub fn build(role: Role, document: &Document, mode: Mode) -> Result<Setup> {
     if role == Role::Fluid { robin_fsi_fluid::load(document, mode) } else { robin_fsi_solid::load(document, mode) }
 }
 
@@ -75,11 +77,11 @@ impl Side {
             .iter()
             .filter(|change| change.is_for_config())
             .try_for_each(|c| c.apply_to_document(role, &mut document).map(drop))?;
-        Ok(Self { setup: build(role, &document, Mode::Alone)?, document, part: None })
+        Ok(Self { setup: build(role, &document, Mode::Alone)?, document, part: None, resumed: None })
     }
 
     pub fn coupled(role: Role, document: Document, link: &Link) -> Result<Self> {
-        let outline: Outline<Coupling> = document.parse()?;
+        let outline: Outline<Coupling> = document.skim()?;
         let Some(settings) = &outline.coupling else {
             let error = document.root().error("a coupled participant needs an interface");
             return Err(error.help("add [coupling] with `interface = \"NAME\"`"));
@@ -111,7 +113,7 @@ impl Side {
                 document.root().at("time").at(key).error(format!("`time.{key}` is for a participant that runs alone"));
             return Err(error.help(format!("remove it: {} states the times of a coupled run", link.path.display())));
         }
-        Ok(Self { document, setup, part: Some(part) })
+        Ok(Self { document, setup, part: Some(part), resumed: None })
     }
 
     /// Tells a fluid that chooses the Robin parameter how heavy the solid is, unless its settings do.
@@ -129,12 +131,13 @@ impl Side {
     }
 
     /// The files that the settings name, each with its key.
-    pub fn files(&self) -> Vec<(Vec<&'static str>, PathBuf)> {
+    pub fn files(&self) -> Vec<(Vec<&str>, PathBuf)> {
         let settings = &self.setup.settings;
         let meshes = settings.mesh.files().map(|(key, file)| (vec!["mesh", key], file));
         let dashpots = settings.coupling.iter().flat_map(|coupling| &coupling.dashpots);
         let tables = dashpots.map(|dashpots| (vec!["coupling", "dashpots", "table"], &*dashpots.table));
-        meshes.chain(tables).map(|(key, file)| (key, self.document.resolve(file))).collect()
+        let waveforms = settings.waveforms.iter().map(|(name, table)| (vec!["waveforms", name, "file"], &*table.file));
+        meshes.chain(tables).chain(waveforms).map(|(key, file)| (key, self.document.resolve(file))).collect()
     }
 
     /// The windows of a coupled side. Where a participant chooses them, `time.step` stands for their size.

@@ -4,9 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use robin_fsi_adapters::{InterfaceMesh, StockSolid};
-use robin_fsi_input::{Error, Result};
-
-use crate::numbers::Numbers;
+use robin_fsi_input::{Error, Numbers, Result};
 
 pub const NODE_TITLES: [&str; 6] = ["node", "x", "y", "z", "area", "coefficient"];
 pub const FACE_TITLES: [&str; 3] = ["first", "second", "third"];

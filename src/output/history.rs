@@ -23,19 +23,12 @@ pub struct SideHistory {
     table: Option<Table>,
     before: Work,
     time: f64,
-    viscous_loss: f64,
+    pub viscous_loss: f64,
 }
 
 impl SideHistory {
-    pub fn new(out: &Folder, role: Role) -> Self {
-        Self {
-            path: out.side(role).join(FILE),
-            role,
-            table: None,
-            before: Work::default(),
-            time: 0.0,
-            viscous_loss: 0.0,
-        }
+    pub fn new(out: &Folder, role: Role, time: f64, viscous_loss: f64) -> Self {
+        Self { path: out.side(role).join(FILE), role, table: None, before: Work::default(), time, viscous_loss }
     }
 
     /// Creates the file, which shows that the participant has met its peers.
@@ -45,11 +38,15 @@ impl SideHistory {
             .then_some("viscous_loss")
             .into_iter()
             .chain(SIGNAL.into_iter().filter(|_| has_signal));
-        self.table = Some(Table::create(
+        self.table = Some(Table::open(
             self.path.clone(),
             COMMON.into_iter().chain(own.iter().map(String::as_str)).chain(extra),
         )?);
         Ok(())
+    }
+
+    pub fn sync(&self) -> Result<()> {
+        self.table.as_ref().map_or(Ok(()), Table::sync)
     }
 
     pub fn add(&mut self, window: Window, work: Work, ledger: Ledger) -> Result<()> {
@@ -123,7 +120,7 @@ impl JointHistory {
             let cells =
                 self.sources.iter().enumerate().flat_map(|(i, s)| s.line.trim_end().split(',').skip(skipped(i)));
             match &mut self.table {
-                None => self.table = Some(Table::create(self.path.clone(), cells)?),
+                None => self.table = Some(Table::open(self.path.clone(), cells)?),
                 Some(table) => {
                     cells.clone().nth(1).unwrap_or_default().clone_into(&mut self.time);
                     cells.for_each(|cell| table.text(cell));

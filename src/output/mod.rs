@@ -4,12 +4,15 @@
 mod folder;
 mod history;
 mod recorder;
+mod rewind;
 mod summary;
 mod table;
 mod verdict;
 mod vtu;
+pub mod vtu_reader;
 
-pub use folder::{Folder, MARKER, file_name, unwritable, write_whole};
+pub use folder::{Folder, MARKER, TABLE_KINDS, create, file_name, unwritable, write_durably, write_whole};
 pub use history::JointHistory;
-pub use recorder::Recorder;
-pub use summary::{SideSummary, Status, Summary};
+pub use recorder::{Recorder, Totals};
+pub use rewind::rewind;
+pub use summary::{SideSummary, Status, Summary, write_json};

@@ -12,7 +12,7 @@ use super::verdict::Circumstances;
 use super::{Folder, write_whole};
 use crate::case::Case;
 
-const FILE: &str = "summary.json";
+pub const FILE: &str = "summary.json";
 /// The version of the output folder's layout.
 const FORMAT: u32 = 1;
 
@@ -22,6 +22,8 @@ pub enum Status {
     Completed,
     Failed,
     StoppedByPeer,
+    /// It was asked to stop, and has a checkpoint of its last window.
+    Interrupted,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -70,7 +72,7 @@ impl SideSummary {
 pub struct Summary {
     format: u32,
     version: &'static str,
-    status: Status,
+    pub status: Status,
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<String>,
     coupler: &'static str,
@@ -80,8 +82,8 @@ pub struct Summary {
     best_robin: Option<f64>,
     /// What the run says of its own accuracy.
     pub verdict: Vec<String>,
-    windows: u64,
-    time: f64,
+    pub windows: u64,
+    pub time: f64,
     solves: BTreeMap<&'static str, usize>,
     wall_seconds: f64,
     #[serde(flatten)]
@@ -122,10 +124,15 @@ impl Summary {
             windows: 0,
             time: 0.0,
             solves: BTreeMap::new(),
-            wall_seconds: 0.0,
+            wall_seconds: case.sides[0].resumed.as_ref().map_or(0.0, |resumed| resumed.totals.wall_seconds),
             sides: BTreeMap::new(),
             roles: case.sides.iter().map(|side| side.setup.role).collect(),
         }
+    }
+
+    pub fn says_completed(out: &Folder) -> bool {
+        let summary = std::fs::read(out.path().join(FILE)).unwrap_or_default();
+        serde_json::from_slice::<serde_json::Value>(&summary).is_ok_and(|summary| summary["status"] == "completed")
     }
 
     /// Joins the participants' summaries, writes the file, and returns the first cause of a failure.
@@ -148,13 +155,20 @@ impl Summary {
             *error += &format!("\nnote: {warning}");
         }
         self.status = if self.error.is_none() { Status::Completed } else { Status::Failed };
-        self.wall_seconds = wall_seconds;
+        if self
+            .roles
+            .iter()
+            .all(|role| self.sides.get(role.name()).is_some_and(|side| side.status == Status::Interrupted))
+        {
+            (self.status, self.error) = (Status::Interrupted, None);
+        }
+        self.wall_seconds += wall_seconds;
         let written = write_json(&out.path().join(FILE), &self);
         self.error.as_ref().map_or(written, |error| Err(Error::new(error)))
     }
 }
 
-fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
+pub fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
     let text = serde_json::to_string_pretty(value).map_err(|cause| Error::in_file(path, cause))?;
     write_whole(path, (text + "\n").as_bytes())
 }

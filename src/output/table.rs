@@ -1,9 +1,9 @@
 use std::fmt::{Debug, Write as _};
 use std::fs::File;
-use std::io::Write;
+use std::io::{BufRead, BufReader, Write};
 use std::path::PathBuf;
 
-use robin_fsi_input::Result;
+use robin_fsi_input::{Error, Result};
 
 use super::folder::{create, unwritable};
 
@@ -17,12 +17,27 @@ pub struct Table {
 }
 
 impl Table {
-    pub fn create<'a>(path: PathBuf, titles: impl IntoIterator<Item = &'a str>) -> Result<Self> {
-        let file = create(&path).map_err(unwritable(&path))?;
-        let mut table = Self { path, file, length: 0, pending: String::with_capacity(1024) };
-        titles.into_iter().for_each(|title| table.text(title));
-        table.end_row();
+    /// Starts the file, or goes on with one that a restarted run has left.
+    pub fn open<'a>(path: PathBuf, titles: impl IntoIterator<Item = &'a str>) -> Result<Self> {
+        let (pending, mut found) = (titles.into_iter().collect::<Vec<_>>().join(",") + "\n", String::new());
+        let file = File::options()
+            .read(true)
+            .append(true)
+            .open(&path)
+            .or_else(|_| create(&path))
+            .map_err(unwritable(&path))?;
+        let length = file.metadata().map_err(unwritable(&path))?.len();
+        if length > 0 && !BufReader::new(&file).read_line(&mut found).is_ok_and(|_| found == pending) {
+            return Err(Error::in_file(&path, format!("has other columns than {}", pending.trim_end()))
+                .help("restart with the fields and the scheme that the run had, or move this file away"));
+        }
+        let mut table = Self { path, file, length, pending: if length > 0 { String::new() } else { pending } };
         table.flush().map(|()| table)
+    }
+
+    /// Makes its rows outlast a power cut.
+    pub fn sync(&self) -> Result<()> {
+        self.file.sync_data().map_err(unwritable(&self.path))
     }
 
     /// Adds a number, with all its digits.

@@ -10,9 +10,10 @@ use quick_xml::events::BytesDecl;
 use robin_fsi_common::{Field, Grid, Model};
 use robin_fsi_input::Result;
 
-use super::folder::write_with;
+use super::folder::{unwritable, write_with};
+use super::vtu_reader::read_series;
 
-const QUADRATIC_TRIANGLE: u8 = 22;
+pub const QUADRATIC_TRIANGLE: u8 = 22;
 const QUADRATIC_TETRAHEDRON: u8 = 24;
 
 pub struct VtuSeries {
@@ -23,8 +24,22 @@ pub struct VtuSeries {
 }
 
 impl VtuSeries {
-    pub fn new(folder: PathBuf, name: &'static str) -> Self {
-        Self { folder, name, frames: Vec::new() }
+    /// With the frames that a restarted run has left.
+    pub fn open(folder: PathBuf, name: &'static str) -> Result<Self> {
+        Ok(Self { frames: read_series(&folder.join(format!("{name}.pvd")))?, folder, name })
+    }
+
+    pub fn discard_after(mut self, window: u64) -> Result<()> {
+        let number =
+            |file: &str| file.strip_prefix(self.name)?.strip_prefix('-')?.split_once(".vtu")?.0.parse::<u64>().ok();
+        let is_later = |file: &str| number(file).is_some_and(|number| number > window);
+        if self.frames.extract_if(.., |frame| is_later(&frame.1)).count() > 0 {
+            self.write_list()?;
+        }
+        let files = std::fs::read_dir(&self.folder).into_iter().flatten().flatten();
+        let mut later =
+            files.filter(|entry| entry.file_name().to_str().is_some_and(is_later)).map(|entry| entry.path());
+        later.try_for_each(|path| std::fs::remove_file(&path).map_err(unwritable(&path)))
     }
 
     pub fn add(&mut self, window: u64, time: f64, grid: &Grid, model: &dyn Model) -> Result<()> {
@@ -36,6 +51,10 @@ impl VtuSeries {
         // A steady solve has the time of its initial state, and replaces it.
         self.frames.pop_if(|frame| frame.0 == time);
         self.frames.push((time, file));
+        self.write_list()
+    }
+
+    fn write_list(&self) -> Result<()> {
         write_with(&self.folder.join(format!("{}.pvd", self.name)), |out| {
             document(out, "Collection", |xml| {
                 self.frames.iter().try_for_each(|(time, file)| {
@@ -72,7 +91,7 @@ fn piece<W: Write>(xml: &mut Writer<W>, grid: &Grid, model: &dyn Model) -> io::R
     let counts = [("NumberOfPoints", &*nodes.to_string()), ("NumberOfCells", &*cells.to_string())];
     element(xml, "Piece", &counts, |xml| {
         element(xml, "PointData", &[], |xml| {
-            model.fields().try_for_each(|Field { name, is_vector, values }| {
+            model.fields().try_for_each(|Field { name, is_vector, values, .. }| {
                 if is_vector {
                     array(xml, [name, "Float64", "3"], 3 * nodes, |index| padded(values, index).to_le_bytes())
                 } else {

@@ -19,13 +19,13 @@ use runner::Request;
 use crate::case::Case;
 use crate::cli::Study;
 use crate::output::{MARKER, unwritable, write_whole};
-use crate::{say, threads};
+use crate::{report, say, threads};
 
-const TABLE: &str = "study.csv";
+pub const TABLE: &str = "study.csv";
 
 /// Takes the study's folder, and keeps a second study out of it.
 fn claim(out: &Path) -> Result<File> {
-    let (marker, ours) = (out.join(MARKER), [TABLE, "runs", "convergence.svg", "work-precision.svg"]);
+    let (marker, ours) = (out.join(MARKER), [TABLE, report::FILE, "runs", "convergence.svg", "work-precision.svg"]);
     if !marker.exists() {
         if let Some(taken) = ours.iter().map(|entry| out.join(entry)).find(|entry| entry.exists()) {
             return Err(Error::in_file(&taken, "is in the way of the study").help("name another folder with --out"));
@@ -87,13 +87,14 @@ pub fn study(study: &Study) -> Result<()> {
         .write_csv(&out.join(TABLE), &requests.iter().map(|request| within(&request.folder)).collect::<Vec<_>>())?;
     let shown = findings.shown(&study.errors)?;
     findings.write_plots(&out, &shown)?;
+    report::write(&out)?;
     say(format!("\n{}\n", findings.table(&shown)));
     say(match shown[..] {
         [] => "there is nothing to compare: that takes a probe, a line or a force, and a reference that ends no sooner"
             .to_owned(),
         _ => format!("these are {}, with observed orders in brackets", findings.yardstick),
     });
-    say(format!("{TABLE}, convergence.svg and work-precision.svg are in {}", out.display()));
+    say(format!("report.html, {TABLE}, convergence.svg and work-precision.svg are in {}", out.display()));
 
     let failure = |(request, outcome): (&Request, &Result<Outcome>)| {
         let reason = outcome.as_ref().err()?.to_string();

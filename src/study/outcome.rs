@@ -3,10 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use robin_fsi_input::{Error, Result, read_text};
+use robin_fsi_input::{Error, Numbers, Result, read_text};
 use serde_json::Value;
-
-use crate::numbers::Numbers;
 
 /// Errors by name.
 pub type Errors = Vec<(String, f64)>;

@@ -9,22 +9,29 @@ use std::time::{Duration, Instant};
 
 pub use addresses::announce;
 pub use keeper::keep;
-use precice_config::{Role, Schedule};
+use precice_config::Role;
 pub use process::Process;
 use robin_fsi_input::{Error, Result};
 pub use stage::Stage;
 
 use crate::output::{Folder, SideSummary, Status};
 use crate::progress;
+use crate::restart::interrupt;
+use crate::timeline::Timeline;
 
 /// How long a participant may take to end by itself once its peer has failed. preCICE may never let it.
 const GRACE: Duration = Duration::from_secs(2);
 
 /// Waits for all `processes`, and names the one that failed first. Those of `roles` are our own.
-fn watch(mut processes: Vec<Process>, roles: &[Role], out: &Folder, schedule: Schedule) -> Result<()> {
+fn watch(mut processes: Vec<Process>, roles: &[Role], out: &Folder, timeline: Timeline) -> Result<()> {
     let mut failures: Vec<(usize, Instant)> = Vec::new();
     let has_started = || roles.iter().all(|&role| out.has_started(role));
-    progress::watch(out, roles, schedule, || {
+    let mut has_passed_on = false;
+    interrupt::listen(false);
+    progress::watch(out, roles, timeline, || {
+        if interrupt::is_asked() && !std::mem::replace(&mut has_passed_on, true) {
+            processes[..roles.len()].iter_mut().for_each(Process::ask_to_stop);
+        }
         for (index, process) in processes.iter_mut().enumerate() {
             // Our own sides know of a peer that leaves early, but not of one that never comes.
             let has_failed = process.status().is_some_and(|status| !status.success() || !has_started());

@@ -32,6 +32,14 @@ impl Process {
         self.child.try_wait().ok().flatten()
     }
 
+    pub fn ask_to_stop(&mut self) {
+        #[cfg(unix)]
+        if self.status().is_none() {
+            use rustix::process::{Pid, Signal, kill_process};
+            let _ = kill_process(Pid::from_child(&self.child), Signal::TERM);
+        }
+    }
+
     /// The last lines of its log, set off on lines of their own.
     pub fn last_words(&self) -> String {
         let mut tail = Vec::new();

@@ -53,15 +53,23 @@ impl Stage {
         wait: Option<NonZeroU32>,
     ) -> Result<()> {
         let out_path = absolute(out.path()).map_err(unwritable(out.path()))?;
+        if let Self::Copy = self {
+            addresses::clear(&out.case())?;
+        }
         let (mut processes, mut roles) = (Vec::new(), Vec::new());
+        let (timeline, rest) = (case.timeline(), crate::restart::write_config(&case, out)?);
         for side in case.sides {
             let role = side.setup.role;
-            let file = Folder::of_supervisor(&out_path).case().join(settings_file(role));
+            let file = Folder::shared(&out_path).case().join(settings_file(role));
             processes.push(Process::start(format!("the {}", role.name()), out.log(role.name()), |command| {
                 command
                     .args([role.name(), "--supervised", "--threads", &threads(role).to_string(), "--out"])
                     .args([&out_path, &file]);
                 command.args(wait.map(|seconds| format!("--wait={seconds}")));
+                if let Some(config) = &rest {
+                    command.arg(format!("--restart={}", timeline.start.window)).arg("--keep-xml");
+                    command.arg(format!("--set=coupling.config={}", config.display()));
+                }
                 match &self {
                     Self::Copy => command.current_dir(file.with_file_name("")),
                     Self::InPlace { config, .. } => command
@@ -88,7 +96,7 @@ impl Stage {
                 command.arg("keep").current_dir(folder);
             })?);
         }
-        watch(processes, &roles, out, case.schedule)
+        watch(processes, &roles, out, timeline)
     }
 }
 

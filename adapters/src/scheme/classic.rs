@@ -1,6 +1,7 @@
 use precice_config::{Channel, ClassicCoupling, Quantity};
 
-use super::read_finite;
+use super::memory::Slots;
+use super::{Memory, read_finite};
 use crate::algebra::{MassSolver, fill};
 use crate::{At, Condition, Coupler, Error, Frame, InterfaceMesh, Participant, Patch, Scheme, Signal, Step};
 
@@ -18,6 +19,8 @@ pub struct Classic {
     velocity: Mean,
     /// The displacement at the start of the window.
     start: Vec<f64>,
+    /// What this side exerts on the other at the end of the last window.
+    exerted: Vec<f64>,
     /// How many of the written forces hold each entry. They share it.
     force_writers: Vec<f64>,
     field: Vec<f64>,
@@ -70,6 +73,7 @@ impl Classic {
             displacement: mean(&[Quantity::Displacement, Quantity::DisplacementDelta]),
             velocity: mean(&[Quantity::Velocity]),
             start: field.clone(),
+            exerted: field.clone(),
             force_writers: cover(&coupling.writes, &[Quantity::Force]),
             solver: MassSolver::new(interface.areas(), interface.dimensions()),
             field,
@@ -149,16 +153,29 @@ impl Classic {
         }
         Ok(())
     }
+
+    fn slots(&mut self) -> Slots<'_> {
+        Slots { fields: vec![("force", &mut self.exerted)], ..Slots::default() }
+    }
 }
 
 impl<P: Participant + ?Sized> Scheme<P> for Classic {
-    fn start(&mut self, participant: &mut P, coupler: &mut dyn Coupler) -> Result<(), Error> {
-        let (traction, mut force) = (participant.initial_traction(), self.force.clone());
+    fn resume(&mut self, participant: &P, coupler: &mut dyn Coupler, memory: &Memory) -> Result<(), Error> {
+        let traction = participant.initial_traction();
         fill(&mut self.field, |i| -traction[i]);
-        participant.integrate(Frame::Reference, &self.field, &mut force);
+        participant.integrate(Frame::Reference, &self.field, &mut self.exerted);
+        self.slots().fill(memory);
         participant.displacement(&mut self.start);
-        self.send(participant, Some(&force), coupler)?;
-        coupler.initialize()?;
+        self.send(participant, Some(&self.exerted.clone()), coupler)?;
+        coupler.initialize()
+    }
+
+    fn memory(&self) -> Option<Memory> {
+        Some(self.clone().slots().into_memory())
+    }
+
+    fn start(&mut self, participant: &mut P, coupler: &mut dyn Coupler) -> Result<(), Error> {
+        self.resume(participant, coupler, &Memory::default())?;
         if self.displacement.is_read {
             self.receive(coupler, true)?;
             participant.start_displaced(&self.displacement.values);
@@ -182,6 +199,7 @@ impl<P: Participant + ?Sized> Scheme<P> for Classic {
 
     fn complete(&mut self, participant: &P, _: &mut dyn Coupler, _: Step) -> Result<Option<Signal>, Error> {
         participant.displacement(&mut self.start);
+        participant.force().into_iter().for_each(|force| self.exerted.copy_from_slice(force));
         Ok(None)
     }
 }

@@ -1,5 +1,6 @@
 mod classic;
 mod dashpots;
+mod memory;
 mod rim;
 mod robin;
 mod signal;
@@ -7,6 +8,7 @@ mod tuner;
 
 pub use classic::Classic;
 pub use dashpots::{Dashpots, StockSolid};
+pub use memory::Memory;
 pub use robin::Robin;
 pub use signal::Signal;
 
@@ -16,6 +18,16 @@ use crate::{At, Condition, Coupler, Error, Participant, Step};
 pub trait Scheme<P: Participant + ?Sized> {
     /// Exchanges the initial data.
     fn start(&mut self, participant: &mut P, coupler: &mut dyn Coupler) -> Result<(), Error>;
+
+    /// Takes the place of [`Scheme::start`] for a participant whose state, like `memory`, is from a checkpoint.
+    fn resume(&mut self, _participant: &P, _coupler: &mut dyn Coupler, _memory: &Memory) -> Result<(), Error> {
+        Err(Error::Coupler("this scheme cannot restart".to_owned()))
+    }
+
+    /// What [`Scheme::resume`] needs, between two windows. `None` if it cannot restart.
+    fn memory(&self) -> Option<Memory> {
+        None
+    }
 
     /// The condition for the next solve.
     fn read(&mut self, coupler: &mut dyn Coupler) -> Result<Condition<'_>, Error>;
@@ -44,6 +56,14 @@ pub struct Alone;
 impl<P: Participant + ?Sized> Scheme<P> for Alone {
     fn start(&mut self, _: &mut P, coupler: &mut dyn Coupler) -> Result<(), Error> {
         coupler.initialize()
+    }
+
+    fn resume(&mut self, _: &P, coupler: &mut dyn Coupler, _: &Memory) -> Result<(), Error> {
+        coupler.initialize()
+    }
+
+    fn memory(&self) -> Option<Memory> {
+        Some(Memory::default())
     }
 
     fn read(&mut self, _: &mut dyn Coupler) -> Result<Condition<'_>, Error> {

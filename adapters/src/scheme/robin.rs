@@ -1,9 +1,10 @@
 use precice_config::{Data, Iteration};
 
+use super::memory::{Memory, Slots};
 use super::rim::Rim;
 use super::signal::Meter;
 use super::tuner::Tuner;
-use crate::algebra::fill;
+use crate::algebra::{dot, fill};
 use crate::{At, Condition, Coupler, Error, InterfaceMesh, Participant, RobinCoupling, Role, Scheme, Signal, Step};
 
 /// The averaged Robin exchange. With velocities `v` and tractions `t` from the last exchange, each side solves with
@@ -130,21 +131,67 @@ impl Robin {
             Role::Solid => participant.displacement(&mut self.displacement),
         }
     }
+
+    fn exchange_first<P: Participant + ?Sized>(
+        &mut self,
+        participant: &P,
+        coupler: &mut dyn Coupler,
+    ) -> Result<(), Error> {
+        self.send(coupler)?;
+        coupler.initialize()?;
+        self.receive(coupler, At::Start)?;
+        if let Some(meter) = &mut self.meter {
+            meter.start(&self.own, &self.peer);
+            self.rim = Rim::new(participant).filter(|_| self.is_accelerated || !coupler.meshes_match());
+        }
+        self.adopt_coefficient()
+    }
+
+    fn slots(&mut self) -> Slots<'_> {
+        let fields = vec![("traction", &mut self.own.traction), ("peer_velocity", &mut self.peer.velocity)];
+        let mut slots = Slots { fields, ..Slots::default() };
+        slots.numbers.extend(self.meter.iter_mut().flat_map(Meter::slots));
+        // A fixed L comes from the settings, which a restart may change.
+        if let (Some(tuner), [sent, ..]) = (&mut self.tuner, &mut self.coefficients[..]) {
+            slots.numbers.extend([("sent_robin", sent), ("next_robin", &mut self.next_coefficient)]);
+            slots.numbers.extend(tuner.slots());
+        }
+        slots
+    }
 }
 
 impl<P: Participant + ?Sized> Scheme<P> for Robin {
     fn start(&mut self, participant: &mut P, coupler: &mut dyn Coupler) -> Result<(), Error> {
         self.observe(participant);
         self.own.traction = participant.initial_traction();
-        self.send(coupler)?;
-        coupler.initialize()?;
-        self.receive(coupler, At::Start)?;
-        if let Some(meter) = &mut self.meter {
+        self.exchange_first(participant, coupler)?;
+        if self.role == Role::Fluid {
             participant.start_displaced(&self.displacement);
-            meter.start(&self.own, &self.peer);
-            self.rim = Rim::new(participant).filter(|_| self.is_accelerated || !coupler.meshes_match());
         }
-        self.adopt_coefficient()
+        Ok(())
+    }
+
+    fn resume(&mut self, participant: &P, coupler: &mut dyn Coupler, memory: &Memory) -> Result<(), Error> {
+        self.observe(participant);
+        self.own.traction = participant.initial_traction();
+        self.slots().fill(memory);
+        let (sent, mut gap) = (self.coefficients.first().copied().unwrap_or(0.0), self.peer.velocity.clone());
+        self.coefficients.fill(sent);
+        self.exchange_first(participant, coupler)?;
+        gap.iter_mut().zip(&self.peer.velocity).for_each(|(old, new)| *old -= new);
+        let (size, is_known) =
+            (dot(&self.peer.velocity, &self.peer.velocity), memory.fields.contains_key("peer_velocity"));
+        if is_known && self.role == Role::Fluid && dot(&gap, &gap) > 1e-12 * size {
+            let help = "restart both from one window, with the mapping that they had";
+            return Err(Error::Coupler(format!(
+                "the solid is not in the state that this checkpoint knew\nhelp: {help}"
+            )));
+        }
+        Ok(())
+    }
+
+    fn memory(&self) -> Option<Memory> {
+        Some(self.clone().slots().into_memory())
     }
 
     fn read(&mut self, coupler: &mut dyn Coupler) -> Result<Condition<'_>, Error> {

@@ -64,6 +64,23 @@ impl Meter {
         }
     }
 
+    /// The running sums, by their names in a checkpoint.
+    pub fn slots(&mut self) -> [(&'static str, &mut f64); 10] {
+        let Self { signal, velocity, traction, .. } = self;
+        [
+            ("leaked_volume", &mut signal.leaked_volume),
+            ("coupling_loss", &mut signal.coupling_loss),
+            ("velocity_largest", &mut velocity.largest),
+            ("velocity_sizes", &mut velocity.sizes),
+            ("velocity_gaps", &mut velocity.gaps),
+            ("velocity_changes", &mut velocity.changes),
+            ("traction_largest", &mut traction.largest),
+            ("traction_sizes", &mut traction.sizes),
+            ("traction_gaps", &mut traction.gaps),
+            ("traction_changes", &mut traction.changes),
+        ]
+    }
+
     pub fn start(&mut self, own: &Trace, peer: &Trace) {
         fill(&mut self.velocity.mean, |i| (own.velocity[i] + peer.velocity[i]) / 2.0);
         fill(&mut self.traction.mean, |i| (own.traction[i] - peer.traction[i]) / 2.0);

@@ -33,6 +33,17 @@ impl Tuner {
         Self { scale, sums: [0.0; 2], windows: 0.0, last_change: 0.0 }
     }
 
+    /// Its state, by the names in a checkpoint.
+    pub fn slots(&mut self) -> [(&'static str, &mut f64); 4] {
+        let Self { sums: [velocity, traction], windows, last_change, .. } = self;
+        [
+            ("tuner_velocity", velocity),
+            ("tuner_traction", traction),
+            ("tuner_windows", windows),
+            ("tuner_last_change", last_change),
+        ]
+    }
+
     pub fn first(&self) -> f64 {
         FIRST * self.scale
     }

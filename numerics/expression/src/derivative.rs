@@ -16,6 +16,10 @@ pub fn derive(graph: &mut Graph, root: Id, variable: usize) -> Id {
                 graph.binary(Multiply, outer, slope(a))
             }
             Node::Binary(operation, a, b) => binary_slope(graph, operation, [a, b, id], [slope(a), slope(b)]),
+            Node::Wave(index, order, a) => {
+                let outer = graph.push(Node::Wave(index, order.saturating_add(1), a));
+                graph.binary(Multiply, outer, slope(a))
+            }
             Node::If(condition, a, b) => graph.push(Node::If(condition, slope(a), slope(b))),
         };
     }

@@ -3,6 +3,8 @@
 use std::array::from_fn;
 use std::collections::HashMap;
 
+use crate::Waveforms;
+
 pub type Id = u32;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -49,6 +51,8 @@ pub enum Node {
     Unary(Unary, Id),
     Binary(Binary, Id, Id),
     If(Id, Id, Id),
+    /// A waveform's place in the list of them, the order of its derivative, and its argument.
+    Wave(usize, u8, Id),
 }
 
 impl Unary {
@@ -98,7 +102,12 @@ impl Binary {
 impl Node {
     /// Its value at `N` points, from those of the variables and of the earlier nodes.
     #[inline]
-    pub fn evaluate<const N: usize>(self, variables: &[[f64; N]; 4], earlier: &[[f64; N]]) -> [f64; N] {
+    pub fn evaluate<const N: usize>(
+        self,
+        variables: &[[f64; N]; 4],
+        earlier: &[[f64; N]],
+        waveforms: &Waveforms,
+    ) -> [f64; N] {
         let value = |id: Id| &earlier[id as usize];
         // What depends on time alone is the same at all points, and functions are dear.
         let is_uniform = |id: Id| value(id).iter().all(|lane| *lane == value(id)[0]);
@@ -107,6 +116,8 @@ impl Node {
             Self::Variable(index) => variables[index],
             Self::Unary(operation, a) if is_uniform(a) => [operation.apply(value(a)[0]); N],
             Self::Unary(operation, a) => value(a).map(|a| operation.apply(a)),
+            Self::Wave(index, order, a) if is_uniform(a) => [waveforms[index].1.at(value(a)[0], order); N],
+            Self::Wave(index, order, a) => value(a).map(|a| waveforms[index].1.at(a, order)),
             // These two have arms of their own so that they vectorise.
             Self::Binary(Binary::Add, a, b) => from_fn(|i| value(a)[i] + value(b)[i]),
             Self::Binary(Binary::Multiply, a, b) => from_fn(|i| value(a)[i] * value(b)[i]),
@@ -124,6 +135,7 @@ impl Node {
             Self::Constant(_) | Self::Variable(_) => self,
             Self::Unary(operation, a) => Self::Unary(operation, map(a)),
             Self::Binary(operation, a, b) => Self::Binary(operation, map(a), map(b)),
+            Self::Wave(index, order, a) => Self::Wave(index, order, map(a)),
             Self::If(condition, a, b) => Self::If(map(condition), map(a), map(b)),
         }
     }

@@ -3,13 +3,19 @@
 mod derivative;
 mod graph;
 mod parser;
+mod waveform;
 
 use std::array::from_fn;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use graph::{Graph, Node};
 pub use parser::is_free_name;
+pub use waveform::Waveform;
+
+/// Each with its name.
+pub type Waveforms = Arc<[(String, Waveform)]>;
 
 #[derive(Debug, Clone, thiserror::Error)]
 #[error("{message}")]
@@ -24,14 +30,15 @@ pub struct Error {
 #[derive(Debug, Clone)]
 pub struct Expression {
     tape: Vec<Node>,
+    waveforms: Waveforms,
 }
 
 impl Expression {
-    /// Compiles `text`, which may use the names of `definitions`; so may those among themselves.
-    pub fn parse(text: &str, definitions: &BTreeMap<String, String>) -> Result<Self, Error> {
+    /// Compiles `text`, which may use the names of `definitions` and `waveforms`; so may the definitions.
+    pub fn parse(text: &str, definitions: &BTreeMap<String, String>, waveforms: &Waveforms) -> Result<Self, Error> {
         let mut graph = Graph::default();
-        let root = parser::parse(text, definitions, &mut graph)?;
-        Ok(Self { tape: graph.tape(root) })
+        let root = parser::parse(text, definitions, waveforms, &mut graph)?;
+        Ok(Self { tape: graph.tape(root), waveforms: waveforms.clone() })
     }
 
     /// The derivative along coordinate `axis`.
@@ -39,7 +46,7 @@ impl Expression {
     pub fn derivative(&self, axis: usize) -> Self {
         let (mut graph, root) = Graph::from_tape(&self.tape);
         let slope = derivative::derive(&mut graph, root, axis);
-        Self { tape: graph.tape(slope) }
+        Self { tape: graph.tape(slope), waveforms: self.waveforms.clone() }
     }
 
     pub fn is_zero(&self) -> bool {
@@ -69,7 +76,7 @@ impl Expression {
             storage.resize(storage.len().max(N * self.tape.len()), 0.0);
             let values = storage.as_chunks_mut::<N>().0;
             for (index, node) in self.tape.iter().enumerate() {
-                values[index] = node.evaluate(&variables, values);
+                values[index] = node.evaluate(&variables, values, &self.waveforms);
             }
             values[self.tape.len() - 1]
         })

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, HashMap};
 
 use robin_fsi_input::suggest;
 
-use crate::Error;
 use crate::derivative::derive;
 use crate::graph::{Binary, Graph, Id, Node, Unary};
+use crate::{Error, Waveforms};
 
 const MAX_DEPTH: usize = 200;
 const MAX_NODES: usize = 100_000;
@@ -18,6 +18,7 @@ enum Function {
     Two(Binary),
     If,
     Diff,
+    Wave(usize),
 }
 
 const FUNCTIONS: [(&str, Function); 21] = [
@@ -70,13 +71,19 @@ pub fn is_free_name(name: &str) -> bool {
     !taken && name.chars().all(is_name_char) && name.starts_with(|c: char| !c.is_ascii_digit())
 }
 
-pub fn parse(text: &str, definitions: &BTreeMap<String, String>, graph: &mut Graph) -> Result<Id, Error> {
-    Parser { rest: text, definitions, graph, expanded: HashMap::new(), open: Vec::new(), depth: 0 }.whole()
+pub fn parse(
+    text: &str,
+    definitions: &BTreeMap<String, String>,
+    waveforms: &Waveforms,
+    graph: &mut Graph,
+) -> Result<Id, Error> {
+    Parser { rest: text, definitions, waveforms, graph, expanded: HashMap::new(), open: Vec::new(), depth: 0 }.whole()
 }
 
 struct Parser<'a> {
     rest: &'a str,
     definitions: &'a BTreeMap<String, String>,
+    waveforms: &'a Waveforms,
     graph: &'a mut Graph,
     expanded: HashMap<&'a str, Id>,
     /// The definitions being expanded, innermost last.
@@ -179,11 +186,17 @@ impl<'a> Parser<'a> {
         if name == "pi" {
             return Ok(self.graph.constant(std::f64::consts::PI));
         }
+        if let Some(index) = self.waveform(name) {
+            let time = self.name("t")?;
+            return Ok(self.graph.push(Node::Wave(index, 0, time)));
+        }
         if let Some(&id) = self.expanded.get(name) {
             return Ok(id);
         }
         let Some(text) = self.definitions.get(name) else {
-            let known = VARIABLES.into_iter().chain(["pi"]).chain(self.definitions.keys().map(String::as_str));
+            let known = VARIABLES.into_iter().chain(["pi"]).chain(
+                self.definitions.keys().chain(self.waveforms.iter().map(|waveform| &waveform.0)).map(String::as_str),
+            );
             return Err(self.error(format!("unknown name `{name}`"), suggest(name, known)));
         };
         if self.open.contains(&name) {
@@ -198,8 +211,13 @@ impl<'a> Parser<'a> {
         Ok(id)
     }
 
+    fn waveform(&self, name: &str) -> Option<usize> {
+        self.waveforms.iter().position(|waveform| waveform.0 == name)
+    }
+
     fn call(&mut self, name: &str) -> Result<Id, Error> {
-        let Some(&(_, function)) = FUNCTIONS.iter().find(|(known, _)| *known == name) else {
+        let built_in = FUNCTIONS.iter().find(|(known, _)| *known == name).map(|known| known.1);
+        let Some(function) = self.waveform(name).map(Function::Wave).or(built_in) else {
             return Err(self.error(format!("unknown function `{name}`"), suggest(name, FUNCTIONS.map(|f| f.0))));
         };
         let mut arguments = vec![self.operations(0)?];
@@ -216,7 +234,8 @@ impl<'a> Parser<'a> {
             (Function::Diff, &[a, by]) if let Node::Variable(index) = self.graph.nodes[by as usize] => {
                 return Ok(derive(self.graph, a, index));
             }
-            (Function::One(_), _) => "a",
+            (Function::Wave(index), &[time]) => return Ok(self.graph.push(Node::Wave(index, 0, time))),
+            (Function::One(_) | Function::Wave(_), _) => "a",
             (Function::Two(_), _) => "a, b",
             (Function::If, _) => "condition, a, b",
             (Function::Diff, _) => "expression, x",

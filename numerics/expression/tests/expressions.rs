@@ -6,7 +6,11 @@ use robin_fsi_expression::{Error, Expression};
 
 fn parse(text: &str) -> Result<Expression, Error> {
     let definitions = [("r", "sqrt(x^2 + y^2)"), ("twice", "2 * r"), ("a", "b"), ("b", "a + 1"), ("broken", "1 +")];
-    Expression::parse(text, &BTreeMap::from(definitions.map(|(name, text)| (name.to_owned(), text.to_owned()))))
+    Expression::parse(
+        text,
+        &BTreeMap::from(definitions.map(|(name, text)| (name.to_owned(), text.to_owned()))),
+        &Default::default(),
+    )
 }
 
 #[test]

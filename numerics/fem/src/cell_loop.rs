@@ -22,6 +22,8 @@ struct Batch {
 }
 
 struct Chunk {
+    /// The part of the mesh that all its cells belong to.
+    part: usize,
     batches: Vec<Batch>,
     nodes: Vec<u32>,
     sums: Vec<[f64; 4]>,
@@ -47,7 +49,12 @@ impl Chunk {
             }
             batch
         });
-        Self { batches: batches.collect(), sums: vec![[0.0; 4]; nodes.len() + 1], nodes }
+        Self {
+            part: space.mesh.part(cells[0]),
+            batches: batches.collect(),
+            sums: vec![[0.0; 4]; nodes.len() + 1],
+            nodes,
+        }
     }
 
     #[inline(always)]
@@ -58,6 +65,7 @@ impl Chunk {
         fields: &Fields<D>,
         unknown: Split<D>,
     ) -> f64 {
+        let (physics, fields) = (&physics.in_part(self.part), &fields.in_part(self.part));
         self.sums.fill([0.0; 4]);
         let mut least_ratio = f64::MAX;
         for batch in &self.batches {
@@ -76,6 +84,7 @@ impl Chunk {
         fields: &Fields<D>,
         [unknown, direction]: [Split<D>; 2],
     ) {
+        let (physics, fields) = (&physics.in_part(self.part), &fields.in_part(self.part));
         self.sums.fill([0.0; 4]);
         for batch in &self.batches {
             let direction = Local::gather(simd, direction, &batch.nodes, P::HAS_PRESSURE);
@@ -104,7 +113,11 @@ impl Batch {
 
 impl<const D: usize> CellLoop<D> {
     pub fn new(space: &Space<D>, cells: &[usize]) -> Self {
-        Self { chunks: cells.par_chunks(CELLS_PER_CHUNK * (D - 1)).map(|cells| Chunk::new(space, cells)).collect() }
+        let mut cells = cells.to_vec();
+        cells.sort_by_key(|&cell| space.mesh.part(cell));
+        let parts = cells.par_chunk_by(|&a, &b| space.mesh.part(a) == space.mesh.part(b));
+        let chunks = parts.flat_map(|part| part.par_chunks(CELLS_PER_CHUNK * (D - 1)));
+        Self { chunks: chunks.map(|cells| Chunk::new(space, cells)).collect() }
     }
 
     /// Integrates the residual of `physics`. Returns the least volume ratio: not positive if anything is inverted.
@@ -152,7 +165,9 @@ impl<const D: usize> CellLoop<D> {
         mut add: impl FnMut(&BatchNodes, &CellMatrices, usize),
     ) {
         let mut matrices = [[[0.0; LANES]; MAX_UNKNOWNS]; MAX_UNKNOWNS];
-        for batch in self.chunks.iter().flat_map(|chunk| &chunk.batches) {
+        for (part, batch) in self.chunks.iter().flat_map(|chunk| chunk.batches.iter().map(|batch| (chunk.part, batch)))
+        {
+            let (physics, fields) = (&physics.in_part(part), &fields.in_part(part));
             vectorised!(simd => Cells::gather::<P>(simd, fields, unknown, &batch.nodes).jacobians(physics, &mut matrices));
             add(&batch.nodes, &matrices, batch.cells);
         }

@@ -21,13 +21,17 @@ pub fn tangent<T: Real, P: Physics<D>, const D: usize>(
     let zero = unknown.pressure.constant(0.0);
     let pressure = Dual { value: unknown.pressure, slope: change.pressure };
     let mut moving = Jet::filled(pressure);
-    let mut fixed = Given { source: moving.value, motion: moving.value, motion_gradient: moving.gradient };
+    let mut fixed =
+        Given { source: moving.value, motion: moving.value, motion_gradient: moving.gradient, metric: moving.gradient };
     for i in 0..D {
         moving.value[i] = Dual { value: unknown.value[i], slope: change.value[i] };
+        moving.pressure_gradient[i] = Dual { value: unknown.pressure_gradient[i], slope: change.pressure_gradient[i] };
+        moving.diffusion[i] = Dual { value: unknown.diffusion[i], slope: change.diffusion[i] };
         fixed.source[i] = Dual { value: given.source[i], slope: zero };
         fixed.motion[i] = Dual { value: given.motion[i], slope: zero };
         for k in 0..D {
             moving.gradient[i][k] = Dual { value: unknown.gradient[i][k], slope: change.gradient[i][k] };
+            fixed.metric[i][k] = Dual { value: given.metric[i][k], slope: zero };
             fixed.motion_gradient[i][k] = Dual { value: given.motion_gradient[i][k], slope: zero };
         }
     }
@@ -46,6 +50,17 @@ impl<T: Real> Real for Dual<T> {
     #[inline(always)]
     fn constant(self, value: f64) -> Self {
         Self { value: self.value.constant(value), slope: self.value.constant(0.0) }
+    }
+
+    #[inline(always)]
+    fn root(self) -> Self {
+        let value = self.value.root();
+        Self { value, slope: self.slope / (value * 2.0) }
+    }
+
+    #[inline(always)]
+    fn logarithm(self) -> Self {
+        Self { value: self.value.logarithm(), slope: self.slope / self.value }
     }
 }
 

@@ -9,7 +9,7 @@ use crate::assembly::Jacobian;
 use crate::flow_preconditioner::FlowPreconditioner;
 use crate::loose_pressures::LoosePressures;
 use crate::problem::pin_last;
-use crate::{CellLoop, Constraints, Fields, Physics, Space, Surface};
+use crate::{BoundaryTerms, CellLoop, Constraints, Fields, Physics, Space, Surface};
 
 /// What stays from step to step.
 pub struct Discrete<const D: usize> {
@@ -64,16 +64,24 @@ pub struct Equations<'a, P, const D: usize> {
     pub load: &'a [f64],
     pub interface: &'a Surface,
     pub robin: f64,
+    pub terms: &'a mut BoundaryTerms<D>,
     pub is_direct: bool,
 }
 
 impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
-    /// Adds the last cell integrals and the Robin term of `x` to `vector`, and applies the kept inverse.
+    /// Adds the last cell integrals and the boundary terms of `x` to `vector`, and applies the kept inverse.
     fn complete(&mut self, x: &[f64], vector: &mut [f64]) {
-        let Discrete { space, cells, constraints, gauge, inverse, .. } = &mut *self.discrete;
+        let Discrete { space, cells, .. } = &*self.discrete;
         let ((field, pressure), velocity) = (space.split_mut(vector), space.split(x).0);
         cells.add_to((field, pressure));
-        self.interface.add_load(field, |own| velocity[self.interface.nodes[own] as usize].map(|v| self.robin * v));
+        self.interface.add_drag(field, self.robin, velocity);
+        self.terms.add(velocity, field);
+        self.invert(vector);
+    }
+
+    fn invert(&mut self, vector: &mut [f64]) {
+        let Discrete { space, constraints, gauge, inverse, .. } = &mut *self.discrete;
+        let (field, pressure) = space.split_mut(vector);
         constraints.remove_all(field);
         if let Some(shares) = gauge {
             // Interpolated boundary values never balance exactly. Spread the rest, or the pinned vertex takes it all.
@@ -86,6 +94,7 @@ impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
             None => {}
         }
         constraints.remove_oblique(space.split_mut(vector).0);
+        self.terms.correct(space, vector);
     }
 
     fn assemble(&self, jacobian: &mut Jacobian<D>, x: &[f64]) {
@@ -95,6 +104,7 @@ impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
             jacobian.add_cells(nodes, matrices, count);
         });
         jacobian.add_surface_mass(self.interface, self.robin);
+        self.terms.drags.iter().for_each(|(surface, coefficient)| jacobian.add_surface_mass(surface, *coefficient));
         constraints.oblique().iter().for_each(|(node, normal)| jacobian.forbid_direction(*node, normal));
     }
 
@@ -141,6 +151,13 @@ impl<P: Physics<D>, const D: usize> System for Equations<'_, P, D> {
     fn linearise(&mut self, x: &[f64]) -> Result<(), Singular> {
         let old = self.discrete.inverse.take();
         self.discrete.inverse = Some(self.renewed(old, x)?);
+        self.terms.answers.clear();
+        for index in 0..self.terms.outlets.len() {
+            let mut answer = vec![0.0; x.len()];
+            self.terms.outlets[index].0.add_normal_load(self.discrete.space.split_mut(&mut answer).0, 1.0);
+            self.invert(&mut answer);
+            self.terms.answers.push(answer);
+        }
         Ok(())
     }
 

@@ -8,6 +8,7 @@ use fearless_simd::{Simd, SimdBase, f64x4};
 use crate::dual::tangent;
 use crate::element::{MAX_NODES, Sample, node_count, node_ends, quadrature, reference_volume};
 use crate::physics::{Fields, Given, Jet, Physics, Real};
+use crate::strong_form::Corners;
 use crate::tensor::{Tensor, apply, dot, inverse_transpose, times_transpose, transpose};
 
 pub const LANES: usize = 4;
@@ -148,13 +149,18 @@ impl<S: Simd, const D: usize> Local<f64x4<S>, D> {
 
 impl<T: Real, const D: usize> Local<T, D> {
     #[inline(always)]
-    fn jet(&self, sample: &Sample, map: &Map<T, D>) -> Jet<T, D> {
+    fn jet<P: Physics<D>>(&self, sample: &Sample, map: &Map<T, D>) -> Jet<T, D> {
         let mut pressure = self.pressure[0] * sample.at[0];
         for vertex in 1..D + 1 {
             pressure = pressure.plus_product(self.pressure[vertex], pressure.constant(sample.at[vertex]));
         }
         let gradient = times_transpose(&self.field.slope(sample), &map.pull);
-        Jet { value: self.field.value(sample), gradient, pressure }
+        let mut jet =
+            Jet { value: self.field.value(sample), gradient, pressure, ..Jet::filled(pressure.constant(0.0)) };
+        if P::NEEDS_STRONG_FORM {
+            Corners::new(&map.pull).complete(&mut jet, &map.pull, &self.field.slopes, &self.pressure);
+        }
+        jet
     }
 
     /// Adds `flux` times each test function. `collect_slopes` completes the sums.
@@ -218,17 +224,22 @@ impl<S: Simd, const D: usize> Cells<S, D> {
     #[inline(always)]
     fn given(&self, sample: &Sample, map: &Map<f64x4<S>, D>) -> Given<f64x4<S>, D> {
         let motion_gradient = times_transpose(&self.motion.slope(sample), &map.pull);
-        Given { source: self.source.value(sample), motion: self.motion.value(sample), motion_gradient }
+        Given {
+            source: self.source.value(sample),
+            motion: self.motion.value(sample),
+            motion_gradient,
+            metric: Corners::new(&map.pull).metric(),
+        }
     }
 
     /// The residuals, and the least volume ratio, which is zero if a cell is inverted.
     #[inline(always)]
-    pub fn residuals(&self, physics: &impl Physics<D>) -> (Local<f64x4<S>, D>, f64) {
+    pub fn residuals<P: Physics<D>>(&self, physics: &P) -> (Local<f64x4<S>, D>, f64) {
         let mut residuals = Local { field: Quadratic::zero(self.zero), pressure: [self.zero; 4] };
         let [mut least_weight, mut least_ratio] = [self.zero + f64::MAX; 2];
         for sample in quadrature(D) {
             let map = self.map(sample);
-            let (unknown, given) = (self.unknown.jet(sample, &map), self.given(sample, &map));
+            let (unknown, given) = (self.unknown.jet::<P>(sample, &map), self.given(sample, &map));
             least_weight = least_weight.min(map.weight);
             least_ratio = least_ratio.min(physics.volume_ratio(&unknown, &given));
             residuals.test(sample, &map, &physics.flux(&unknown, &given));
@@ -239,12 +250,12 @@ impl<S: Simd, const D: usize> Cells<S, D> {
 
     /// The derivatives of the residuals in one `direction`.
     #[inline(always)]
-    pub fn products(&self, physics: &impl Physics<D>, direction: &Local<f64x4<S>, D>) -> Local<f64x4<S>, D> {
+    pub fn products<P: Physics<D>>(&self, physics: &P, direction: &Local<f64x4<S>, D>) -> Local<f64x4<S>, D> {
         let mut products = Local { field: Quadratic::zero(self.zero), pressure: [self.zero; 4] };
         for sample in quadrature(D) {
             let map = self.map(sample);
-            let (unknown, given) = (self.unknown.jet(sample, &map), self.given(sample, &map));
-            products.test(sample, &map, &tangent(physics, &unknown, &given, &direction.jet(sample, &map)));
+            let (unknown, given) = (self.unknown.jet::<P>(sample, &map), self.given(sample, &map));
+            products.test(sample, &map, &tangent(physics, &unknown, &given, &direction.jet::<P>(sample, &map)));
         }
         products.field.collect_slopes();
         products
@@ -259,7 +270,7 @@ impl<S: Simd, const D: usize> Cells<S, D> {
         }
         for sample in quadrature(D) {
             let map = self.map(sample);
-            let (unknown, given) = (self.unknown.jet(sample, &map), self.given(sample, &map));
+            let (unknown, given) = (self.unknown.jet::<P>(sample, &map), self.given(sample, &map));
             let mut gradients = [[self.zero; D]; MAX_NODES];
             for node in 0..nodes {
                 for k in 0..D {
@@ -276,6 +287,11 @@ impl<S: Simd, const D: usize> Cells<S, D> {
                     }
                 } else {
                     change.pressure = map.weight * sample.at[column - nodes * D];
+                }
+                if P::NEEDS_STRONG_FORM && node < nodes {
+                    Corners::new(&map.pull).complete_velocity(&mut change, node, i, map.weight);
+                } else if P::NEEDS_STRONG_FORM {
+                    Corners::new(&map.pull).complete_pressure(&mut change, column - nodes * D, map.weight);
                 }
                 let flux = tangent(physics, &unknown, &given, &change);
                 let entries = &mut matrices[column];

@@ -5,6 +5,7 @@
 //! A vector of unknowns holds `D` components for each node and then, if there is a pressure, one for each vertex.
 
 mod assembly;
+mod boundary_terms;
 mod cell_loop;
 mod constraints;
 mod divergence;
@@ -16,20 +17,24 @@ mod flow_preconditioner;
 mod kernel;
 mod locate;
 mod loose_pressures;
+mod opening;
 mod physics;
 mod point;
 mod problem;
 mod reactions;
 mod space;
+mod strong_form;
 mod surface;
 pub mod tensor;
 
 use assembly::scalar_matrix;
+pub use boundary_terms::BoundaryTerms;
 pub use cell_loop::CellLoop;
 pub use constraints::Constraints;
 pub use extension::Extension;
 pub use flow_preconditioner::FlowCoefficients;
 pub use locate::Locator;
+pub use opening::Opening;
 pub use physics::{Fields, Given, Jet, Physics, Real};
 pub use point::Point;
 pub use problem::{Failure, Method, Problem, SolverOptions};

@@ -9,6 +9,7 @@ use crate::element::{Barycentric, MAX_NODES, node_count, quadrature, reference_v
 use crate::tensor::{Tensor, apply, dot, inverse_transpose};
 
 pub struct Point<'a, const D: usize> {
+    pub cell: usize,
     pub nodes: &'a [u32],
     pub at: Barycentric,
     pub position: [f64; D],
@@ -61,7 +62,7 @@ impl<const D: usize> Space<D> {
         }
         let (pull, determinant) = inverse_transpose(&map);
         let gradients = slopes.map(|slope| apply(&pull, &from_fn(|k| slope[k])));
-        Point { nodes, at, position, shape, gradients, weight: determinant * reference_volume(D), pull }
+        Point { cell, nodes, at, position, shape, gradients, weight: determinant * reference_volume(D), pull }
     }
 
     pub fn cell_points(&self, positions: &[[f64; D]], cell: usize) -> impl Iterator<Item = Point<'_, D>> {

@@ -4,17 +4,17 @@ use std::sync::Arc;
 
 use robin_fsi_solvers::vector::{dot, sum};
 use robin_fsi_solvers::{Counts, LEFT_OUT, Newton, NewtonKrylov, Stop};
-use serde::Deserialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::equations::{Discrete, Equations, Inverse};
 use crate::loose_pressures::LoosePressures;
-use crate::{CellLoop, Constraints, Fields, Physics, Space, Surface};
+use crate::{BoundaryTerms, CellLoop, Constraints, Fields, Physics, Space, Surface};
 
 /// How linear systems are solved.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Method {
-    /// By their size.
     #[default]
     Auto,
     Direct,
@@ -24,6 +24,13 @@ pub enum Method {
 impl Method {
     pub(crate) fn is_direct(self, size: usize, largest_direct: usize) -> bool {
         self == Self::Direct || self == Self::Auto && size <= largest_direct
+    }
+
+    /// Whether a problem of this many `unknowns` is factorised.
+    pub fn factorises(self, dimension: usize, unknowns: usize, is_flow_in_time: bool) -> bool {
+        // Factors grow much faster in 3D. A flow in time is the one whose preconditioner is both cheap and sure.
+        let largest_in_3d = if is_flow_in_time { 10_000 } else { 100_000 };
+        self.is_direct(unknowns, if dimension == 2 { 2_000_000 } else { largest_in_3d })
     }
 }
 
@@ -41,11 +48,12 @@ pub enum Failure {
     Newton(Stop),
 }
 
-/// `cell integrals + robin ∫ u·v over the interface = load`
+/// `cell integrals + robin ∫ u·v over the interface + terms = load`
 pub struct Problem<const D: usize> {
     pub load: Vec<f64>,
     pub interface: Surface,
     robin: f64,
+    pub terms: BoundaryTerms<D>,
     discrete: Discrete<D>,
     pub options: SolverOptions,
     /// Chosen at the first solve.
@@ -73,6 +81,7 @@ impl<const D: usize> Problem<D> {
             load: vec![0.0; size],
             interface,
             robin: 0.0,
+            terms: BoundaryTerms::default(),
             discrete: Discrete { space, cells, constraints, loose, gauge, inverse: None, upright: true },
             options,
             solver: None,
@@ -146,18 +155,10 @@ impl<const D: usize> Problem<D> {
         background: f64,
         x: &mut [f64],
     ) -> Result<(), Failure> {
-        let Self { load, interface, robin, discrete, options, solver } = self;
+        let Self { load, interface, robin, terms, discrete, options, solver } = self;
         let solver = solver.get_or_insert_with(|| {
-            // Factors grow much faster in 3D. A flow in time is the one whose preconditioner is both cheap and sure.
             let in_time = physics.flow_coefficients().is_some_and(|flow| flow.inertia > 0.0);
-            let largest_direct = if D == 2 {
-                2_000_000
-            } else if in_time {
-                10_000
-            } else {
-                100_000
-            };
-            if options.method.is_direct(x.len(), largest_direct) {
+            if options.method.factorises(D, x.len(), in_time) {
                 Solver::Direct(Newton::new(x.len(), options.tolerance, options.max_iterations))
             } else {
                 Solver::Iterative(NewtonKrylov::new(x.len(), options.tolerance, options.max_iterations))
@@ -166,7 +167,7 @@ impl<const D: usize> Problem<D> {
         discrete.constraints.remove_oblique(discrete.space.split_mut(x).0);
         let is_direct = matches!(solver, Solver::Direct(_));
         let mut equations =
-            Equations { discrete, physics, fields, background, load, interface, robin: *robin, is_direct };
+            Equations { discrete, physics, fields, background, load, interface, robin: *robin, terms, is_direct };
         let outcome = match solver {
             Solver::Direct(newton) => newton.solve(&mut equations, x),
             Solver::Iterative(newton) => newton.solve(&mut equations, x),

@@ -51,13 +51,17 @@ impl<const D: usize> Reactions<D> {
         for &facet in &self.fringe {
             for point in space.facet_points(fields.positions, facet) {
                 let pressure = if pressure.is_empty() { 0.0 } else { point.linear_value(pressure) };
-                let unknown = Jet { value: point.value(field), gradient: point.gradient(field), pressure };
+                let unknown =
+                    Jet { value: point.value(field), gradient: point.gradient(field), pressure, ..Jet::filled(0.0) };
                 let given = Given {
                     source: [0.0; D],
                     motion: point.value(fields.motion),
                     motion_gradient: point.gradient(fields.motion),
+                    // A cell of no size leaves the plain stress.
+                    metric: std::array::from_fn(|i| std::array::from_fn(|k| if i == k { 1e100 } else { 0.0 })),
                 };
-                let traction = apply(&physics.flux(&unknown, &given).gradient, &point.normal(facet.opposite));
+                let stress = physics.in_part(space.mesh.part(facet.cell)).flux(&unknown, &given).gradient;
+                let traction = apply(&stress, &point.normal(facet.opposite));
                 space
                     .facet_nodes(facet)
                     .for_each(|(local, node)| add(node, point.weight * point.shape[local], traction));

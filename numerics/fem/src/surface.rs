@@ -35,10 +35,21 @@ impl Surface {
 
     /// Takes its areas with the nodes at `positions`.
     pub fn move_to<const D: usize>(&mut self, space: &Space<D>, positions: &[[f64; D]]) {
+        self.weigh(space, positions, |_, _| 1.0);
+    }
+
+    /// The same, with each area multiplied by `factor` of the point there and its facet.
+    pub fn weigh<const D: usize>(
+        &mut self,
+        space: &Space<D>,
+        positions: &[[f64; D]],
+        factor: impl Fn(&Point<D>, Facet) -> f64,
+    ) {
         self.mass.data_mut().fill(0.0);
         for &facet in &self.facets {
             let mut local = [[0.0; MAX_NODES]; MAX_NODES];
-            for Point { shape, weight, .. } in space.facet_points(positions, facet) {
+            for point in space.facet_points(positions, facet) {
+                let (shape, weight) = (point.shape, point.weight * factor(&point, facet));
                 local
                     .iter_mut()
                     .zip(shape)
@@ -90,6 +101,11 @@ impl Surface {
         for (i, j, mass) in self.mass_entries() {
             load[self.nodes[i] as usize].iter_mut().zip(f(j)).for_each(|(load, value)| *load += mass * value);
         }
+    }
+
+    /// Adds `coefficient ∫ field·v` to `load`, for a `field` on all nodes.
+    pub fn add_drag<const D: usize>(&self, load: &mut [[f64; D]], coefficient: f64, field: &[[f64; D]]) {
+        self.add_load(load, |own| field[self.nodes[own] as usize].map(|value| coefficient * value));
     }
 
     /// Copies a field's values on the surface into `values`.

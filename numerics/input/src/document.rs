@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 use toml::Spanned;
-use toml::de::{DeTable, DeValue, Deserializer};
+use toml::de::{DeTable, DeValue};
 use toml_edit::{DocumentMut, Item, Key, TableLike, Value};
 
-use crate::{Error, Result, read_text, suggest};
+use crate::{Error, Result, mending, read_text, suggest};
 
 /// A change to one key, from outside the file.
 #[derive(Debug, Clone)]
@@ -112,7 +112,22 @@ impl Document {
     }
 
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
-        T::deserialize(Deserializer::from(self.merged()?)).map_err(|fault| self.explain(&fault))
+        self.parse_and(Ok)
+    }
+
+    /// Parses, and hands the value to `build` even if some keys are wrong, so that all faults show at once.
+    pub fn parse_and<T: DeserializeOwned, R>(&self, build: impl FnOnce(T) -> Result<R>) -> Result<R> {
+        let (value, mut faults) = mending::read(self.merged()?);
+        faults.sort_by_key(|fault| fault.span().map(|span| span.start));
+        let Some(faults) = faults.iter().map(|fault| self.explain(fault)).reduce(Error::and) else {
+            return build(value.ok_or_else(|| Error::in_file(&self.path, "cannot be understood"))?);
+        };
+        Err(value.and_then(|value| build(value).err()).into_iter().fold(faults, Error::and))
+    }
+
+    /// Parses a part of the file, and leaves the faults that it can pass over to the parse of the whole.
+    pub fn skim<T: DeserializeOwned>(&self) -> Result<T> {
+        mending::read(self.merged()?).0.map_or_else(|| self.parse(), Ok)
     }
 
     /// The file's text with the overrides written in. Comments stay.
@@ -144,11 +159,11 @@ impl Document {
         }
     }
 
-    /// Rewords serde's messages, which quote the names they speak of in backticks.
+    /// Rewords serde's messages.
     fn explain(&self, fault: &toml::de::Error) -> Error {
         let (message, span) = (fault.message(), fault.span().unwrap_or(0..0));
-        let mut quoted = message.split('`').skip(1).step_by(2);
-        let kind = message.split(" `").next().unwrap_or_default();
+        let (kind, names) = mending::dissect(message);
+        let mut quoted = names.into_iter();
         match (kind, quoted.next()) {
             ("unknown field", Some(key)) => {
                 self.error_at(span, format!("unknown key `{key}`")).help(suggest(key, quoted))

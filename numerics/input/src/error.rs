@@ -6,15 +6,20 @@ use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
+/// More are not shown at once.
+pub(crate) const MOST_FAULTS: usize = 30;
+
 /// A fault that the user can mend: what is wrong, where, and what to do.
 #[derive(Debug, Clone)]
 pub struct Error {
     message: String,
     excerpt: Option<Box<Excerpt>>,
     help: Option<String>,
+    /// Further faults that were found with this one.
+    others: Vec<Error>,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 struct Excerpt {
     file: String,
     line_number: usize,
@@ -24,7 +29,7 @@ struct Excerpt {
 
 impl Error {
     pub fn new(message: impl fmt::Display) -> Self {
-        Self { message: message.to_string(), excerpt: None, help: None }
+        Self { message: message.to_string(), excerpt: None, help: None, others: Vec::new() }
     }
 
     /// A fault of a whole file, or of one that has no lines to show.
@@ -52,6 +57,34 @@ impl Error {
         self.help = Some(remedy.to_string());
         self
     }
+
+    /// This fault, and then those of `other` that it does not have yet.
+    #[must_use]
+    pub fn and(mut self, mut other: Self) -> Self {
+        let later = std::mem::take(&mut other.others);
+        for fault in [other].into_iter().chain(later) {
+            let is_same = |known: &Self| known.message == fault.message && known.excerpt == fault.excerpt;
+            if !is_same(&self) && !self.others.iter().any(is_same) && self.others.len() + 1 < MOST_FAULTS {
+                self.others.push(fault);
+            }
+        }
+        self
+    }
+}
+
+/// Both values, or the faults of both.
+pub fn both<A, B>(first: Result<A>, second: Result<B>) -> Result<(A, B)> {
+    match (first, second) {
+        (Err(first), Err(second)) => Err(first.and(second)),
+        (first, second) => Ok((first?, second?)),
+    }
+}
+
+/// All values, or all faults.
+pub fn all<T>(results: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>> {
+    let mut values = Vec::new();
+    let faults = results.into_iter().filter_map(|result| result.map(|value| values.push(value)).err());
+    faults.take(MOST_FAULTS).reduce(Error::and).map_or(Ok(values), Err)
 }
 
 impl fmt::Display for Error {
@@ -67,21 +100,28 @@ impl fmt::Display for Error {
             }
             None => f.write_str(&self.message)?,
         }
-        self.help.iter().try_for_each(|help| write!(f, "\nhelp: {help}"))
+        self.help.iter().try_for_each(|help| write!(f, "\nhelp: {help}"))?;
+        self.others.iter().try_for_each(|other| write!(f, "\n\nerror: {other}"))
     }
 }
 
 impl std::error::Error for Error {}
 
+/// The one of `choices` that `given` is likely a slip for.
+pub(crate) fn closest<'a, S: AsRef<str>>(given: &str, choices: &'a [S]) -> Option<&'a str> {
+    let short = |text: &str| text.chars().take(100).collect::<String>().to_lowercase();
+    let likeness = |choice: &str| strsim::normalized_damerau_levenshtein(&short(given), &short(choice));
+    let best = choices.iter().map(AsRef::as_ref).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    best.filter(|best| likeness(best) >= 0.6)
+}
+
 /// "did you mean" the closest of `choices`, or else their list.
 pub fn suggest<S: AsRef<str>>(given: &str, choices: impl IntoIterator<Item = S>) -> String {
     let choices: Vec<S> = choices.into_iter().collect();
-    let likeness =
-        |choice: &S| strsim::normalized_damerau_levenshtein(&given.to_lowercase(), &choice.as_ref().to_lowercase());
-    match choices.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        None => "there are none to choose from".to_owned(),
-        Some(best) if likeness(best) >= 0.6 => format!("did you mean `{}`?", best.as_ref()),
-        Some(_) => {
+    match closest(given, &choices) {
+        Some(best) => format!("did you mean `{best}`?"),
+        None if choices.is_empty() => "there are none to choose from".to_owned(),
+        None => {
             let quoted: Vec<String> = choices.iter().map(|choice| format!("`{}`", choice.as_ref())).collect();
             format!("choose from {}", quoted.join(", "))
         }

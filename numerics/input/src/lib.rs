@@ -2,10 +2,13 @@
 
 mod document;
 mod error;
+mod mending;
+mod numbers;
 mod text;
 mod values;
 
 pub use document::{Document, Override, Place};
-pub use error::{Error, Result, suggest};
+pub use error::{Error, Result, all, both, suggest};
+pub use numbers::Numbers;
 pub use text::{decode, read_bytes, read_text};
 pub use values::{Finite, Formula, Names, Positive};

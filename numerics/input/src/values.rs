@@ -1,15 +1,18 @@
 //! Values that check themselves as they are read, so that the error carries their place.
 
+use std::borrow::Cow;
 use std::fmt;
 
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::Serialize;
 use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
 
 /// A number that is neither infinite nor NaN.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
 pub struct Finite(pub f64);
 
 /// A finite number above zero.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 pub struct Positive(pub f64);
 
 /// The text of an expression. A file may also give it as a number.
@@ -19,6 +22,30 @@ pub struct Formula(pub String);
 /// One name or a list of them. A mesh group's number counts as a name.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Names(pub Vec<String>);
+
+macro_rules! schema {
+    ($type:ident, $schema:tt) => {
+        impl JsonSchema for $type {
+            fn schema_name() -> Cow<'static, str> {
+                stringify!($type).into()
+            }
+
+            fn json_schema(_: &mut SchemaGenerator) -> Schema {
+                json_schema!($schema)
+            }
+        }
+    };
+}
+
+schema!(Finite, { "title": "number", "type": "number" });
+schema!(Positive, { "title": "positive number", "type": "number", "exclusiveMinimum": 0 });
+schema!(Formula, { "title": "expression", "type": ["number", "string"] });
+schema!(Names, {
+    "title": "name or names",
+    "type": ["string", "integer", "array"],
+    "items": { "type": ["string", "integer"] },
+    "minItems": 1,
+});
 
 struct Number;
 

@@ -20,6 +20,8 @@ pub struct Mesh<const D: usize> {
     pub boundaries: Vec<Boundary>,
     /// Every facet of the surface, named or not.
     pub surface: Vec<Facet>,
+    /// Of each cell, counted from one; zero for a cell of no part. Empty if there are no parts.
+    parts: Vec<usize>,
     midpoints: HashMap<[u32; 2], [f64; D]>,
 }
 
@@ -53,8 +55,9 @@ fn sorted(mut vertices: [u32; 4]) -> [u32; 4] {
 }
 
 impl<const D: usize> Mesh<D> {
-    pub(crate) fn from_regions(raw: &RawMesh, regions: &[&Group]) -> Result<Self> {
-        let mut cells: Vec<[u32; 4]> = regions.iter().flat_map(|group| &group.elements).map(|&c| sorted(c)).collect();
+    pub(crate) fn from_regions(raw: &RawMesh, regions: &[&Group], parts: &[&Group]) -> Result<Self> {
+        let mut cells: Vec<[u32; 4]> =
+            regions.iter().chain(parts).flat_map(|group| &group.elements).map(|&c| sorted(c)).collect();
         // A cell that belongs to several groups is listed once for each.
         cells.sort_unstable();
         cells.dedup();
@@ -66,6 +69,7 @@ impl<const D: usize> Mesh<D> {
         let position = |point: &[f64; 3]| -> [f64; D] { from_fn(|k| point[k]) };
         sort_by_place(&mut cells, &|cell| from_fn(|k| (0..=D).map(|i| raw.points[cell[i] as usize][k]).sum()));
 
+        let parts = parts_of(raw, &cells, parts)?;
         let (mut vertices, mut renumbered) = (Vec::new(), vec![None; raw.points.len()]);
         for vertex in cells.iter_mut().flat_map(|cell| &mut cell[..=D]) {
             *vertex = *renumbered[*vertex as usize].get_or_insert_with(|| {
@@ -76,8 +80,14 @@ impl<const D: usize> Mesh<D> {
         let midpoints = raw.midpoints.iter().filter_map(|(&[a, b], middle)| {
             Some((edge_key(renumbered[a as usize]?, renumbered[b as usize]?), position(middle)))
         });
-        let mut mesh =
-            Self { vertices, cells, midpoints: midpoints.collect(), boundaries: Vec::new(), surface: Vec::new() };
+        let mut mesh = Self {
+            vertices,
+            cells,
+            parts,
+            midpoints: midpoints.collect(),
+            boundaries: Vec::new(),
+            surface: Vec::new(),
+        };
         let remesh = |message| Error::in_file(&raw.source, message).help("mesh the region again");
         mesh.orient().map_err(remesh)?;
         let surface = mesh.find_surface().map_err(remesh)?;
@@ -96,6 +106,11 @@ impl<const D: usize> Mesh<D> {
         mesh.surface = surface.into_values().collect();
         mesh.surface.sort_unstable();
         Ok(mesh)
+    }
+
+    /// The part that `cell` belongs to, counted from one, or zero.
+    pub fn part(&self, cell: usize) -> usize {
+        self.parts.get(cell).copied().unwrap_or(0)
     }
 
     pub fn is_curved(&self) -> bool {
@@ -149,6 +164,20 @@ impl<const D: usize> Mesh<D> {
         }
         Ok(surface)
     }
+}
+
+fn parts_of(raw: &RawMesh, cells: &[[u32; 4]], parts: &[&Group]) -> Result<Vec<usize>> {
+    let mut numbers = HashMap::new();
+    for (number, part) in (1..).zip(parts) {
+        for &cell in &part.elements {
+            if let Some(other) = numbers.insert(sorted(cell), number).filter(|&other| other != number) {
+                let [first, second] = [parts[other - 1], part].map(|part| part.label.text().unwrap_or_default());
+                let error = Error::in_file(&raw.source, format!("the regions `{first}` and `{second}` share cells"));
+                return Err(error.help("give each cell one material"));
+            }
+        }
+    }
+    Ok(cells.iter().filter(|_| !parts.is_empty()).map(|cell| numbers.get(cell).copied().unwrap_or(0)).collect())
 }
 
 fn check_flat<const D: usize>(raw: &RawMesh, cells: &[[u32; 4]]) -> Result<()> {

@@ -1,24 +1,29 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use robin_fsi_input::{Error, Names, Place, Positive, Result, suggest};
+use robin_fsi_input::{Error, Names, Place, Positive, Result, both, suggest};
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::raw::{Group, Label, RawMesh};
 use crate::{Mesh, geometry, gmsh, xdmf};
 
 /// The `[mesh]` table of a participant.
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct MeshSettings {
+    /// A `.msh` (Gmsh), an `.xdmf`, or a `.toml` geometry for the built-in mesher.
     pub file: PathBuf,
     /// A second XDMF file, of marked facets.
     markers: Option<PathBuf>,
+    /// The regions to take. By default the one called `fluid` or `solid`, or the only one.
     region: Option<Names>,
-    /// Names for numbered boundaries.
+    /// The number of the boundary that gets this name.
     #[serde(default)]
     names: BTreeMap<String, i64>,
+    /// Makes the built-in mesher's cells this many times smaller; below 1, larger.
     refinement: Option<Positive>,
+    /// Multiplies all coordinates: 0.001 for a mesh in millimetres and a case in metres.
     scale: Option<Positive>,
 }
 
@@ -73,21 +78,32 @@ impl MeshSettings {
 
     /// The region that the settings name; by default the one called `participant`, or else the only one.
     pub fn select<const D: usize>(&self, raw: &RawMesh, participant: &str, place: &Place) -> Result<Mesh<D>> {
+        self.select_with_parts(raw, participant, place, &[])
+    }
+
+    /// The same, together with the regions `parts`, each of which is named at its place.
+    pub fn select_with_parts<const D: usize>(
+        &self,
+        raw: &RawMesh,
+        participant: &str,
+        place: &Place,
+        parts: &[(&str, Place)],
+    ) -> Result<Mesh<D>> {
         let all: Vec<&Group> = raw.groups.iter().filter(|g| g.dimension == D && !g.elements.is_empty()).collect();
         let labels: Vec<String> = all.iter().filter_map(|group| group.label.text()).collect();
         let file = raw.source.display();
-        let mut chosen = Vec::new();
-        for name in self.region.iter().flat_map(|names| &names.0) {
-            let Some(group) = all.iter().find(|group| group.label.answers_to(name)) else {
-                let error = place.at("region").error(format!("{file} has no region `{name}`"));
-                return Err(error.help(suggest(name, &labels)));
-            };
-            chosen.push(*group);
-        }
+        let find = |name: &str, place: &Place| {
+            let missing = || place.error(format!("{file} has no region `{name}`")).help(suggest(name, &labels));
+            all.iter().copied().find(|group| group.label.answers_to(name)).ok_or_else(missing)
+        };
+        let named = self.region.iter().flat_map(|names| &names.0).map(|name| find(name, &place.at("region")));
+        let parts = parts.iter().map(|(name, place)| find(name, place));
+        let (mut chosen, parts) = both(robin_fsi_input::all(named), robin_fsi_input::all(parts))?;
         if chosen.is_empty() {
             let is_own = |g: &&&Group| g.label.name.as_ref().is_some_and(|n| n.eq_ignore_ascii_case(participant));
             chosen = match all.iter().find(is_own) {
                 Some(own) => vec![own],
+                None if !parts.is_empty() => Vec::new(),
                 None if labels.len() <= 1 => all,
                 None => {
                     let error = place.error(format!("{file} has several regions, and none is called `{participant}`"));
@@ -95,7 +111,7 @@ impl MeshSettings {
                 }
             };
         }
-        Mesh::from_regions(raw, &chosen)
+        Mesh::from_regions(raw, &chosen, &parts)
     }
 }
 

@@ -21,6 +21,13 @@ impl History {
         Self { differences, known: 1, step: 0.0, useful: 1 }
     }
 
+    /// One that knows only its `latest` value, and the `change` in the last step.
+    pub fn resumed(latest: Vec<f64>, change: Vec<f64>, step: f64) -> Self {
+        let mut history = Self { known: 2, step, ..Self::new(latest) };
+        history.differences[1] = change;
+        history
+    }
+
     pub fn latest(&self) -> &[f64] {
         &self.differences[0]
     }

@@ -1,6 +1,6 @@
 //! Conditions on named boundaries: prescribed components of the unknown, and loads.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use robin_fsi_fem::tensor::dot;
 use robin_fsi_fem::{Constraints, Space};
@@ -21,16 +21,38 @@ pub struct BoundaryKeys<'a> {
     pub symmetry: bool,
     pub pressure: &'a Option<Formula>,
     pub traction: &'a Option<Vec<Formula>>,
+    /// The participant's own keys, each with whether it is given: those that stand alone, and those that are loads.
+    pub own_exclusive: Vec<(&'static str, bool)>,
+    pub own_loads: Vec<(&'static str, bool)>,
 }
 
 impl BoundaryKeys<'_> {
+    fn exclusive(&self) -> impl Iterator<Item = (&str, bool)> {
+        let shared = [(self.held_key, self.held), (self.field, self.whole.is_some()), ("symmetry", self.symmetry)];
+        shared.into_iter().chain(self.own_exclusive.iter().copied())
+    }
+
+    fn loads(&self) -> impl Iterator<Item = (&str, bool)> {
+        let shared = [("pressure", self.pressure.is_some()), ("traction", self.traction.is_some())];
+        shared.into_iter().chain(self.own_loads.iter().copied())
+    }
+
+    /// The keys that are given.
+    fn given(&self) -> Vec<String> {
+        let axes = self.components.iter().zip(["x", "y", "z"]).filter(|axis| axis.0.is_some());
+        let others = self.exclusive().chain(self.loads()).filter(|key| key.1).map(|key| key.0.to_owned());
+        axes.map(|(_, axis)| format!("{}_{axis}", self.field)).chain(others).collect()
+    }
+
     fn check(&self, dimension: usize, place: &Place) -> Result<()> {
-        let Self { field, held_key, .. } = self;
-        let exclusive = [self.held, self.whole.is_some(), self.symmetry].into_iter().filter(|&given| given).count();
-        let partial = self.components.iter().any(|c| c.is_some()) || self.pressure.is_some() || self.traction.is_some();
+        let (field, exclusive) = (self.field, self.exclusive().filter(|key| key.1).count());
+        let partial = self.given().len() > exclusive;
+        let list =
+            |keys: Vec<(&str, bool)>| keys.iter().map(|key| format!("`{}`", key.0)).collect::<Vec<_>>().join(", ");
         let help = format!(
-            "give one of `{held_key} = true`, `{field}` and `symmetry = true`; or else any of `{field}_x` and its like, \
-             `pressure` and `traction`"
+            "give one of {}; or else any of `{field}_x` and its like, {}",
+            list(self.exclusive().collect()),
+            list(self.loads().collect())
         );
         match exclusive + usize::from(partial) {
             0 => Err(place.error("this boundary has no condition").help(help)),
@@ -63,10 +85,13 @@ pub struct Boundaries<const D: usize> {
     normals: Vec<(u32, [f64; D])>,
     loads: Vec<Load<D>>,
     covered: Vec<Facet>,
+    /// The keys of each boundary that has a table.
+    pub conditions: BTreeMap<String, Vec<String>>,
 }
 
 impl<const D: usize> Boundaries<D> {
-    pub fn add(&mut self, region: &Region<D>, name: &str, keys: &BoundaryKeys) -> Result<()> {
+    /// Returns the boundary's facets.
+    pub fn add(&mut self, region: &Region<D>, name: &str, keys: &BoundaryKeys) -> Result<Vec<Facet>> {
         let (space, scope, place) = (&*region.space, &region.scope, region.root.at("boundary").at(name));
         let facets = region.facets(&[name], &place)?;
         keys.check(D, &place)?;
@@ -93,9 +118,10 @@ impl<const D: usize> Boundaries<D> {
         let traction = scope.nonzero_vector(keys.traction, &place.at("traction"))?;
         self.covered.extend(&facets);
         if pressure.is_some() || traction.is_some() {
-            self.loads.push(Load { facets, pressure, traction });
+            self.loads.push(Load { facets: facets.clone(), pressure, traction });
         }
-        Ok(())
+        self.conditions.insert(name.to_owned(), keys.given());
+        Ok(facets)
     }
 
     /// Holds all components at zero.
@@ -130,11 +156,11 @@ impl<const D: usize> Boundaries<D> {
         Ok(())
     }
 
-    /// A facet of the surface that has no condition, and is not on the interface.
-    pub fn bare_facet(&mut self, region: &Region<D>) -> Option<Facet> {
+    /// The facets of the surface that have no condition, and are not on the interface.
+    pub fn bare_facets(&mut self, region: &Region<D>) -> Vec<Facet> {
         self.covered.extend(&region.interface);
         self.covered.sort_unstable();
-        region.space.mesh.surface.iter().copied().find(|facet| self.covered.binary_search(facet).is_err())
+        region.space.mesh.surface.iter().copied().filter(|facet| self.covered.binary_search(facet).is_err()).collect()
     }
 
     /// The coupling prescribes the `driven` nodes.

@@ -13,28 +13,17 @@ pub struct Exact {
 }
 
 impl Exact {
-    pub fn add_vector<const D: usize>(
-        &mut self,
-        region: &Region<D>,
-        name: &'static str,
-        given: &Option<Vec<Formula>>,
-    ) -> Result<()> {
-        if let Some(formulas) = given {
-            self.fields.push((name, region.scope.vector::<D>(formulas, &region.root.at("exact").at(name))?.0.to_vec()));
-        }
-        Ok(())
+    pub fn add_vector<const D: usize>(&mut self, region: &Region<D>, name: &'static str, given: &Option<Vec<Formula>>) {
+        let vector = given
+            .iter()
+            .filter_map(|given| region.note(region.scope.vector::<D>(given, &region.root.at("exact").at(name))));
+        self.fields.extend(vector.map(|vector| (name, vector.0.to_vec())));
     }
 
-    pub fn add_scalar<const D: usize>(
-        &mut self,
-        region: &Region<D>,
-        name: &'static str,
-        given: &Option<Formula>,
-    ) -> Result<()> {
-        if let Some(formula) = given {
-            self.fields.push((name, vec![region.scope.scalar(formula, &region.root.at("exact").at(name))?]));
-        }
-        Ok(())
+    pub fn add_scalar<const D: usize>(&mut self, region: &Region<D>, name: &'static str, given: &Option<Formula>) {
+        let scalar =
+            given.iter().filter_map(|given| region.note(region.scope.scalar(given, &region.root.at("exact").at(name))));
+        self.fields.extend(scalar.map(|scalar| (name, vec![scalar])));
     }
 
     /// The L² norm of each field's error, as `NAME_l2`, and that of a vector's gradient, as `NAME_h1`.

@@ -2,33 +2,50 @@
 
 use std::collections::BTreeMap;
 
-use robin_fsi_expression::{Expression, is_free_name};
-use robin_fsi_input::{Error, Formula, Place, Result};
+use robin_fsi_expression::{Expression, Waveforms, is_free_name};
+use robin_fsi_input::{Error, Formula, Place, Result, all};
 use robin_fsi_mesh::point::show;
 
+use crate::settings::Shared;
+
 /// The names that a file's expressions may use.
+#[derive(Clone)]
 pub struct Scope {
     definitions: BTreeMap<String, String>,
+    waveforms: Waveforms,
+    /// Each waveform's name, and the time at which it ends.
+    pub ends: Vec<(String, f64)>,
 }
 
 impl Scope {
-    /// The file's `[define]` table, and the material's `constants`.
-    pub fn new(define: &BTreeMap<String, Formula>, constants: &[(&str, f64)], root: &Place) -> Result<Self> {
-        let mut definitions: BTreeMap<_, _> =
-            constants.iter().map(|(name, value)| ((*name).to_owned(), format!("{value:?}"))).collect();
-        for (name, formula) in define {
-            if !is_free_name(name) || definitions.insert(name.clone(), formula.0.clone()).is_some() {
-                let help = "use letters, digits and _; x, y, z, t, pi and the material's constants are taken";
-                return Err(root.at("define").at(name).error(format!("`{name}` cannot be defined")).help(help));
+    /// The file's definitions and waveforms, and the material's `constants`.
+    pub fn new(settings: &Shared, constants: &[(&str, f64)], root: &Place) -> Result<Self> {
+        let defined = settings.define.keys().map(|name| ("define", name));
+        all(defined.chain(settings.waveforms.keys().map(|name| ("waveforms", name))).map(|(table, name)| {
+            let is_twice = table == "waveforms" && settings.define.contains_key(name);
+            if is_free_name(name) && !is_twice && constants.iter().all(|constant| constant.0 != name) {
+                return Ok(());
             }
-        }
-        let scope = Self { definitions };
-        define.iter().try_for_each(|(name, formula)| scope.scalar(formula, &root.at("define").at(name)).map(drop))?;
-        Ok(scope)
+            let help =
+                "use letters, digits and _, and each name once; x, y, z, t, pi and the material's constants are taken";
+            Err(root.at(table).at(name).error(format!("`{name}` cannot be defined")).help(help))
+        }))?;
+        let read = all(settings.waveforms.iter().map(|(name, file)| file.read(&root.at("waveforms").at(name))))?;
+        let named = settings.waveforms.keys().zip(read);
+        let (waveforms, ends): (Vec<_>, _) =
+            named.map(|(name, (wave, end))| ((name.clone(), wave), (name.clone(), end))).unzip();
+        let definitions = settings.define.iter().map(|(name, formula)| (name.clone(), formula.0.clone())).collect();
+        Ok(Self { definitions, waveforms: waveforms.into(), ends }.with_constants(constants))
+    }
+
+    #[must_use]
+    pub fn with_constants(mut self, constants: &[(&str, f64)]) -> Self {
+        self.definitions.extend(constants.iter().map(|(name, value)| ((*name).to_owned(), format!("{value:?}"))));
+        self
     }
 
     pub fn scalar(&self, formula: &Formula, place: &Place) -> Result<Scalar> {
-        let expression = Expression::parse(&formula.0, &self.definitions).map_err(|fault| {
+        let expression = Expression::parse(&formula.0, &self.definitions, &self.waveforms).map_err(|fault| {
             let definition = fault.definition.map(|name| place.document().root().at("define").at(name));
             definition.as_ref().unwrap_or(place).error(fault.message).help(fault.help)
         })?;
@@ -36,9 +53,10 @@ impl Scope {
     }
 
     pub fn vector<const D: usize>(&self, formulas: &[Formula], place: &Place) -> Result<Vector<D>> {
-        let components: Result<Vec<_>> =
-            (0..).zip(formulas).map(|(i, f): (u32, _)| self.scalar(f, &place.at(i))).collect();
-        components?.try_into().map(Vector).map_err(|_| wrong_length::<D>(formulas.len(), place))
+        all((0..).zip(formulas).map(|(i, f): (u32, _)| self.scalar(f, &place.at(i))))?
+            .try_into()
+            .map(Vector)
+            .map_err(|_| wrong_length::<D>(formulas.len(), place))
     }
 
     /// A vector that is absent where the file gives none, or only zeros.
@@ -54,20 +72,6 @@ impl Scope {
     pub fn nonzero_scalar(&self, given: &Option<Formula>, place: &Place) -> Result<Option<Scalar>> {
         let scalar = given.as_ref().map(|formula| self.scalar(formula, place)).transpose()?;
         Ok(scalar.filter(|scalar| !scalar.is_zero()))
-    }
-
-    /// The values of an initial vector field at `nodes`; zero if there is none.
-    pub fn initial<const D: usize>(
-        &self,
-        given: &Option<Vec<Formula>>,
-        nodes: &[[f64; D]],
-        place: &Place,
-    ) -> Result<Vec<f64>> {
-        let mut values = vec![[0.0; D]; nodes.len()];
-        if let Some(vector) = self.nonzero_vector(given, place)? {
-            vector.add_to(&mut values, nodes, 0.0)?;
-        }
-        Ok(values.into_flattened())
     }
 }
 

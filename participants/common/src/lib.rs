@@ -9,12 +9,13 @@ pub mod settings;
 mod setup;
 mod stepper;
 mod stride;
+mod waveforms;
 
 pub use boundary::{Boundaries, BoundaryKeys};
 pub use exact::Exact;
 pub use formula::{Scalar, Scope, Vector};
 pub use model::{Field, Grid, Ledger, Model, State, Work};
 pub use sampling::{Series, Station};
-pub use setup::{Bulk, Mode, Region, Setup};
+pub use setup::{Bulk, Mode, Region, Setup, Survey};
 pub use stepper::Stepper;
 pub use stride::{Integrator, Motion, Stride};

@@ -19,6 +19,8 @@ pub struct State {
     pub displacement: Motion,
     /// Of a fluid's interface, which moves even if the mesh does not.
     pub trace: Motion,
+    /// The pressure in each Windkessel's compliance.
+    pub outlets: Motion,
     /// Zero at the start.
     pub last_step: f64,
 }
@@ -29,6 +31,7 @@ impl Clone for State {
             unknowns: self.unknowns.clone(),
             displacement: self.displacement.clone(),
             trace: self.trace.clone(),
+            outlets: self.outlets.clone(),
             ..*self
         }
     }
@@ -37,6 +40,7 @@ impl Clone for State {
         self.unknowns.clone_from(&source.unknowns);
         self.displacement.clone_from(&source.displacement);
         self.trace.clone_from(&source.trace);
+        self.outlets.clone_from(&source.outlets);
         self.last_step = source.last_step;
     }
 }
@@ -57,7 +61,24 @@ pub struct Field<'a> {
     pub name: &'static str,
     /// A vector at each node, or else a scalar at each vertex.
     pub is_vector: bool,
+    /// Whether it is up to date only after [`Model::derive`].
+    pub is_derived: bool,
     pub values: &'a [f64],
+}
+
+impl<'a> Field<'a> {
+    pub fn vector(name: &'static str, values: &'a [f64]) -> Self {
+        Self { name, is_vector: true, is_derived: false, values }
+    }
+
+    pub fn scalar(name: &'static str, values: &'a [f64]) -> Self {
+        Self { is_vector: false, ..Self::vector(name, values) }
+    }
+
+    #[must_use]
+    pub fn derived(self) -> Self {
+        Self { is_derived: true, ..self }
+    }
 }
 
 /// The work done so far.
@@ -74,6 +95,14 @@ pub trait Model: Participant<State = State> + Send {
     /// The current fields. The list is the same at every call.
     fn field(&self, index: usize) -> Option<Field<'_>>;
 
+    /// Works out the stresses of the current state.
+    fn derive(&mut self);
+
+    /// Goes on from the state of a checkpoint.
+    fn resume(&mut self, state: &State) {
+        self.restore(state);
+    }
+
     fn work(&self) -> Work;
 
     fn ledger(&mut self) -> Ledger;
@@ -81,6 +110,11 @@ pub trait Model: Participant<State = State> + Send {
     /// The force that the current state exerts on the `index`th set of boundaries of [`crate::Setup::forces`].
     fn total_force(&mut self, _index: usize) -> [f64; 3] {
         [0.0; 3]
+    }
+
+    /// The flow out through the `index`th of [`crate::Setup::flows`], and the mean pressure there.
+    fn flow(&self, _index: usize) -> [f64; 2] {
+        [0.0; 2]
     }
 
     /// The norms of the errors against the file's `[exact]` table, if the current state is that of `time`.
@@ -104,6 +138,8 @@ pub struct Grid {
     pub cell_count: usize,
     /// The two vertices that each node lies between.
     pub node_ends: Vec<[u32; 2]>,
+    /// The vertices are the first nodes.
+    pub vertex_count: usize,
 }
 
 impl Grid {
@@ -114,6 +150,7 @@ impl Grid {
             cells: (0..space.cell_count()).flat_map(|cell| space.cell(cell)).copied().collect(),
             cell_count: space.cell_count(),
             node_ends: space.node_ends().to_vec(),
+            vertex_count: space.vertex_count(),
         }
     }
 }

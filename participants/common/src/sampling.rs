@@ -1,11 +1,11 @@
 //! Probes and lines. Their points are given in reference coordinates, and move with the mesh.
 
 use robin_fsi_fem::Locator;
-use robin_fsi_input::{Finite, Names, Place, Result, suggest};
+use robin_fsi_input::{Finite, Names, Place, Result, all, both, suggest};
 use robin_fsi_mesh::point::{between, bounds, show};
 
 use crate::formula::wrong_length;
-use crate::settings::Shared;
+use crate::settings::{Line, Probe, Shared};
 use crate::{Field, Model, Region};
 
 const MAX_LINE_POINTS: u32 = 100_000;
@@ -41,9 +41,8 @@ pub struct Series {
 
 /// The probes and the lines of `settings`.
 pub fn locate<const D: usize>(region: &Region<D>, settings: &Shared, model: &dyn Model) -> Result<[Vec<Series>; 2]> {
-    let (mut probes, mut lines) = (Vec::new(), Vec::new());
     if settings.probes.is_empty() && settings.lines.is_empty() {
-        return Ok([probes, lines]);
+        return Ok(Default::default());
     }
     let locator = Locator::new(&region.space);
     let station = |position: [f64; D], place: &Place| {
@@ -55,17 +54,13 @@ pub fn locate<const D: usize>(region: &Region<D>, settings: &Shared, model: &dyn
         let term = |(i, &node): (usize, &u32)| (node as usize, point.shape[i], point.at[i.min(D)]);
         Ok(Station { position: position.to_vec(), terms: point.nodes.iter().enumerate().map(term).collect() })
     };
-    for (name, probe) in &settings.probes {
+    let probe = |(name, probe): (&String, &Probe)| {
         let place = region.root.at("probes").at(name);
-        let stations = vec![station(position(&probe.at, &place.at("at"))?, &place.at("at"))?];
-        probes.push(Series {
-            name: name.clone(),
-            stations,
-            columns: columns(D, &probe.fields, model, &place)?,
-            every: None,
-        });
-    }
-    for (name, line) in &settings.lines {
+        let station = position(&probe.at, &place.at("at")).and_then(|at| station(at, &place.at("at")));
+        let (station, columns) = both(station, columns(D, &probe.fields, model, &place))?;
+        Ok(Series { name: name.clone(), stations: vec![station], columns, every: None })
+    };
+    let line = |(name, line): (&String, &Line)| {
         let place = region.root.at("lines").at(name);
         if !(2..=MAX_LINE_POINTS).contains(&line.points) {
             return Err(place
@@ -75,21 +70,21 @@ pub fn locate<const D: usize>(region: &Region<D>, settings: &Shared, model: &dyn
         }
         let (from, to) = (position(&line.from, &place.at("from"))?, position(&line.to, &place.at("to"))?);
         let shares = (0..line.points).map(|i| f64::from(i) / f64::from(line.points - 1));
-        lines.push(Series {
+        Ok(Series {
             name: name.clone(),
             stations: shares.map(|share| station(between(from, to, share), &place)).collect::<Result<_>>()?,
             columns: columns(D, &line.fields, model, &place)?,
             every: line.every.or(settings.output.every).map(|every| every.0),
-        });
-    }
-    Ok([probes, lines])
+        })
+    };
+    both(all(settings.probes.iter().map(probe)), all(settings.lines.iter().map(line))).map(Into::into)
 }
 
 fn position<const D: usize>(given: &[Finite], place: &Place) -> Result<[f64; D]> {
     <[Finite; D]>::try_from(given).map(|point| point.map(|x| x.0)).map_err(|_| wrong_length::<D>(given.len(), place))
 }
 
-/// The columns that `wanted` names, each a field or one component; by default all.
+/// The columns that `wanted` names, each a field or one component; by default all that are not derived.
 fn columns(
     dimension: usize,
     wanted: &Option<Names>,
@@ -103,7 +98,10 @@ fn columns(
             suffixes.iter().enumerate().map(|(i, suffix)| (field.name, (format!("{}{suffix}", field.name), index, i))),
         );
     }
-    let Some(Names(wanted)) = wanted else { return Ok(all.into_iter().map(|entry| entry.1).collect()) };
+    let Some(Names(wanted)) = wanted else {
+        let is_plain = |column: &(String, usize, usize)| model.field(column.1).is_some_and(|field| !field.is_derived);
+        return Ok(all.into_iter().map(|entry| entry.1).filter(is_plain).collect());
+    };
     let mut chosen = Vec::new();
     for name in wanted {
         let before = chosen.len();

@@ -1,12 +1,13 @@
 //! From a settings file to a participant that is ready to run.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
 use std::sync::Arc;
 
 use robin_fsi_adapters::Role;
 use robin_fsi_fem::{Space, Surface};
-use robin_fsi_input::{Document, Error, Place, Result, suggest};
+use robin_fsi_input::{Document, Error, Formula, Place, Result, suggest};
 use robin_fsi_mesh::point::{bounds, distance, show};
 use robin_fsi_mesh::{Boundary, Facet, RawMesh};
 
@@ -30,6 +31,8 @@ pub struct Region<'a, const D: usize> {
     /// Ascending.
     pub interface: Vec<Facet>,
     pub settings: Shared,
+    /// Those that the set-up has gone on after.
+    faults: Cell<Option<Error>>,
 }
 
 pub struct Setup {
@@ -41,9 +44,23 @@ pub struct Setup {
     pub lines: Vec<Series>,
     /// The names of the sets of boundaries whose force is recorded.
     pub forces: Vec<String>,
+    /// The names of the boundaries whose flow is recorded, and of those with a Windkessel.
+    pub flows: Vec<String>,
+    pub outlets: Vec<String>,
+    pub boundaries: Vec<Survey>,
+    /// Each waveform's name, and the time at which it ends.
+    pub waveform_ends: Vec<(String, f64)>,
     /// The interface's facets that each of `coupling.meshes` covers.
     pub patches: BTreeMap<String, Vec<usize>>,
     pub bulk: Bulk,
+}
+
+/// A boundary, as `check` shows it.
+pub struct Survey {
+    pub name: String,
+    pub facets: usize,
+    pub area: f64,
+    pub condition: String,
 }
 
 /// A participant's rough size, as its interface feels it.
@@ -68,13 +85,14 @@ impl Bulk {
 }
 
 impl<'a, const D: usize> Region<'a, D> {
-    /// `constants` are those of the material, for use in expressions.
+    /// `constants` are those of the material, for use in expressions. `parts` are regions with materials of their own.
     pub fn new(
         role: Role,
         document: &'a Document,
         settings: Shared,
         raw: &RawMesh,
         constants: &[(&str, f64)],
+        parts: &[(&str, Place)],
     ) -> Result<Self> {
         let root = document.root();
         if settings.solver.tolerance.0 > 0.1 {
@@ -84,7 +102,7 @@ impl<'a, const D: usize> Region<'a, D> {
                 .error("this is no solve")
                 .help("give at most 0.1; 1e-6 is usual"));
         }
-        let space = Arc::new(Space::new(settings.mesh.select(raw, role.name(), &root.at("mesh"))?));
+        let space = Arc::new(Space::new(settings.mesh.select_with_parts(raw, role.name(), &root.at("mesh"), parts)?));
         if space.mesh.is_curved()
             && let (place, ..=0.0) = space.place_of_least(&space.nodes, |point| point.weight)
         {
@@ -92,12 +110,53 @@ impl<'a, const D: usize> Region<'a, D> {
             let help = "mesh finer there, or let Gmsh untangle it with Mesh.HighOrderOptimize = 2";
             return Err(Error::in_file(&document.resolve(&settings.mesh.file), message).help(help));
         }
-        let scope = Scope::new(&settings.define, constants, &root)?;
-        let mut region = Self { space, scope, root, interface: Vec::new(), settings };
+        let scope = Scope::new(&settings, constants, &root)?;
+        let mut region = Self { space, scope, root, interface: Vec::new(), settings, faults: Cell::new(None) };
+        for (name, formula) in &region.settings.define {
+            region.note(region.scope.scalar(formula, &region.root.at("define").at(name)));
+        }
         if let Some(coupling) = &region.settings.coupling {
-            region.interface = region.facets(&coupling.interface.0, &region.root.at("coupling").at("interface"))?;
+            let facets = region.facets(&coupling.interface.0, &region.root.at("coupling").at("interface"));
+            region.interface = region.note(facets).unwrap_or_default();
         }
         Ok(region)
+    }
+
+    /// Keeps a fault for the end of the set-up, which goes on to find the others.
+    pub fn note<T>(&self, outcome: Result<T>) -> Option<T> {
+        outcome.map_err(|fault| self.faults.set(self.faults.take().into_iter().chain([fault]).reduce(Error::and))).ok()
+    }
+
+    /// The values of the initial vector field `name` at the nodes; zero if there is none.
+    pub fn initial(&self, name: &str, given: &Option<Vec<Formula>>) -> Vec<f64> {
+        let mut values = vec![[0.0; D]; self.space.nodes.len()];
+        if let Some(Some(vector)) = self.note(self.scope.nonzero_vector(given, &self.root.at("initial").at(name))) {
+            self.note(vector.add_to(&mut values, &self.space.nodes, 0.0));
+        }
+        values.into_flattened()
+    }
+
+    fn survey(&self, conditions: &BTreeMap<String, Vec<String>>) -> Vec<Survey> {
+        let (space, mut surveys) = (&self.space, Vec::<Survey>::new());
+        for (index, boundary) in space.mesh.boundaries.iter().enumerate() {
+            let same = || space.mesh.boundaries.iter().filter(|other| other.facets == boundary.facets);
+            if space.mesh.boundaries[..index].iter().any(|other| other.facets == boundary.facets) {
+                continue;
+            }
+            let table = conditions.iter().find(|(name, _)| same().any(|other| other.answers_to(name)));
+            let points = boundary.facets.iter().flat_map(|&facet| space.facet_points(&space.nodes, facet));
+            surveys.push(Survey {
+                name: boundary.name(),
+                facets: boundary.facets.len(),
+                area: points.map(|point| point.weight).sum(),
+                condition: match table {
+                    Some((_, keys)) => keys.join(", "),
+                    None if self.interface.binary_search(&boundary.facets[0]).is_ok() => "the interface".to_owned(),
+                    None => "none of its own".to_owned(),
+                },
+            });
+        }
+        surveys
     }
 
     /// The facets of the named boundaries, ascending.
@@ -137,8 +196,17 @@ impl<'a, const D: usize> Region<'a, D> {
         Ok(patches)
     }
 
-    pub fn finish(self, role: Role, density: f64, model: impl Model + 'static, forces: Vec<String>) -> Result<Setup> {
-        let ([probes, lines], space) = (sampling::locate(&self, &self.settings, &model)?, &self.space);
+    /// The lists of forces, flows and outlets start empty.
+    pub fn finish(
+        self,
+        role: Role,
+        density: f64,
+        model: impl Model + 'static,
+        conditions: &BTreeMap<String, Vec<String>>,
+    ) -> Result<Setup> {
+        let [probes, lines] = self.note(sampling::locate(&self, &self.settings, &model)).unwrap_or_default();
+        let (patches, space) = (self.note(self.patches()).unwrap_or_default(), &self.space);
+        self.faults.take().map_or(Ok(()), Err)?;
         let [low, high] = bounds(model.interface().coordinates().as_chunks::<D>().0.iter().copied());
         let volume: f64 = (0..space.cell_count())
             .map(|cell| {
@@ -153,13 +221,17 @@ impl<'a, const D: usize> Region<'a, D> {
         Ok(Setup {
             role,
             bulk,
-            patches: self.patches()?,
+            patches,
+            boundaries: self.survey(conditions),
+            waveform_ends: self.scope.ends,
             model: Box::new(model),
             grid: Grid::new(&self.space),
             settings: self.settings,
             probes,
             lines,
-            forces,
+            forces: Vec::new(),
+            flows: Vec::new(),
+            outlets: Vec::new(),
         })
     }
 }

@@ -60,6 +60,7 @@ impl<const D: usize> Stepper<D> {
                 unknowns: History::new(unknowns.clone()),
                 displacement: Motion::new(displacement),
                 trace: Motion::new(vec![0.0; interface.coordinates().len()]),
+                outlets: Motion::new(Vec::new()),
                 last_step: 0.0,
             },
             space,

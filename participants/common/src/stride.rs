@@ -5,9 +5,10 @@
 //! BDF2              h = Δt (1 + r) / (1 + 2 r)      reach = r² / (1 + 2 r)      r = Δt / Δt⁰
 //! ```
 
-use serde::Deserialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Integrator {
     #[default]
@@ -35,11 +36,11 @@ impl Stride {
     }
 }
 
-/// A displacement, and its change in the last step.
+/// Values that move with time, and their change in the last step.
 #[derive(Debug)]
 pub struct Motion {
     pub latest: Vec<f64>,
-    change: Vec<f64>,
+    pub change: Vec<f64>,
 }
 
 impl Motion {

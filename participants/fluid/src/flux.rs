@@ -53,11 +53,48 @@ impl<const D: usize> Physics<D> for Flow {
         for i in 0..D {
             value[i] = value[i] * self.convection + u.value[i] * self.inertia - given.source[i];
         }
-        Jet { value, gradient: self.stress(&u.gradient, u.pressure), pressure: -trace(&u.gradient) }
+        Jet { value, gradient: self.stress(&u.gradient, u.pressure), pressure: -trace(&u.gradient), ..*u }
+    }
+}
+
+/// The flow with streamline upwinding (SUPG). It adds `∫ τ r·∇v a`, where `a = u - w`, and `r` is the residual of the
+/// momentum equation, so that an exact solution stays one. The constants are those of half a cell:
+///
+/// ```text
+/// τ = (4/Δt² + 16 a·G a + (48 ν)² G:G)^(-1/2)
+/// ```
+#[derive(Clone, Copy)]
+pub struct Upwinded(pub Flow);
+
+impl<const D: usize> Physics<D> for Upwinded {
+    const HAS_PRESSURE: bool = true;
+    const NEEDS_STRONG_FORM: bool = true;
+
+    fn flow_coefficients(&self) -> Option<FlowCoefficients> {
+        Physics::<D>::flow_coefficients(&self.0)
+    }
+
+    #[inline(always)]
+    fn flux<T: Real>(&self, u: &Jet<T, D>, given: &Given<T, D>) -> Jet<T, D> {
+        let (Flow { inertia, convection, viscosity }, mut flux) = (self.0, self.0.flux(u, given));
+        let (mut momentum, mut square) = (u.value, u.pressure.constant(4.0 * inertia * inertia));
+        for i in 0..D {
+            momentum[i] = (u.value[i] - given.motion[i]) * convection;
+            square = square + dot(&given.metric[i], &given.metric[i]) * (48.0 * viscosity).powi(2);
+        }
+        let tau = square.constant(1.0) / (square + dot(&momentum, &apply(&given.metric, &momentum)) * 16.0).root();
+        for i in 0..D {
+            let weighted = (flux.value[i] + u.pressure_gradient[i] - u.diffusion[i] * viscosity) * tau;
+            for k in 0..D {
+                flux.gradient[i][k] = flux.gradient[i][k] + weighted * momentum[k];
+            }
+        }
+        flux
     }
 }
 
 /// The load `-∫ q s`, where `s` is the first component of the given source.
+#[derive(Clone, Copy)]
 pub struct MassSource;
 
 impl<const D: usize> Physics<D> for MassSource {
@@ -71,6 +108,7 @@ impl<const D: usize> Physics<D> for MassSource {
 
 /// The kinetic energy and the viscous dissipation, as the first two components. The given motion is the mesh's
 /// displacement `d`, whose gradient along the moved cells is `I - F⁻¹`.
+#[derive(Clone, Copy)]
 pub struct Energy {
     pub density: f64,
     pub flow: Flow,

@@ -2,19 +2,25 @@
 //! Internal to robin-fsi: the API may change in any release.
 
 mod flux;
+mod inflow;
 mod mesh_motion;
 mod participant;
+mod ports;
 mod settings;
+mod wall_shear;
+mod windkessel;
 
 use robin_fsi_common::{Mode, Setup};
 use robin_fsi_input::{Document, Result};
+pub use settings::FluidSettings;
 
 /// Checks the settings in `document` and builds the fluid.
 pub fn load(document: &Document, mode: Mode) -> Result<Setup> {
-    let settings: settings::FluidSettings = document.parse()?;
-    let raw = settings.shared().mesh.read(&document.root().at("mesh"))?;
-    match raw.dimension() {
-        2 => participant::build::<2>(document, &settings, &raw, mode),
-        _ => participant::build::<3>(document, &settings, &raw, mode),
-    }
+    document.parse_and(|settings: FluidSettings| {
+        let raw = settings.shared().mesh.read(&document.root().at("mesh"))?;
+        match raw.dimension() {
+            2 => participant::build::<2>(document, &settings, &raw, mode),
+            _ => participant::build::<3>(document, &settings, &raw, mode),
+        }
+    })
 }

@@ -14,18 +14,21 @@ use std::sync::Arc;
 use robin_fsi_fem::tensor::trace;
 use robin_fsi_fem::{Constraints, Extension, Fields, Given, Jet, Physics, Problem, Real, Space, Surface};
 use robin_fsi_input::{Error, Positive, Result};
-use serde::Deserialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 const USUAL_STIFFENING: f64 = 1.5;
 
-#[derive(Clone, Copy, Default, Deserialize)]
+#[derive(Clone, Copy, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct MotionSettings {
+    /// `elastic` costs more, and bears larger turns.
     model: Model,
+    /// For `elastic`, how much stiffer small cells are. By default 1.5.
     stiffening: Option<Positive>,
 }
 
-#[derive(Clone, Copy, Default, Deserialize)]
+#[derive(Clone, Copy, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum Model {
     #[default]
@@ -40,6 +43,7 @@ pub enum MeshMotion<const D: usize> {
 }
 
 /// The first component of the given source is `k`.
+#[derive(Clone, Copy)]
 struct Elastic;
 
 impl<const D: usize> Physics<D> for Elastic {

@@ -1,24 +1,26 @@
 use std::collections::BTreeMap;
 
 use robin_fsi_adapters::{Condition, Frame, InterfaceMesh, Participant, Role, SolverError, Step};
-use robin_fsi_common::{
-    Boundaries, Exact, Field, Ledger, Mode, Model, Region, Scalar, Setup, State, Stepper, Vector, Work,
-};
+use robin_fsi_common::{Exact, Field, Ledger, Mode, Model, Region, Scalar, Setup, State, Stepper, Vector, Work};
 use robin_fsi_fem::tensor::dot;
 use robin_fsi_fem::{Fields, Reactions};
 use robin_fsi_input::{Document, Error, Result};
 use robin_fsi_mesh::RawMesh;
 use robin_fsi_mesh::point::show;
 
-use crate::flux::{Energy, Flow, MassSource};
+use crate::flux::{Energy, Flow, MassSource, Upwinded};
 use crate::mesh_motion::{MeshMotion, MotionSettings};
-use crate::settings::{Equations, FluidSettings};
+use crate::ports::Ports;
+use crate::settings::{Equations, FluidSettings, Stabilisation};
+use crate::wall_shear::wall_shear_stress;
 
 struct Fluid<const D: usize> {
     stepper: Stepper<D>,
     density: f64,
     flow: Flow,
     equations: Equations,
+    is_upwinded: bool,
+    ports: Ports<D>,
     body_force: Option<Vector<D>>,
     mass_source: Option<Scalar>,
     /// Made when the mesh first moves.
@@ -33,6 +35,7 @@ struct Fluid<const D: usize> {
     trace_base: Vec<f64>,
     trace: Vec<f64>,
     gauges: Vec<Reactions<D>>,
+    wall_shear_stress: Vec<f64>,
     exact: Exact,
 }
 
@@ -44,24 +47,30 @@ pub fn build<const D: usize>(
 ) -> Result<Setup> {
     let (density, viscosity) = (settings.density.0, settings.viscosity.0);
     let constants = [("density", density), ("viscosity", viscosity)];
-    let region = Region::<D>::new(Role::Fluid, document, settings.shared(), raw, &constants)?;
+    let region = Region::<D>::new(Role::Fluid, document, settings.shared(), raw, &constants, &[])?;
     let Region { space, scope, root, .. } = &region;
 
-    let mut initial = scope.initial(&settings.initial.velocity, &space.nodes, &root.at("initial").at("velocity"))?;
-    let pressure = scope.nonzero_scalar(&settings.initial.pressure, &root.at("initial").at("pressure"))?;
-    for vertex in &space.mesh.vertices {
-        initial.push(pressure.as_ref().map_or(Ok(0.0), |pressure| pressure.at(vertex, 0.0))?);
+    let mut initial = region.initial("velocity", &settings.initial.velocity);
+    let pressure = region.note(scope.nonzero_scalar(&settings.initial.pressure, &root.at("initial").at("pressure")));
+    let first_pressure = initial.len();
+    initial.resize(space.unknowns(true), 0.0);
+    if let Some(Some(pressure)) = pressure {
+        region
+            .note(pressure.at_all(&space.mesh.vertices, 0.0, |vertex, value| initial[first_pressure + vertex] = value));
     }
     let mut exact = Exact::default();
-    exact.add_vector(&region, "velocity", &settings.exact.velocity)?;
-    exact.add_scalar(&region, "pressure", &settings.exact.pressure)?;
-    let gauges = settings.forces.iter().map(|(name, force)| {
-        let facets = region.facets(&force.boundaries.0, &root.at("forces").at(name).at("boundaries"))?;
-        Ok(Reactions::new(space, &facets))
+    exact.add_vector(&region, "velocity", &settings.exact.velocity);
+    exact.add_scalar(&region, "pressure", &settings.exact.pressure);
+    let gauges = settings.forces.iter().filter_map(|(name, force)| {
+        let facets = region.note(region.facets(&force.boundaries.0, &root.at("forces").at(name).at("boundaries")))?;
+        Some(Reactions::new(space, &facets))
     });
     let zeros = vec![[0.0; D]; space.nodes.len()];
-    let stepper =
-        Stepper::new(&region, mode, boundaries(&region, settings, mode)?, initial, zeros.as_flattened().to_vec())?;
+    let (mut ports, boundaries) = Ports::new(&region, settings, mode);
+    let conditions = boundaries.conditions.clone();
+    let mut stepper = Stepper::new(&region, mode, boundaries, initial, zeros.as_flattened().to_vec())?;
+    ports.install(&mut stepper);
+    let (flows, outlets) = (ports.open.iter().map(|port| port.0.clone()).collect(), ports.outlet_names());
     let fluid = Fluid {
         trace_base: stepper.state.trace.latest.clone(),
         trace: stepper.state.trace.latest.clone(),
@@ -73,40 +82,22 @@ pub fn build<const D: usize>(
             viscosity,
         },
         equations: settings.model,
-        body_force: scope.nonzero_vector(&settings.body_force, &root.at("body_force"))?,
-        mass_source: scope.nonzero_scalar(&settings.mass_source, &root.at("mass_source"))?,
+        is_upwinded: settings.stabilisation == Stabilisation::Supg,
+        ports,
+        body_force: region.note(scope.nonzero_vector(&settings.body_force, &root.at("body_force"))).flatten(),
+        mass_source: region.note(scope.nonzero_scalar(&settings.mass_source, &root.at("mass_source"))).flatten(),
         mesh_motion: None,
         motion_settings: settings.mesh_motion,
         displacement: zeros.clone(),
         positions: space.nodes.clone(),
         mesh_velocity: zeros.clone(),
         source: zeros,
-        gauges: gauges.collect::<Result<_>>()?,
+        gauges: gauges.collect(),
+        wall_shear_stress: Vec::new(),
         exact,
     };
-    region.finish(Role::Fluid, density, fluid, settings.forces.keys().cloned().collect())
-}
-
-fn boundaries<const D: usize>(region: &Region<D>, settings: &FluidSettings, mode: Mode) -> Result<Boundaries<D>> {
-    let (space, mut boundaries) = (&region.space, Boundaries::default());
-    settings.boundary.iter().try_for_each(|(name, boundary)| boundaries.add(region, name, &boundary.keys()))?;
-    if mode == Mode::Alone {
-        boundaries.hold(space, &region.interface);
-    }
-    // The weak form would leave such a boundary open, which is rarely what a forgotten wall was meant to be.
-    let Some(facet) = boundaries.bare_facet(region) else { return Ok(boundaries) };
-    let place = region.root.at("boundary");
-    Err(match space.mesh.boundaries.iter().find(|boundary| boundary.facets.contains(&facet)).map(|b| b.name()) {
-        Some(name) => place.error(format!("the boundary `{name}` has no condition")).help(format!(
-            "add [boundary.{name:?}] with `no_slip = true` for a wall, or `pressure = 0` for an opening"
-        )),
-        None => {
-            let node = space.nodes_on(&[facet])[D] as usize;
-            place
-                .error(format!("the surface at {} belongs to no named boundary", show(&space.nodes[node])))
-                .help("name it in the mesh, and give it a condition")
-        }
-    })
+    let forces = settings.forces.keys().cloned().collect();
+    Ok(Setup { forces, flows, outlets, ..region.finish(Role::Fluid, density, fluid, &conditions)? })
 }
 
 impl<const D: usize> Fluid<D> {
@@ -119,10 +110,16 @@ impl<const D: usize> Fluid<D> {
             empty => empty.insert(MeshMotion::new(space, problem, self.motion_settings)?),
         };
         motion.follow(space, &problem.interface, target.as_chunks().0, new_step, &mut self.displacement)?;
-        for ((position, node), displacement) in self.positions.iter_mut().zip(&space.nodes).zip(&self.displacement) {
+        self.place_nodes();
+        Ok(())
+    }
+
+    fn place_nodes(&mut self) {
+        for ((position, node), displacement) in
+            self.positions.iter_mut().zip(&self.stepper.space.nodes).zip(&self.displacement)
+        {
             *position = std::array::from_fn(|i| node[i] + displacement[i]);
         }
-        Ok(())
     }
 
     fn add_mass_source(&mut self, time: f64) -> Result<()> {
@@ -193,7 +190,11 @@ impl<const D: usize> Fluid<D> {
         let Stepper { space, problem, deformed, reactions, state, unknowns, stride, .. } = &mut self.stepper;
         if let Some(reactions) = reactions {
             let fields = Fields { positions: &self.positions, source: &self.source, motion: &self.mesh_velocity };
-            reactions.measure(space, &self.flow, &fields, unknowns);
+            if self.is_upwinded {
+                reactions.measure(space, &Upwinded(self.flow), &fields, unknowns);
+            } else {
+                reactions.measure(space, &self.flow, &fields, unknowns);
+            }
             deformed.move_to(space, &self.positions);
         }
         if let Condition::Neumann { .. } = condition {
@@ -202,6 +203,7 @@ impl<const D: usize> Fluid<D> {
         }
         state.trace.push(self.trace.iter().copied());
         state.displacement.push(self.displacement.as_flattened().iter().copied());
+        self.ports.accept(&mut self.stepper);
         self.stepper.accept(step);
     }
 
@@ -221,11 +223,18 @@ impl<const D: usize> Fluid<D> {
         let Stepper { space, problem, boundaries, unknowns, .. } = &mut self.stepper;
         boundaries.add_loads(space, &self.positions, step.end, space.split_mut(&mut problem.load).0)?;
         boundaries.values(&self.positions, step.end, |node, i, value| unknowns[D * node + i] = value)?;
-        if problem.is_closed() {
+        self.ports.prepare(&mut self.stepper, &self.positions, self.density, step.end)?;
+        if self.stepper.problem.is_closed() {
             self.check_balance()?;
         }
         let fields = Fields { positions: &self.positions, source: &self.source, motion: &self.mesh_velocity };
-        self.stepper.problem.solve(&self.flow, fields, 0.0, &mut self.stepper.unknowns).map_err(|failure| {
+        let Stepper { problem, unknowns, .. } = &mut self.stepper;
+        let outcome = if self.is_upwinded {
+            problem.solve(&Upwinded(self.flow), fields, 0.0, unknowns)
+        } else {
+            problem.solve(&self.flow, fields, 0.0, unknowns)
+        };
+        outcome.map_err(|failure| {
             let singular = "check that every part of the fluid meets a wall, and has more than one layer of cells";
             self.stepper.explain(failure, || self.inverted_cell(), singular)
         })?;
@@ -309,11 +318,29 @@ impl<const D: usize> Model for Fluid<D> {
         let Stepper { space, state, .. } = &self.stepper;
         let (velocity, pressure) = space.split(state.unknowns.latest());
         let fields = [
-            Field { name: "velocity", is_vector: true, values: velocity.as_flattened() },
-            Field { name: "pressure", is_vector: false, values: pressure },
-            Field { name: "displacement", is_vector: true, values: &state.displacement.latest },
+            Field::vector("velocity", velocity.as_flattened()),
+            Field::scalar("pressure", pressure),
+            Field::vector("displacement", &state.displacement.latest),
+            Field::vector("wall_shear_stress", &self.wall_shear_stress).derived(),
         ];
         fields.get(index).copied()
+    }
+
+    fn derive(&mut self) {
+        let (Stepper { space, .. }, velocity) = (&self.stepper, self.stepper.velocity());
+        self.wall_shear_stress = wall_shear_stress(space, &self.positions, &self.ports.walls, &self.flow, velocity);
+    }
+
+    fn resume(&mut self, state: &State) {
+        self.restore(state);
+        self.displacement.as_flattened_mut().copy_from_slice(&state.displacement.latest);
+        self.trace.copy_from_slice(&state.trace.latest);
+        self.place_nodes();
+        self.stepper.deformed.move_to(&self.stepper.space, &self.positions);
+    }
+
+    fn flow(&self, index: usize) -> [f64; 2] {
+        self.ports.flow(index, &self.stepper.space, &self.positions, self.stepper.state.unknowns.latest())
     }
 
     fn work(&self) -> Work {
@@ -330,8 +357,12 @@ impl<const D: usize> Model for Fluid<D> {
 
     fn total_force(&mut self, index: usize) -> [f64; 3] {
         let fields = Fields { positions: &self.positions, source: &self.source, motion: &self.mesh_velocity };
-        let gauge = &mut self.gauges[index];
-        gauge.measure(&self.stepper.space, &self.flow, &fields, self.stepper.state.unknowns.latest());
+        let (gauge, Stepper { space, state, .. }) = (&mut self.gauges[index], &self.stepper);
+        if self.is_upwinded {
+            gauge.measure(space, &Upwinded(self.flow), &fields, state.unknowns.latest());
+        } else {
+            gauge.measure(space, &self.flow, &fields, state.unknowns.latest());
+        }
         std::array::from_fn(|i| gauge.forces().iter().filter_map(|force| force.get(i)).sum())
     }
 

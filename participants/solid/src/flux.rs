@@ -11,14 +11,21 @@ use robin_fsi_fem::{Given, Jet, Physics, Real};
 
 use crate::material::Material;
 
-pub struct Elasticity {
+#[derive(Clone, Copy)]
+pub struct Elasticity<'a> {
+    /// Of each part of the mesh, and of this one.
+    pub materials: &'a [Material],
     pub material: Material,
-    /// ρ/Δt + c Δt
-    pub inertia: f64,
+    /// 1/Δt and Δt. In a steady solve there is no inertia, and the unknown is the whole change of the displacement.
+    pub rate: f64,
     pub step: f64,
 }
 
-impl Elasticity {
+impl<'a> Elasticity<'a> {
+    pub fn new(materials: &'a [Material], size: f64) -> Self {
+        Self { materials, material: materials[0], rate: 1.0 / size, step: if size.is_finite() { size } else { 1.0 } }
+    }
+
     #[inline(always)]
     fn displacement_gradient<T: Real, const D: usize>(&self, xi: &Jet<T, D>, given: &Given<T, D>) -> Tensor<T, D> {
         let mut h = given.motion_gradient;
@@ -32,17 +39,22 @@ impl Elasticity {
 }
 
 /// The given source is `ρ ξ⁰/Δt - c η⁰ + f`, and the given motion is `η⁰`.
-impl<const D: usize> Physics<D> for Elasticity {
+impl<const D: usize> Physics<D> for Elasticity<'_> {
     const HAS_PRESSURE: bool = false;
 
     #[inline(always)]
+    fn in_part(&self, part: usize) -> Self {
+        Self { material: self.materials[part], ..*self }
+    }
+
+    #[inline(always)]
     fn flux<T: Real>(&self, xi: &Jet<T, D>, given: &Given<T, D>) -> Jet<T, D> {
-        let mut value = xi.value;
+        let (mut value, inertia) = (xi.value, self.material.density * self.rate + self.material.recoil * self.step);
         for i in 0..D {
-            value[i] = value[i] * self.inertia - given.source[i];
+            value[i] = value[i] * inertia - given.source[i];
         }
         let gradient = self.material.stress(&self.displacement_gradient(xi, given));
-        Jet { value, gradient, pressure: xi.pressure.constant(0.0) }
+        Jet { value, gradient, ..Jet::filled(xi.pressure.constant(0.0)) }
     }
 
     #[inline(always)]
@@ -52,26 +64,28 @@ impl<const D: usize> Physics<D> for Elasticity {
 }
 
 /// The kinetic and elastic energy, as the first component. The given motion is the displacement.
-pub struct Energy {
-    pub material: Material,
-    pub density: f64,
-    pub recoil: f64,
-}
+#[derive(Clone, Copy)]
+pub struct Energy<'a>(pub Elasticity<'a>);
 
-impl<const D: usize> Physics<D> for Energy {
+impl<const D: usize> Physics<D> for Energy<'_> {
     const HAS_PRESSURE: bool = false;
 
     #[inline(always)]
+    fn in_part(&self, part: usize) -> Self {
+        Self(Physics::<D>::in_part(&self.0, part))
+    }
+
+    #[inline(always)]
     fn flux<T: Real>(&self, xi: &Jet<T, D>, given: &Given<T, D>) -> Jet<T, D> {
-        let mut flux = Jet::filled(xi.pressure.constant(0.0));
-        flux.value[0] = dot(&xi.value, &xi.value) * (self.density / 2.0)
-            + dot(&given.motion, &given.motion) * (self.recoil / 2.0)
-            + self.material.energy(&given.motion_gradient);
+        let (mut flux, material) = (Jet::filled(xi.pressure.constant(0.0)), &self.0.material);
+        flux.value[0] = dot(&xi.value, &xi.value) * (material.density / 2.0)
+            + dot(&given.motion, &given.motion) * (material.recoil / 2.0)
+            + material.energy(&given.motion_gradient);
         flux
     }
 
     #[inline(always)]
     fn volume_ratio<T: Real>(&self, _: &Jet<T, D>, given: &Given<T, D>) -> T {
-        self.material.volume_ratio(&given.motion_gradient)
+        self.0.material.volume_ratio(&given.motion_gradient)
     }
 }

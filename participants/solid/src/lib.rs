@@ -8,13 +8,15 @@ mod settings;
 
 use robin_fsi_common::{Mode, Setup};
 use robin_fsi_input::{Document, Result};
+pub use settings::SolidSettings;
 
 /// Checks the settings in `document` and builds the solid.
 pub fn load(document: &Document, mode: Mode) -> Result<Setup> {
-    let settings: settings::SolidSettings = document.parse()?;
-    let raw = settings.shared().mesh.read(&document.root().at("mesh"))?;
-    match raw.dimension() {
-        2 => participant::build::<2>(document, &settings, &raw, mode),
-        _ => participant::build::<3>(document, &settings, &raw, mode),
-    }
+    document.parse_and(|settings: SolidSettings| {
+        let raw = settings.shared().mesh.read(&document.root().at("mesh"))?;
+        match raw.dimension() {
+            2 => participant::build::<2>(document, &settings, &raw, mode),
+            _ => participant::build::<3>(document, &settings, &raw, mode),
+        }
+    })
 }

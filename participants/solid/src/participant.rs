@@ -1,8 +1,11 @@
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use robin_fsi_adapters::{Condition, Frame, InterfaceMesh, Participant, Role, SolverError, Step};
 use robin_fsi_common::{Boundaries, Exact, Field, Ledger, Mode, Model, Region, Setup, State, Stepper, Vector, Work};
-use robin_fsi_fem::Fields;
+use robin_fsi_fem::element::node_position;
+use robin_fsi_fem::tensor::dot;
+use robin_fsi_fem::{Fields, Point, Surface};
 use robin_fsi_input::{Document, Error, Result};
 use robin_fsi_mesh::RawMesh;
 use robin_fsi_mesh::point::show;
@@ -10,23 +13,25 @@ use robin_fsi_solvers::vector::{add_scaled, norm};
 
 use crate::flux::{Elasticity, Energy};
 use crate::material::{Law, Material};
-use crate::settings::SolidSettings;
+use crate::settings::{SolidSettings, not_negative};
 
 /// A stress acts on the deformed area, which is updated between solves at most this often.
 const MOST_PASSES: usize = 50;
 
 struct Solid<const D: usize> {
     stepper: Stepper<D>,
-    material: Material,
-    density: f64,
-    recoil: f64,
-    body_force: Option<Vector<D>>,
+    /// For each part of the mesh: its material and its body force, and its source at every node.
+    materials: Arc<[Material]>,
+    body_forces: Vec<Option<Vector<D>>>,
     source: Vec<[f64; D]>,
+    /// The stiffness and the damping of each of the problem's drags.
+    supports: Vec<[f64; 2]>,
     /// The displacement that the step's velocity is taken from.
     base: Vec<f64>,
     positions: Vec<[f64; D]>,
     /// The nodal forces of a stress on the interface, in this pass and the last.
     stress_forces: [Vec<f64>; 2],
+    von_mises: Vec<f64>,
     exact: Exact,
 }
 
@@ -36,58 +41,78 @@ pub fn build<const D: usize>(
     raw: &RawMesh,
     mode: Mode,
 ) -> Result<Setup> {
-    let (material, recoil) = (settings.material(&document.root())?, settings.recoil(&document.root())?);
-    let constants =
-        [("density", settings.density.0), ("mu", material.mu), ("lambda", material.lambda), ("recoil", recoil)];
-    let region = Region::<D>::new(Role::Solid, document, settings.shared(), raw, &constants)?;
+    let materials = settings.materials(&document.root())?;
+    let constants = |m: &Material| [("density", m.density), ("mu", m.mu), ("lambda", m.lambda), ("recoil", m.recoil)];
+    let parts: Vec<_> = settings.regions.keys().map(|name| (&**name, document.root().at("regions").at(name))).collect();
+    let region = Region::<D>::new(Role::Solid, document, settings.shared(), raw, &constants(&materials[0]), &parts)?;
     let Region { space, scope, root, .. } = &region;
     if let Some(coupling) = &region.settings.coupling
         && let Some(key) = coupling.robin.map(|_| "robin").or(coupling.dashpots.as_ref().map(|_| "dashpots"))
     {
         let error = root.at("coupling").at(key).error("both sides must use one Robin parameter, which the fluid sends");
-        return Err(error.help(format!("set `{key}` in the fluid's [coupling] only")));
+        region.note::<()>(Err(error.help(format!("set `{key}` in the fluid's [coupling] only"))));
     }
 
-    let mut boundaries = Boundaries::default();
-    settings.boundary.iter().try_for_each(|(name, boundary)| boundaries.add(&region, name, &boundary.keys()))?;
-    let velocity = scope.initial(&settings.initial.velocity, &space.nodes, &root.at("initial").at("velocity"))?;
-    let displacement =
-        scope.initial(&settings.initial.displacement, &space.nodes, &root.at("initial").at("displacement"))?;
+    let (mut boundaries, mut supports, mut drags) = (Boundaries::default(), Vec::new(), Vec::new());
+    for (name, table) in &settings.boundary {
+        let facets = region.note(boundaries.add(&region, name, &table.keys()));
+        let support = [("stiffness", table.stiffness), ("damping", table.damping)].map(|(key, given)| {
+            region.note(not_negative(given.unwrap_or_default(), &root.at("boundary").at(name).at(key))).unwrap_or(0.0)
+        });
+        if let Some(facets) = facets.filter(|_| support != [0.0; 2]) {
+            supports.push(support);
+            drags.push((Surface::new(space, facets), 0.0));
+        }
+    }
+    let velocity = region.initial("velocity", &settings.initial.velocity);
+    let displacement = region.initial("displacement", &settings.initial.displacement);
     let mut exact = Exact::default();
-    exact.add_vector(&region, "displacement", &settings.exact.displacement)?;
-    exact.add_vector(&region, "velocity", &settings.exact.velocity)?;
-    let stepper = Stepper::new(&region, mode, boundaries, velocity, displacement.clone())?;
+    exact.add_vector(&region, "displacement", &settings.exact.displacement);
+    exact.add_vector(&region, "velocity", &settings.exact.velocity);
+    let body_force = |material: &Material| {
+        let scope = scope.clone().with_constants(&constants(material));
+        region.note(scope.nonzero_vector(&settings.body_force, &root.at("body_force"))).flatten()
+    };
+    let (conditions, density) = (boundaries.conditions.clone(), materials[0].density);
+    let mut stepper = Stepper::new(&region, mode, boundaries, velocity, displacement.clone())?;
+    stepper.problem.terms.drags = drags;
     let solid = Solid {
         stress_forces: [(); 2].map(|()| vec![0.0; stepper.interface.coordinates().len()]),
         stepper,
         base: displacement,
         positions: space.nodes.clone(),
-        material,
-        density: settings.density.0,
-        recoil,
-        body_force: scope.nonzero_vector(&settings.body_force, &root.at("body_force"))?,
-        source: vec![[0.0; D]; space.nodes.len()],
+        body_forces: materials.iter().map(body_force).collect(),
+        source: vec![[0.0; D]; materials.len() * space.nodes.len()],
+        materials: materials.into(),
+        supports,
+        von_mises: Vec::new(),
         exact,
     };
-    region.finish(Role::Solid, settings.density.0, solid, Vec::new())
+    region.finish(Role::Solid, density, solid, &conditions)
 }
 
 impl<const D: usize> Solid<D> {
+    fn material(&self, point: &Point<D>) -> &Material {
+        &self.materials[self.stepper.space.mesh.part(point.cell)]
+    }
+
     /// Sets the source, the loads and the prescribed values of a step to `time`.
-    fn prepare(&mut self, condition: Condition, time: f64) -> Result<Elasticity> {
-        let stride = self.stepper.stride;
-        // In a steady solve there is no inertia, and the unknown is the whole change of the displacement.
-        let (mass, size) = (self.density / stride.size, if stride.size.is_finite() { stride.size } else { 1.0 });
+    fn prepare(&mut self, physics: &Elasticity, condition: Condition, time: f64) -> Result<()> {
+        let (stride, size) = (self.stepper.stride, physics.step);
         self.base
             .iter_mut()
             .zip(self.stepper.state.displacement.bases(&stride))
             .for_each(|(base, value)| *base = value);
-        let earlier = self.stepper.velocity_bases().zip(&self.base);
-        self.source
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(earlier)
-            .for_each(|(source, (xi, eta))| *source = mass * xi - self.recoil * eta);
+        let sources = self.source.chunks_mut(self.positions.len());
+        for ((source, material), force) in sources.zip(physics.materials).zip(&self.body_forces) {
+            let (earlier, mass) = (self.stepper.velocity_bases().zip(&self.base), material.density * physics.rate);
+            source
+                .as_flattened_mut()
+                .iter_mut()
+                .zip(earlier)
+                .for_each(|(source, (xi, eta))| *source = mass * xi - material.recoil * eta);
+            force.iter().try_for_each(|force| force.add_to(source, &self.stepper.space.nodes, time))?;
+        }
         match condition {
             Condition::Dirichlet { displacement: Some(given), .. } => {
                 self.stepper.drive(|own, unknown| (given[own] - self.base[unknown]) / size)
@@ -96,12 +121,14 @@ impl<const D: usize> Solid<D> {
             _ => {}
         }
         let Stepper { space, problem, boundaries, unknowns, .. } = &mut self.stepper;
-        self.body_force.iter().try_for_each(|force| force.add_to(&mut self.source, &space.nodes, time))?;
+        for ((surface, coefficient), [stiffness, damping]) in problem.terms.drags.iter_mut().zip(&self.supports) {
+            *coefficient = (stiffness + damping * physics.rate) * size;
+            surface.add_drag(space.split_mut(&mut problem.load).0, -stiffness, self.base.as_chunks().0);
+        }
         boundaries.add_loads(space, &space.nodes, time, space.split_mut(&mut problem.load).0)?;
         boundaries.values(&space.nodes, time, |node, i, value| {
             unknowns[D * node + i] = (value - self.base[D * node + i]) / size
-        })?;
-        Ok(Elasticity { material: self.material, inertia: mass + self.recoil * size, step: size })
+        })
     }
 
     fn solve(&mut self, physics: &Elasticity) -> Result<()> {
@@ -116,7 +143,7 @@ impl<const D: usize> Solid<D> {
     /// Gives the deformed interface the areas of the current unknowns. A linear material has no deformed shape.
     fn deform_interface(&mut self, step: f64) {
         let Stepper { space, deformed, unknowns, .. } = &mut self.stepper;
-        if self.material.law != Law::Linear {
+        if self.materials.iter().any(|material| material.law != Law::Linear) {
             self.positions.copy_from_slice(&space.nodes);
             add_scaled(self.positions.as_flattened_mut(), 1.0, &self.base);
             add_scaled(self.positions.as_flattened_mut(), step, unknowns);
@@ -143,7 +170,9 @@ impl<const D: usize> Solid<D> {
 
     fn advance(&mut self, step: Step, condition: Condition) -> Result<()> {
         self.stepper.begin(step, condition)?;
-        let physics = self.prepare(condition, step.end)?;
+        let materials = self.materials.clone();
+        let physics = Elasticity::new(&materials, self.stepper.stride.size);
+        self.prepare(&physics, condition, step.end)?;
         match condition {
             Condition::Neumann { stress: Some(stress), .. } => self.solve_under_stress(&physics, stress)?,
             _ => self.solve(&physics)?,
@@ -166,8 +195,7 @@ impl<const D: usize> Solid<D> {
         let Stepper { space, unknowns, .. } = &self.stepper;
         let mut displacement = self.base.clone();
         add_scaled(&mut displacement, step, unknowns);
-        let ratio =
-            |point: &robin_fsi_fem::Point<D>| self.material.volume_ratio(&point.gradient(displacement.as_chunks().0));
+        let ratio = |point: &Point<D>| self.material(point).volume_ratio(&point.gradient(displacement.as_chunks().0));
         Error::new(format!("the solid has an inverted cell at {}", show(&space.place_of_least(&space.nodes, ratio).0)))
             .help("it is too soft for its load. Check the units of both; then try a smaller time.window")
     }
@@ -190,7 +218,9 @@ impl<const D: usize> Participant for Solid<D> {
 
     fn initial_traction(&self) -> Vec<f64> {
         let Stepper { space, problem, .. } = &self.stepper;
-        problem.interface.traction(space, |point| self.material.stress(&point.gradient(self.stepper.displacement())))
+        problem
+            .interface
+            .traction(space, |point| self.material(point).stress(&point.gradient(self.stepper.displacement())))
     }
 
     fn step(&mut self, step: Step, condition: Condition) -> std::result::Result<(), SolverError> {
@@ -218,10 +248,25 @@ impl<const D: usize> Model for Solid<D> {
     fn field(&self, index: usize) -> Option<Field<'_>> {
         let state = &self.stepper.state;
         let fields = [
-            Field { name: "displacement", is_vector: true, values: &state.displacement.latest },
-            Field { name: "velocity", is_vector: true, values: state.unknowns.latest() },
+            Field::vector("displacement", &state.displacement.latest),
+            Field::vector("velocity", state.unknowns.latest()),
+            Field::scalar("von_mises", &self.von_mises).derived(),
         ];
         fields.get(index).copied()
+    }
+
+    /// At each vertex, the mean by volume of the cells that meet there.
+    fn derive(&mut self) {
+        let space = &self.stepper.space;
+        let mut sums = vec![[0.0; 2]; space.vertex_count()];
+        for (cell, corner) in (0..space.cell_count()).flat_map(|cell| (0..=D).map(move |corner| (cell, corner))) {
+            let point = space.point(&space.nodes, cell, node_position(D, corner));
+            let [stress, volume] = &mut sums[point.nodes[corner] as usize];
+            *stress +=
+                point.weight.abs() * self.material(&point).von_mises(&point.gradient(self.stepper.displacement()));
+            *volume += point.weight.abs();
+        }
+        self.von_mises = sums.into_iter().map(|[stress, volume]| stress / volume).collect();
     }
 
     fn work(&self) -> Work {
@@ -232,9 +277,18 @@ impl<const D: usize> Model for Solid<D> {
         let Stepper { space, problem, state, .. } = &mut self.stepper;
         let fields =
             Fields { positions: &space.nodes, source: &self.source, motion: state.displacement.latest.as_chunks().0 };
-        let energy = Energy { material: self.material, density: self.density, recoil: self.recoil };
+        let energy = Energy(Elasticity::new(&self.materials, f64::INFINITY));
         let (sums, least_jacobian) = problem.integrate(&energy, &fields, state.unknowns.latest());
-        Ledger { energy: sums[0], dissipation: 0.0, least_jacobian }
+        let (mut energy, mut dissipation) = (sums[0], 0.0);
+        for ((surface, _), [stiffness, damping]) in problem.terms.drags.iter().zip(&self.supports) {
+            let square = |field: &[[f64; D]]| {
+                let at = |own: usize| &field[surface.nodes[own] as usize];
+                surface.mass_entries().map(|(a, b, mass)| mass * dot(at(a), at(b))).sum::<f64>()
+            };
+            energy += stiffness / 2.0 * square(fields.motion);
+            dissipation += damping * square(state.unknowns.latest().as_chunks().0);
+        }
+        Ledger { energy, dissipation, least_jacobian }
     }
 
     fn errors(&self, time: f64) -> Result<BTreeMap<String, f64>> {

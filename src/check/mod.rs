@@ -1,5 +1,7 @@
 //! `check`: what a case would do, without solving.
 
+mod inspection;
+
 use std::path::Path;
 
 use precice_config::{Quantity, Role};
@@ -23,8 +25,15 @@ pub fn check(path: &Path, choice: &Choice, set: &[String]) -> Result<()> {
     } else if is_foreign && path.join(CONFIG_FILE).exists() {
         return survey(&path.join(CONFIG_FILE), set);
     }
-    let case = Case::whole(path, choice, set)?;
+    let case = match [Role::Fluid, Role::Solid]
+        .into_iter()
+        .find(|role| path.is_file() && path.ends_with(format!("{}.toml", role.name())))
+    {
+        Some(role) => Case::one_side(role, path, false, set)?,
+        None => Case::whole(path, choice, set)?,
+    };
     describe(&case);
+    inspection::inspect(&case);
     if let Some(refusal) = case.link.and_then(|link| link.robin?.needs_precice) {
         say(format!("it needs --coupler precice: {}:{}: {}", refusal.file, refusal.line, refusal.message));
     }
@@ -44,8 +53,21 @@ pub fn describe(case: &Case) {
     }
     say(match case.schedule.window {
         f64::INFINITY => "one steady solve".to_owned(),
-        window => format!("{} windows of {window:?} to t = {}", case.schedule.windows(), case.schedule.end as f32),
+        window => {
+            format!("{} windows of {window:?} to t = {}", case.timeline().rest().windows(), case.schedule.end as f32)
+        }
     });
+    if case.start.window > 0 {
+        say(format!("going on from window {} (t = {})", case.start.window, case.start.time as f32));
+    }
+    for (name, end) in case.sides.iter().flat_map(|side| &side.setup.waveform_ends) {
+        if *end < case.schedule.end * (1.0 - 1e-9) {
+            warn(format!(
+                "the waveform `{name}` ends at t = {}, and then holds its last value\nhelp: `periodic = true` repeats it",
+                *end as f32
+            ));
+        }
+    }
     case.added_mass_warning().into_iter().for_each(warn);
 }
 

@@ -1,0 +1,94 @@
+//! `[waveforms.NAME]`: a function of time from a CSV file.
+
+use std::path::PathBuf;
+
+use robin_fsi_expression::Waveform;
+use robin_fsi_input::{Error, Finite, Numbers, Place, Positive, Result};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// The ends of a period may differ by this share of the range.
+const CLOSURE: f64 = 0.02;
+
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct WaveformFile {
+    /// A CSV file whose first column is the time. Expressions use it as `NAME`, or as in `NAME(t - 0.1)`.
+    pub file: PathBuf,
+    /// The title of the values' column, if there are several.
+    column: Option<String>,
+    /// Multiplies the values, as from ml/s to m³/s.
+    scale: Option<Finite>,
+    /// Multiplies the times.
+    time_scale: Option<Positive>,
+    /// Whether it repeats, from its first row to its last. Otherwise it holds its end values.
+    #[serde(default)]
+    periodic: bool,
+    /// Makes it repeat after this time, for a file whose last row is not the first again.
+    period: Option<Positive>,
+    /// `cubic` has no kinks, and does not overshoot.
+    #[serde(default)]
+    interpolation: Interpolation,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Interpolation {
+    #[default]
+    Cubic,
+    Linear,
+}
+
+impl WaveformFile {
+    /// The waveform, and the time at which it ends.
+    pub fn read(&self, place: &Place) -> Result<(Waveform, f64)> {
+        let path = place.document().resolve(&self.file);
+        if !path.is_file() {
+            let error = place.at("file").error(format!("there is no file {}", path.display()));
+            return Err(error.help("a path in a settings file is relative to that file"));
+        }
+        let table = Numbers::read(&path)?;
+        let (times, values) = match (table.columns(), &self.column) {
+            ([times, _, ..], Some(title)) if times.len() > 1 => (times, table.column(title)?),
+            ([times, values], None) if times.len() > 1 => (times, &values[..]),
+            ([times, _, _, ..], None) if times.len() > 1 => {
+                let error = place.error(format!("{} has several columns of values", path.display()));
+                return Err(error.help(format!("set `column` to one of `{}`", table.titles[1..].join("`, `"))));
+            }
+            _ => {
+                return Err(
+                    Error::in_file(&path, "is no waveform").help("give two rows or more, each with a time and a value")
+                );
+            }
+        };
+        let mut times: Vec<f64> =
+            times.iter().map(|time| time * self.time_scale.map_or(1.0, |scale| scale.0)).collect();
+        let mut values: Vec<f64> = values.iter().map(|value| value * self.scale.map_or(1.0, |scale| scale.0)).collect();
+        if let Some(row) = (1..times.len()).find(|&row| times[row] <= times[row - 1]) {
+            return Err(table.error(row, "the time does not rise").help("sort the rows, and give each time once"));
+        }
+        let (span, is_periodic) = (times[times.len() - 1] - times[0], self.periodic || self.period.is_some());
+        match self.period.map(|period| period.0) {
+            Some(period) if period < span * (1.0 - 1e-9) => {
+                let error = place.at("period").error(format!("{} spans {span}, which is longer", path.display()));
+                return Err(error.help("keep one period in the file, or set `time_scale`"));
+            }
+            Some(period) if period > span * (1.0 + 1e-9) => {
+                times.push(times[0] + period);
+                values.push(values[0]);
+            }
+            _ => {}
+        }
+        let (last, range) =
+            (values.len() - 1, values.iter().map(|value| (value - values[0]).abs()).fold(0.0, f64::max));
+        if is_periodic && (values[last] - values[0]).abs() > CLOSURE * range {
+            return Err(table
+                .error(last, "a periodic waveform must end with the value that it starts with")
+                .help("add that row, or give the `period`"));
+        } else if is_periodic {
+            values[last] = values[0];
+        }
+        let waveform = Waveform::new(&times, &values, is_periodic, self.interpolation == Interpolation::Cubic);
+        Ok((waveform, if is_periodic { f64::INFINITY } else { times[last] }))
+    }
+}

@@ -1,0 +1,178 @@
+//! The fluid's boundaries, with the conditions that only it has.
+
+use robin_fsi_common::{Boundaries, Mode, Motion, Region, Stepper};
+use robin_fsi_fem::tensor::dot;
+use robin_fsi_fem::{Opening, Space, Surface};
+use robin_fsi_input::Result;
+use robin_fsi_mesh::Facet;
+use robin_fsi_mesh::point::show;
+
+use crate::inflow::Inflow;
+use crate::settings::{Boundary, FluidSettings};
+use crate::windkessel::Windkessel;
+
+#[derive(Default)]
+pub struct Ports<const D: usize> {
+    /// Every boundary that the fluid may cross.
+    pub open: Vec<(String, Vec<Facet>)>,
+    pub walls: Vec<Facet>,
+    inflows: Vec<Inflow<D>>,
+    /// Each with its place in `open`, in the order of the problem's outlets and drags.
+    windkessels: Vec<(usize, Windkessel)>,
+    backflows: Vec<(usize, f64)>,
+    /// Whether the velocity that says where fluid flows back is extrapolated, to keep second order.
+    extrapolates: bool,
+    pressures: Vec<f64>,
+}
+
+impl<const D: usize> Ports<D> {
+    pub fn new(region: &Region<D>, settings: &FluidSettings, mode: Mode) -> (Self, Boundaries<D>) {
+        let (space, mut boundaries) = (&*region.space, Boundaries::default());
+        let add = |(name, table): (&String, _)| {
+            Some((name.clone(), table, region.note(boundaries.add(region, name, &Boundary::keys(table)))?))
+        };
+        let tables: Vec<(String, &Boundary, Vec<Facet>)> = settings.boundary.iter().filter_map(add).collect();
+        let facets_of = |is_meant: fn(&Boundary) -> bool| {
+            let mut facets: Vec<Facet> =
+                tables.iter().filter(|table| is_meant(table.1)).flat_map(|table| table.2.clone()).collect();
+            facets.sort_unstable();
+            facets
+        };
+        let (walls, mirrors) =
+            ([facets_of(|table| table.no_slip), region.interface.clone()].concat(), facets_of(|table| table.symmetry));
+        let extrapolates = region.settings.time.integrator == robin_fsi_common::Integrator::Bdf2;
+        let mut ports = Self { walls, extrapolates, ..Self::default() };
+        for (name, table, facets) in tables.iter().filter(|table| !table.1.no_slip && !table.1.symmetry) {
+            if table.flow_rate.is_some() {
+                boundaries.hold(space, facets);
+            }
+            region.note(ports.add(region, name, table, facets, &mirrors));
+        }
+        if mode == Mode::Alone {
+            boundaries.hold(space, &region.interface);
+        }
+        // After a slip in a name, the boundary that was meant would be reported too.
+        if tables.len() == settings.boundary.len() && region.settings.coupling.is_some() != region.interface.is_empty()
+        {
+            note_bare(region, &boundaries.bare_facets(region));
+        }
+        (ports, boundaries)
+    }
+
+    fn add(
+        &mut self,
+        region: &Region<D>,
+        name: &str,
+        table: &Boundary,
+        facets: &[Facet],
+        mirrors: &[Facet],
+    ) -> Result<()> {
+        let (place, index) = (region.root.at("boundary").at(name), self.open.len());
+        self.open.push((name.to_owned(), facets.to_vec()));
+        if let Some(formula) = &table.flow_rate {
+            let (place, space) = (place.at("flow_rate"), &region.space);
+            let rate = region.scope.scalar(formula, &place)?;
+            if !(0..3).all(|axis| rate.derivative(axis).is_zero()) {
+                return Err(place
+                    .error("a flow rate depends on t alone")
+                    .help("for a profile of your own, give a `velocity`"));
+            }
+            self.inflows.push(Inflow::new(space, facets, mirrors, rate, &place)?);
+        }
+        if let Some(windkessel) = table.windkessel {
+            self.windkessels.push((index, windkessel.check(&place.at("windkessel"))?));
+        }
+        if table.backflow.is_some() && region.settings.time.steady {
+            return Err(place
+                .at("backflow")
+                .error("this goes by the last step's flow, and a steady solve has none")
+                .help("remove this key"));
+        }
+        self.backflows.extend(table.backflow.map(|share| (index, share.0)));
+        Ok(())
+    }
+
+    pub fn outlet_names(&self) -> Vec<String> {
+        self.windkessels.iter().map(|&(index, _)| self.open[index].0.clone()).collect()
+    }
+
+    /// Gives the stepper the terms and the state of these boundaries.
+    pub fn install(&mut self, stepper: &mut Stepper<D>) {
+        let (Stepper { space, problem, state, .. }, facets) = (stepper, |index: usize| self.open[index].1.clone());
+        problem.terms.outlets =
+            self.windkessels.iter().map(|outlet| (Opening::new(space, facets(outlet.0)), 0.0)).collect();
+        problem.terms.drags = self.backflows.iter().map(|port| (Surface::new(space, facets(port.0)), port.1)).collect();
+        self.pressures = self.windkessels.iter().map(|outlet| outlet.1.initial_pressure()).collect();
+        state.outlets = Motion::new(self.pressures.clone());
+    }
+
+    /// Sets the prescribed inflows, and the terms and loads of the outlets, for a step to `time`.
+    pub fn prepare(&mut self, stepper: &mut Stepper<D>, positions: &[[f64; D]], density: f64, time: f64) -> Result<()> {
+        let Stepper { space, problem, state, unknowns, stride, .. } = stepper;
+        self.inflows
+            .iter_mut()
+            .try_for_each(|inflow| inflow.impose(space, positions, time, space.split_mut(unknowns).0))?;
+        let outlets = problem.terms.outlets.iter_mut().zip(&self.windkessels);
+        for (((opening, resistance), (_, windkessel)), base) in outlets.zip(state.outlets.bases(stride)) {
+            opening.move_to(space, positions);
+            opening.add_normal_load(
+                space.split_mut(&mut problem.load).0,
+                -windkessel.stored_pressure(base, stride.size, 0.0),
+            );
+            *resistance = windkessel.resistance(stride.size);
+        }
+        // The traction `-ρ/2 |u·n| u` where fluid enters cancels the energy that it carries in.
+        let [latest, change] = [state.unknowns.latest(), state.unknowns.change()].map(|field| space.split(field).0);
+        for (surface, _) in &mut problem.terms.drags {
+            surface.weigh(space, positions, |point, facet| {
+                let [latest, change] =
+                    [latest, change].map(|field| dot(&point.value(field), &point.normal(facet.opposite)));
+                density / 2.0 * (-latest - f64::from(self.extrapolates) * change).max(0.0)
+            });
+        }
+        Ok(())
+    }
+
+    /// Takes the Windkessels' pressures after the solved step into the state.
+    pub fn accept(&mut self, stepper: &mut Stepper<D>) {
+        let Stepper { space, problem, state, unknowns, stride, .. } = stepper;
+        let outlets = problem.terms.outlets.iter().zip(&self.windkessels).zip(state.outlets.bases(stride));
+        for (pressure, (((opening, _), (_, windkessel)), base)) in self.pressures.iter_mut().zip(outlets) {
+            *pressure = windkessel.stored_pressure(base, stride.size, opening.outflow(space.split(unknowns).0));
+        }
+        state.outlets.push(self.pressures.iter().copied());
+    }
+
+    /// The flow out through the `index`th open boundary, and the mean pressure on it.
+    pub fn flow(&self, index: usize, space: &Space<D>, positions: &[[f64; D]], unknowns: &[f64]) -> [f64; 2] {
+        let ((velocity, pressure), [mut flow, mut force, mut area]) = (space.split(unknowns), [0.0; 3]);
+        for &facet in &self.open[index].1 {
+            for point in space.facet_points(positions, facet) {
+                flow += point.weight * dot(&point.value(velocity), &point.normal(facet.opposite));
+                force += point.weight * point.linear_value(pressure);
+                area += point.weight;
+            }
+        }
+        [flow, force / area]
+    }
+}
+
+/// The weak form would leave a boundary without a condition open, which is rarely what a forgotten wall was meant to be.
+fn note_bare<const D: usize>(region: &Region<D>, bare: &[Facet]) {
+    let (space, place) = (&region.space, region.root.at("boundary"));
+    let owner = |facet: &Facet| space.mesh.boundaries.iter().position(|b| b.facets.binary_search(facet).is_ok());
+    let owners: std::collections::BTreeMap<_, _> = bare.iter().rev().map(|facet| (owner(facet), *facet)).collect();
+    for (owner, facet) in owners {
+        region.note::<()>(Err(match owner.map(|index| space.mesh.boundaries[index].name()) {
+            Some(name) => place.error(format!("the boundary `{name}` has no condition")).help(format!(
+                "add [boundary.{name:?}] with `no_slip = true` for a wall, or `pressure = 0` for an opening"
+            )),
+            None => {
+                let node = space.nodes_on(&[facet])[D] as usize;
+                place
+                    .error(format!("the surface at {} belongs to no named boundary", show(&space.nodes[node])))
+                    .help("name it in the mesh, and give it a condition")
+            }
+        }));
+    }
+}

@@ -1,0 +1,92 @@
+//! What a participant does after each window: it records, writes checkpoints, and stops when asked to.
+
+use std::ops::ControlFlow;
+
+use robin_fsi_adapters::{self as adapters, Scheme, Window};
+use robin_fsi_common::Model;
+use robin_fsi_input::{Document, Error, Result};
+
+use crate::case::explain_gap;
+use crate::job::peer_stopped;
+use crate::output::{Recorder, Status};
+use crate::restart::agreement::{Agreement, Call};
+use crate::restart::{Shelf, snapshot};
+use crate::timeline::Timeline;
+
+pub struct Observer {
+    pub recorder: Recorder,
+    pub agreement: Agreement,
+    pub shelf: Shelf,
+    pub timeline: Timeline,
+    pub outlets: Vec<String>,
+    /// Whether to solve one window more after the last that counts. preCICE may hold the peer in that last one until
+    /// this side has gone on.
+    pub lingers: bool,
+    pub has_stopped: bool,
+}
+
+impl Observer {
+    pub fn observe(
+        &mut self,
+        model: &mut (dyn Model + 'static),
+        scheme: &dyn Scheme<dyn Model>,
+        window: Window,
+    ) -> Result<ControlFlow<()>> {
+        if self.has_stopped {
+            return Ok(ControlFlow::Break(()));
+        }
+        self.recorder.record(model, window)?;
+        let is_last = window.index > self.timeline.start.window && self.timeline.ends_at(window.time);
+        let next = [window.time, window.time + self.timeline.schedule.window];
+        let call = if is_last { Some(Call::Write) } else { self.agreement.after(window.index, next)? };
+        if let Some(memory) = call.and_then(|_| scheme.memory()) {
+            self.recorder.sync()?;
+            let totals = self.recorder.totals(model);
+            self.shelf.add(
+                window.index,
+                &snapshot::take(model, &self.recorder.grid, &self.outlets, &memory, window, totals),
+            )?;
+        }
+        if call == Some(Call::WriteAndStop) {
+            self.recorder.write_summary(model, Status::Interrupted, &Ok(Default::default()))?;
+            self.has_stopped = true;
+        }
+        Ok(if self.has_stopped && !self.lingers { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    }
+
+    /// Writes the participant's summary, and returns how its run ended.
+    pub fn finish(
+        mut self,
+        model: &mut dyn Model,
+        document: &Document,
+        peers: &[String],
+        outcome: std::result::Result<(), adapters::Error>,
+    ) -> Result<()> {
+        if self.has_stopped {
+            return Ok(());
+        }
+        let (name, last) = (self.recorder.role.name(), self.recorder.last);
+        let failure =
+            if let Err(adapters::Error::PeerStopped) = outcome { Status::StoppedByPeer } else { Status::Failed };
+        let ending = match outcome {
+            Ok(()) => model.errors(last.time),
+            Err(adapters::Error::Solver { window, time, source }) => {
+                // The last good state shows what went wrong. If it cannot be written, the first error still stands.
+                drop(self.recorder.write_frame(model));
+                Err(Error::new(format!("the {name} failed in window {window} (t = {}): {source}", time as f32)))
+            }
+            Err(adapters::Error::Gap(gap)) => Err(explain_gap(document, &gap)),
+            Err(adapters::Error::PeerStopped) => Err(peer_stopped(peers)),
+            Err(error @ adapters::Error::NoDashpots) => {
+                let place = document.root().at("coupling").at("dashpots");
+                let help = "include dashpots.inp in the solid's input file. If it is there, and the solid has loads or \
+                    motion of its own, set `coupling.dashpots.check = false`";
+                Err(place.error(format!("in window {}, {error}", last.index + 1)).help(help))
+            }
+            Err(error) => Err(Error::new(format!("the {name} cannot go on: {error}"))),
+        };
+        let written =
+            self.recorder.write_summary(model, if ending.is_ok() { Status::Completed } else { failure }, &ending);
+        ending.and(written)
+    }
+}

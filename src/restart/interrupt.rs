@@ -1,0 +1,28 @@
+//! Ctrl-C and SIGTERM, which ask a run to stop at a checkpoint.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock, Once};
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
+
+/// The exit status of a run that was asked to stop.
+pub const STATUS: u8 = 130;
+
+static ASKED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+
+/// From now on, a signal only asks. A second one ends the process, unless a supervisor passes on those that it gets too.
+pub fn listen(is_supervised: bool) {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        for signal in [SIGINT, SIGTERM] {
+            // If either fails, the signal ends the process as it would have.
+            drop((!is_supervised).then(|| flag::register_conditional_shutdown(signal, STATUS.into(), ASKED.clone())));
+            drop(flag::register(signal, ASKED.clone()));
+        }
+    });
+}
+
+pub fn is_asked() -> bool {
+    ASKED.load(Ordering::Relaxed)
+}

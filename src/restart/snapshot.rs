@@ -1,0 +1,131 @@
+//! A participant's whole state, to and from an archive.
+//!
+//! Fields are stored with the positions of their nodes, so they do not depend on how nodes are numbered.
+
+use robin_fsi_adapters::{Memory, Resumption, Window};
+use robin_fsi_common::{Grid, Model, Motion, Setup};
+use robin_fsi_mesh::point::{bounds, distance};
+use robin_fsi_solvers::History;
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
+
+use super::archive::Archive;
+use crate::output::Totals;
+
+/// What a side goes on from, beside the state that its model has been given.
+pub struct Resumed {
+    pub from: Resumption,
+    pub totals: Totals,
+}
+
+/// `outlets` are the names of the Windkessels' boundaries.
+pub fn take(
+    model: &dyn Model,
+    grid: &Grid,
+    outlets: &[String],
+    memory: &Memory,
+    window: Window,
+    mut totals: Totals,
+) -> Archive {
+    let (state, mut archive) = (model.state(), Archive::default());
+    let numbers = [
+        ("window", window.index as f64),
+        ("time", window.time),
+        ("step", state.last_step),
+        ("dimension", grid.dimension as f64),
+    ];
+    numbers.into_iter().for_each(|(name, value)| archive.add(name, &[value]));
+    totals.slots().into_iter().for_each(|(name, value)| archive.add(format!("totals/{name}"), &[*value]));
+    archive.add("nodes", &grid.coordinates);
+    archive.add("interface", model.interface().coordinates());
+    for (suffix, unknowns, [displacement, trace]) in [
+        ("", state.unknowns.latest(), [&state.displacement.latest, &state.trace.latest]),
+        ("/change", state.unknowns.change(), [&state.displacement.change, &state.trace.change]),
+    ] {
+        let (velocity, pressure) = unknowns.split_at(grid.coordinates.len());
+        let fields = [("velocity", velocity), ("pressure", pressure), ("displacement", displacement), ("trace", trace)];
+        fields.into_iter().for_each(|(name, values)| archive.add(format!("{name}{suffix}"), values));
+    }
+    for (index, name) in outlets.iter().enumerate() {
+        archive.add(format!("outlet/{name}"), &[state.outlets.latest[index], state.outlets.change[index]]);
+    }
+    memory.numbers.iter().for_each(|(name, value)| archive.add(format!("scheme/number/{name}"), &[*value]));
+    memory.fields.iter().for_each(|(name, values)| archive.add(format!("scheme/field/{name}"), values));
+    archive
+}
+
+/// For each of the points `wanted`, the number of the same point among `stored`.
+fn find_points(wanted: &[f64], stored: &[f64], dimension: usize) -> Option<Vec<usize>> {
+    let points = |flat: &[f64]| -> Vec<[f64; 3]> {
+        flat.chunks(dimension).map(|point| std::array::from_fn(|k| point.get(k).copied().unwrap_or(0.0))).collect()
+    };
+    if wanted.len() != stored.len() || !stored.iter().all(|x| x.abs() < 1e100) {
+        return None;
+    }
+    let (wanted, stored) = (points(wanted), points(stored));
+    let [low, high] = bounds(wanted.iter().copied());
+    let is_same = |a: [f64; 3], b: [f64; 3]| distance(a, b) <= 1e-9 * distance(low, high);
+    if wanted.iter().zip(&stored).all(|(&a, &b)| is_same(a, b)) {
+        return Some((0..wanted.len()).collect());
+    }
+    let tree =
+        RTree::bulk_load(stored.into_iter().zip(0..).map(|(point, index)| GeomWithData::new(point, index)).collect());
+    let find = |&point: &[f64; 3]| tree.nearest_neighbor(point).filter(|found| is_same(*found.geom(), point));
+    wanted.iter().map(|point| find(point).map(|found| found.data)).collect()
+}
+
+/// Gives the participant the state in `archive`. `None` if that is of another mesh.
+pub fn restore(setup: &mut Setup, archive: &Archive) -> Option<Resumed> {
+    let (Setup { grid, model, outlets, .. }, mut totals) = (setup, Totals::default());
+    let nodes = find_points(&grid.coordinates, archive.list("nodes"), grid.dimension)?;
+    let gather = |values: &[f64], points: &[usize], width: usize| -> Option<Vec<f64>> {
+        let parts: Option<Vec<&[f64]>> =
+            points.iter().map(|point| values.get(width * point..width * (point + 1))).collect();
+        parts.map(|parts| parts.concat())
+    };
+    let interface = find_points(model.interface().coordinates(), archive.list("interface"), grid.dimension)?;
+    let mut state = model.state().clone();
+    let vertices = &nodes[..state.unknowns.latest().len() - grid.coordinates.len()];
+    let [latest, change] = ["", "/change"].map(|suffix| {
+        let field =
+            |name: &str, points: &[usize], width| gather(archive.list(&format!("{name}{suffix}")), points, width);
+        let unknowns = [field("velocity", &nodes, grid.dimension)?, field("pressure", vertices, 1)?].concat();
+        Some((unknowns, field("displacement", &nodes, grid.dimension)?, field("trace", &interface, grid.dimension)?))
+    });
+    let (latest, change) = (latest?, change?);
+    state.last_step = archive.number("step");
+    state.unknowns = History::resumed(latest.0, change.0, state.last_step);
+    state.displacement = Motion { latest: latest.1, change: change.1 };
+    state.trace = Motion { latest: latest.2, change: change.2 };
+    for (index, name) in outlets.iter().enumerate() {
+        // A new outlet starts from its settings.
+        if let &[latest, change] = archive.list(&format!("outlet/{name}")) {
+            (state.outlets.latest[index], state.outlets.change[index]) = (latest, change);
+        }
+    }
+    let mut memory = Memory::default();
+    memory
+        .numbers
+        .extend(archive.under("scheme/number/").filter_map(|(name, list)| Some((name.to_owned(), *list.first()?))));
+    for (name, values) in archive.under("scheme/field/") {
+        memory.fields.insert(name.to_owned(), gather(values, &interface, grid.dimension)?);
+    }
+    totals.slots().into_iter().for_each(|(name, value)| *value = archive.number(&format!("totals/{name}")));
+    model.resume(&state);
+    Some(Resumed {
+        from: Resumption { window: archive.number("window") as u64, time: archive.number("time"), memory },
+        totals,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn points_are_found_in_any_order_but_not_elsewhere() {
+        let square = [0.0, 0.0, 1.0, 0.0, 1.0, 1.0];
+        assert_eq!(find_points(&square, &[1.0, 1.0, 1e-13, 0.0, 1.0, 0.0], 2), Some(vec![1, 2, 0]));
+        assert_eq!(find_points(&square, &[1.0, 1.0, 1e-6, 0.0, 1.0, 0.0], 2), None);
+    }
+}
