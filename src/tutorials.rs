@@ -50,6 +50,11 @@ const TUTORIALS: &[Tutorial] = &[
     ),
     tutorial!("turek-hron-fsi3", "a beam that flaps in the wake of a cylinder"),
     tutorial!("elastic-tube-3d", "a pulse in an elastic tube, in 3D"),
+    tutorial!(
+        "compliant-artery",
+        "three heartbeats, with the conditions for blood flow, in 3D",
+        "fluid-robin/inflow.csv"
+    ),
     tutorial!("beam-3d", "a beam in the wake of a cylinder, in 3D"),
     tutorial!("manufactured-solution", "a known solution, to measure errors and orders"),
 ];

@@ -135,19 +135,22 @@ impl Casting<'_> {
         if interface.dimensions() != coupling.dimensions {
             return Err(self.wrong_dimensions(coupling.dimensions, ""));
         }
+        let mass = self.setup.bulk.mass() + self.settings.solid_mass.map_or(0.0, |mass| mass.0);
+        let (least, mut raised) = (Robin::least_coefficient(coupling, mass).unwrap_or(0.0), String::new());
         let mut scheme = match (role, self.settings.robin) {
             (Role::Solid, _) => Robin::solid(coupling, interface),
-            (_, Some(RobinParameter::Fixed(robin))) => Robin::fluid(coupling, interface, robin.0),
-            _ => Robin::tuned_fluid(
-                coupling,
-                interface,
-                self.setup.bulk.mass() + self.settings.solid_mass.map_or(0.0, |mass| mass.0),
-            ),
+            (_, Some(RobinParameter::Fixed(robin))) => {
+                if robin.0 < least {
+                    raised = format!(", for which L is raised to {least:.2e}");
+                }
+                Robin::fluid(coupling, interface, robin.0.max(least))
+            }
+            _ => Robin::tuned_fluid(coupling, interface, mass),
         };
         let about = match coupling.iteration {
             Iteration::Corrections(0) => String::new(),
             Iteration::Corrections(corrections) => format!(", {} times a window", corrections + 1),
-            Iteration::Converged { tolerance, .. } => format!(", to a tolerance of {tolerance:e}"),
+            Iteration::Converged { tolerance, .. } => format!(", to a tolerance of {tolerance:e}{raised}"),
         };
         // The accelerator of a converged scheme chooses its own.
         if let (Some(relaxation), Iteration::Corrections(_)) = (self.relaxation()?, coupling.iteration) {

@@ -116,10 +116,11 @@ impl Side {
         Ok(Self { document, setup, part: Some(part), resumed: None })
     }
 
-    /// Tells a fluid that chooses the Robin parameter how heavy the solid is, unless its settings do.
+    /// Tells a fluid that chooses or raises the Robin parameter how heavy the solid is, unless its settings do.
     pub fn learn_solid_mass(&mut self, mass: f64, link: &Link) -> Result<()> {
+        let converges = link.robin.iter().any(|robin| matches!(robin.iteration, Iteration::Converged { .. }));
         let is_open = |settings: &&Coupling| {
-            settings.solid_mass.is_none() && !matches!(settings.robin, Some(RobinParameter::Fixed(_)))
+            settings.solid_mass.is_none() && (converges || !matches!(settings.robin, Some(RobinParameter::Fixed(_))))
         };
         if let (Some(robin), Some(settings)) = (&link.robin, self.setup.settings.coupling.as_ref().filter(is_open)) {
             self.document.apply(Override::set("", "coupling.solid_mass", &format!("{mass:e}"))?);

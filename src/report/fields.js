@@ -2,15 +2,17 @@
 
 const VIRIDIS = [[68, 1, 84], [71, 45, 123], [59, 82, 139], [44, 114, 142], [33, 145, 140], [40, 174, 128],
   [94, 201, 98], [173, 220, 48], [253, 231, 37]];
-const PALETTE = Uint32Array.from({ length: 256 }, (_, level) => {
-  const place = (level / 256) * (VIRIDIS.length - 1), below = Math.floor(place), share = place - below;
-  const [r, g, b] = VIRIDIS[below].map((low, k) => Math.round(low + share * (VIRIDIS[below + 1][k] - low)));
+// The solid has colours of its own, so that it stands out against the fluid.
+const EMBER = [[120, 40, 30], [200, 60, 40], [245, 130, 60], [253, 205, 150], [255, 245, 230]];
+const palette = (stops) => Uint32Array.from({ length: 256 }, (_, level) => {
+  const place = (level / 256) * (stops.length - 1), below = Math.floor(place), share = place - below;
+  const [r, g, b] = stops[below].map((low, k) => Math.round(low + share * (stops[below + 1][k] - low)));
   return 0xff000000 | (b << 16) | (g << 8) | r;
 });
 const GREY = 0xff9c948c;
 
 // Fills one triangle of pixel positions `xy`, with `levels` interpolated between its corners.
-function fillTriangle(pixels, width, height, xy, levels, a, b, c) {
+function fillTriangle(pixels, width, height, xy, levels, colours, a, b, c) {
   const [ax, ay, bx, by, cx, cy] = [xy[2 * a], xy[2 * a + 1], xy[2 * b], xy[2 * b + 1], xy[2 * c], xy[2 * c + 1]];
   const area = (bx - ax) * (cy - ay) - (cx - ax) * (by - ay);
   const [left, right] = [Math.max(0, Math.ceil(Math.min(ax, bx, cx))), Math.min(width - 1, Math.max(ax, bx, cx))];
@@ -21,7 +23,7 @@ function fillTriangle(pixels, width, height, xy, levels, a, b, c) {
       const v = ((bx - ax) * (y - ay) - (x - ax) * (by - ay)) / area;
       if (u >= -1e-6 && v >= -1e-6 && u + v <= 1 + 1e-6) {
         const level = levels && (1 - u - v) * levels[a] + u * levels[b] + v * levels[c];
-        pixels[y * width + x] = levels ? PALETTE[Math.max(0, Math.min(255, level | 0))] : GREY;
+        pixels[y * width + x] = levels ? colours[Math.max(0, Math.min(255, level | 0))] : GREY;
       }
     }
   }
@@ -31,6 +33,7 @@ function fillTriangle(pixels, width, height, xy, levels, a, b, c) {
 class Layer {
   constructor(picture, redraw) {
     Object.assign(this, picture);
+    this.colours = palette(this.side === "solid" ? EMBER : VIRIDIS);
     this.points = unpack(picture.points, Float32Array);
     this.triangles = unpack(picture.triangles, Uint16Array);
     const names = this.frames[0].fields.map((field) => field.name);
@@ -38,7 +41,7 @@ class Layer {
     this.choice.value = names.includes("von_mises") ? "von_mises" : names[0];
     this.ends = [element("span"), element("span")];
     const ramp = element("canvas", { width: 256, height: 1, className: "ramp" });
-    ramp.getContext("2d").putImageData(new ImageData(new Uint8ClampedArray(PALETTE.buffer), 256), 0, 0);
+    ramp.getContext("2d").putImageData(new ImageData(new Uint8ClampedArray(this.colours.buffer), 256), 0, 0);
     this.legend = element("label", {}, `${this.side} `, this.choice, " ", this.ends[0], ramp, this.ends[1]);
   }
 
@@ -54,7 +57,7 @@ class Layer {
       (level) => (255 * (field.low - low) + level * (field.high - field.low)) / (high - low || 1));
     const pixels = new Uint32Array(image.data.buffer), corners = this.triangles;
     for (let i = 0; i < corners.length; i += 3) {
-      fillTriangle(pixels, image.width, image.height, xy, levels, corners[i], corners[i + 1], corners[i + 2]);
+      fillTriangle(pixels, image.width, image.height, xy, levels, this.colours, corners[i], corners[i + 1], corners[i + 2]);
     }
   }
 }

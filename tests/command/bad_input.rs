@@ -37,7 +37,7 @@ fn a_fault_in_a_file_is_shown_at_its_line() {
         (SOLID, "density = 1.1", "density = -1.1", "positive"),
         (SOLID, "mu = 5.75e5", "young = 5.75e5", "`young` and `poisson`"),
         (SOLID, "at = [3, 0.5]", "at = [3, 5]", "outside"),
-        (SOLID, "[lines.interface]", "[lines.Axis]", "two lines"),
+        (SOLID, "[lines.interface]", "[lines.Axis]", "two [lines] tables"),
         (SOLID, "interface = \"interface\"", "robin = 5\ninterface = \"interface\"", "the fluid sends"),
         (GEOMETRY, "cells = [300, 25]", "cells = [300000, 250000]", "limit"),
         (XML, "value=\"1e-4\"", "value=\"-1e-4\"", "must be positive"),

@@ -1,34 +1,7 @@
 //! Each kind of condition, on a participant that runs alone, against a solution that the elements hold exactly.
 
-use crate::support::{Results, Sandbox, assert_mentions, assert_near};
-
-const CHANNEL: &str = "[[block]]\nregion = 'all'\nfrom = [0, 0]\nto = [2, 1]\ncells = [6, 4]\n\
-    left = 'left'\nright = 'right'\nbottom = 'bottom'\ntop = 'top'";
-
-/// The same channel, turned so that its axis is (0.8, 0.6).
-const TURNED: &str = "region = [{ name = 'all', inside = [0.5, 1] }]\ncurve = [\n\
-    { name = 'bottom', points = [[0, 0], [1.6, 1.2]], size = 0.3 },\n\
-    { name = 'right', points = [[1.6, 1.2], [1, 2]], size = 0.3 },\n\
-    { name = 'top', points = [[1, 2], [-0.6, 0.8]], size = 0.3 },\n\
-    { name = 'left', points = [[-0.6, 0.8], [0, 0]], size = 0.3 }]";
-
-fn sandbox(side: &str, geometry: &str, settings: &str) -> Sandbox {
-    let sandbox = Sandbox::empty();
-    sandbox.write("geometry.toml", geometry);
-    sandbox
-        .write(&format!("{side}.toml"), format!("mesh.file = 'geometry.toml'\nsolver.tolerance = 1e-11\n{settings}"));
-    sandbox
-}
-
-/// Solves by both methods, and checks the errors against the `[exact]` table.
-fn solve(side: &str, geometry: &str, settings: &str) -> [Results; 2] {
-    ["solver.method=direct", "solver.method=iterative"].map(|method| {
-        let results = sandbox(side, geometry, settings).solve(&[side], &[method]);
-        let errors = results.summary()[side]["errors"].clone();
-        assert!(errors.as_object().unwrap().values().all(|error| error.as_f64().unwrap() < 1e-8), "{method}: {errors}");
-        results
-    })
-}
+use crate::support::alone::{CHANNEL, TURNED, sandbox, solve};
+use crate::support::{assert_mentions, assert_near};
 
 #[test]
 fn a_pressure_difference_drives_poiseuille_flow_and_the_wall_takes_its_force() {

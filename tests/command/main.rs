@@ -2,19 +2,29 @@
 
 mod accuracy;
 mod bad_input;
+mod blood_flow;
+mod check;
 mod conditions;
+mod damaged;
 mod dashpots;
 mod failures;
 mod iterative;
+mod materials;
 mod meshes;
+mod names;
 mod orders;
 mod output;
 #[cfg(feature = "precice")]
 mod precice;
 mod pressure_wave;
+mod readers;
+#[cfg(unix)]
+mod restart;
 mod roles;
+mod saved;
 mod study;
 #[cfg_attr(not(feature = "precice"), allow(dead_code, reason = "some helpers serve only the preCICE tests"))]
 mod support;
 mod three_dimensions;
 mod turek_hron;
+mod units;

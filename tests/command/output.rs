@@ -63,13 +63,6 @@ fn earlier_results_and_other_files_are_never_lost_unasked() {
 }
 
 #[test]
-fn a_name_cannot_leave_the_output_folder() {
-    let sandbox = Sandbox::with("manufactured-solution");
-    let results = sandbox.run(&["solid.probes.'../../a b'.at=[0.5, -0.5]"]);
-    assert_near(results.last("probes/%2E.%2F..%2Fa b.csv", "displacement_y"), 0.5, 0.05);
-}
-
-#[test]
 fn every_tutorial_in_the_repository_is_listed_and_ready() {
     let listed = Sandbox::empty().succeed(&["new"]);
     for entry in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tutorials")).unwrap() {

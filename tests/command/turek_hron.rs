@@ -51,3 +51,11 @@ fn fsi3_gives_the_papers_limit_cycle() {
     assert_near(mean_and_amplitude("displacement_x")[0], -2.81e-3, 0.05);
     assert_near(mean_and_amplitude("displacement_x")[1], 2.66e-3, 0.05);
 }
+
+/// The tutorial's L suits one solve a window, and is a fiftieth of the impedance that an iteration meets.
+#[test]
+fn fsi3_converges_in_few_solves_while_the_beam_hardly_moves() {
+    let set = ["time.integrator=bdf2", "coupling.tolerance=1e-3", "time.end=0.3", "output.vtu=false"];
+    let results = Sandbox::with("turek-hron-fsi3").run(&set);
+    assert!(results.count("fluid", "solves") <= 300 * 3 && results.summary()["robin"].as_f64().unwrap() > 2e4);
+}

@@ -55,8 +55,19 @@ impl Robin {
     /// The fluid's side, which finds the Robin parameter as it goes. `mass` is roughly that of the fluid and the solid
     /// which a unit area of the interface moves.
     pub fn tuned_fluid(coupling: &RobinCoupling, interface: &InterfaceMesh, mass: f64) -> Self {
+        if let Some(least) = Self::least_coefficient(coupling, mass) {
+            return Self::fluid(coupling, interface, least);
+        }
         let tuner = Tuner::new(mass / coupling.schedule.window);
         Self { tuner: Some(tuner), ..Self::fluid(coupling, interface, tuner.first()) }
+    }
+
+    /// The least Robin parameter that suits windows which iterate to a tolerance; `None` for others.
+    ///
+    /// L then changes no result. But far below the interface's impedance within one step, the waves show too little of
+    /// the velocities: the iteration is slow, and ends while they still differ.
+    pub fn least_coefficient(coupling: &RobinCoupling, mass: f64) -> Option<f64> {
+        matches!(coupling.iteration, Iteration::Converged { .. }).then(|| mass / coupling.schedule.window / 4.0)
     }
 
     /// The solid's side, which receives the Robin parameter.

@@ -53,6 +53,10 @@ impl Expression {
         matches!(self.tape[..], [Node::Constant(bits)] if f64::from_bits(bits) == 0.0)
     }
 
+    pub fn depends_on_place(&self) -> bool {
+        self.tape.iter().any(|node| matches!(node, Node::Variable(0..3)))
+    }
+
     /// The value at `point`, whose missing coordinates are zero.
     pub fn evaluate(&self, point: &[f64], time: f64) -> f64 {
         self.evaluate_lanes::<1>(&from_fn(|k| [point.get(k).copied().unwrap_or(0.0)]), time)[0]

@@ -8,10 +8,10 @@ use crate::space::Neighbours;
 use crate::{Point, Space, Surface};
 
 /// The matrix of `∫ mass φᵢ φⱼ + stiffness ∇φᵢ·∇φⱼ` over the reference cells, for `[mass, stiffness]` by cell.
-pub fn scalar_matrix<const D: usize>(space: &Space<D>, coefficients: impl Fn(usize) -> [f64; 2]) -> Matrix {
+pub fn scalar_matrix<const D: usize>(space: &Space<D>, coefficients: impl Fn(usize) -> [f64; 2] + Sync) -> Matrix {
     let graph = space.neighbours(false);
     let mut values = vec![0.0; graph.nodes.len()];
-    for cell in 0..space.cell_count() {
+    let of_cell = |cell| {
         let ([mass, stiffness], mut local) = (coefficients(cell), [[0.0; MAX_NODES]; MAX_NODES]);
         for Point { shape, gradients, weight, .. } in space.cell_points(&space.nodes, cell) {
             for a in 0..node_count(D) {
@@ -21,12 +21,15 @@ pub fn scalar_matrix<const D: usize>(space: &Space<D>, coefficients: impl Fn(usi
                 }
             }
         }
-        for (a, &first) in space.cell(cell).iter().enumerate() {
-            for (b, &second) in space.cell(cell).iter().enumerate() {
+        local
+    };
+    space.for_each_cell(of_cell, |nodes, local| {
+        for (a, &first) in nodes.iter().enumerate() {
+            for (b, &second) in nodes.iter().enumerate() {
                 values[graph.starts[first as usize] + graph.position(first, second)] += local[a.max(b)][a.min(b)];
             }
         }
-    }
+    });
     Matrix::new((space.nodes.len(), space.nodes.len()), graph.starts, graph.nodes, values)
 }
 

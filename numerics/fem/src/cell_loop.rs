@@ -1,9 +1,11 @@
 //! The loop over cells. Threads take chunks of neighbouring cells, and each chunk sums into nodes of its own.
-//! [`CellLoop::contributions`] is the one place where the sums of different chunks meet.
+//! Those sums are added in the order of the chunks, whichever thread does it.
+
+use std::ops::Range;
 
 use fearless_simd::{Simd, SimdBase, f64x4};
 use rayon::prelude::*;
-use robin_fsi_solvers::vectorised;
+use robin_fsi_solvers::{parallel, vectorised};
 
 use crate::Space;
 use crate::element::{MAX_NODES, node_count};
@@ -11,6 +13,7 @@ use crate::kernel::{BatchNodes, CellMatrices, Cells, LANES, Local, MAX_UNKNOWNS,
 use crate::physics::{Fields, Physics};
 
 const CELLS_PER_CHUNK: usize = 256;
+const NODES_PER_PIECE: usize = 2048;
 /// Where a node's sum of the pressure residual stands, after its vector components.
 const PRESSURE: usize = 3;
 
@@ -27,10 +30,15 @@ struct Chunk {
     batches: Vec<Batch>,
     nodes: Vec<u32>,
     sums: Vec<[f64; 4]>,
+    /// Over its cells: the last integral, and the least volume ratio.
+    integral: [f64; 3],
+    least_ratio: f64,
 }
 
 pub struct CellLoop<const D: usize> {
     chunks: Vec<Chunk>,
+    /// For each piece of the nodes, the chunks that touch it, and with which of their own.
+    pieces: Vec<Vec<(usize, Range<usize>)>>,
 }
 
 impl Chunk {
@@ -54,6 +62,8 @@ impl Chunk {
             batches: batches.collect(),
             sums: vec![[0.0; 4]; nodes.len() + 1],
             nodes,
+            integral: [0.0; 3],
+            least_ratio: 0.0,
         }
     }
 
@@ -64,16 +74,34 @@ impl Chunk {
         physics: &P,
         fields: &Fields<D>,
         unknown: Split<D>,
-    ) -> f64 {
+    ) {
         let (physics, fields) = (&physics.in_part(self.part), &fields.in_part(self.part));
         self.sums.fill([0.0; 4]);
-        let mut least_ratio = f64::MAX;
+        self.least_ratio = f64::MAX;
         for batch in &self.batches {
             let (residuals, least) = Cells::gather::<P>(simd, fields, unknown, &batch.nodes).residuals(physics);
-            least_ratio = least_ratio.min(least);
+            self.least_ratio = self.least_ratio.min(least);
             batch.scatter(&residuals, P::HAS_PRESSURE, &mut self.sums);
         }
-        least_ratio
+    }
+
+    #[inline(always)]
+    fn integrate<S: Simd, P: Physics<D>, const D: usize>(
+        &mut self,
+        simd: S,
+        physics: &P,
+        fields: &Fields<D>,
+        unknown: Split<D>,
+    ) {
+        let (physics, fields) = (&physics.in_part(self.part), &fields.in_part(self.part));
+        (self.integral, self.least_ratio) = ([0.0; 3], f64::MAX);
+        for batch in &self.batches {
+            let (integrals, least) = Cells::gather::<P>(simd, fields, unknown, &batch.nodes).integrals(physics);
+            self.least_ratio = self.least_ratio.min(least);
+            for i in 0..D {
+                self.integral[i] += integrals[i].as_array()[..batch.cells].iter().sum::<f64>();
+            }
+        }
     }
 
     #[inline(always)]
@@ -117,15 +145,34 @@ impl<const D: usize> CellLoop<D> {
         cells.sort_by_key(|&cell| space.mesh.part(cell));
         let parts = cells.par_chunk_by(|&a, &b| space.mesh.part(a) == space.mesh.part(b));
         let chunks = parts.flat_map(|part| part.par_chunks(CELLS_PER_CHUNK * (D - 1)));
-        Self { chunks: chunks.map(|cells| Chunk::new(space, cells)).collect() }
+        let chunks: Vec<Chunk> = chunks.map(|cells| Chunk::new(space, cells)).collect();
+        let mut pieces = vec![Vec::new(); space.nodes.len().div_ceil(NODES_PER_PIECE)];
+        for (index, chunk) in chunks.iter().enumerate() {
+            let (piece, mut start) = (|node: u32| node as usize / NODES_PER_PIECE, 0);
+            for run in chunk.nodes.chunk_by(|&a, &b| piece(a) == piece(b)) {
+                pieces[piece(run[0])].push((index, start..start + run.len()));
+                start += run.len();
+            }
+        }
+        Self { chunks, pieces }
+    }
+
+    fn least_ratio(&self) -> f64 {
+        self.chunks.iter().map(|chunk| chunk.least_ratio).fold(f64::MAX, f64::min)
     }
 
     /// Integrates the residual of `physics`. Returns the least volume ratio: not positive if anything is inverted.
     pub fn evaluate<P: Physics<D>>(&mut self, physics: &P, fields: &Fields<D>, unknown: Split<D>) -> f64 {
-        let chunks = self.chunks.par_iter_mut().with_min_len(2);
-        chunks
-            .map(|chunk| vectorised!(simd => chunk.evaluate(simd, physics, fields, unknown)))
-            .reduce(|| f64::MAX, f64::min)
+        let evaluate = |chunk: &mut Chunk| vectorised!(simd => chunk.evaluate(simd, physics, fields, unknown));
+        parallel::for_each(self.chunks.iter_mut(), evaluate);
+        self.least_ratio()
+    }
+
+    /// The integral of each component of the flux's `value`, and the least volume ratio.
+    pub fn integrate<P: Physics<D>>(&mut self, physics: &P, fields: &Fields<D>, unknown: Split<D>) -> ([f64; D], f64) {
+        let integrate = |chunk: &mut Chunk| vectorised!(simd => chunk.integrate(simd, physics, fields, unknown));
+        parallel::for_each(self.chunks.iter_mut(), integrate);
+        (std::array::from_fn(|i| self.chunks.iter().map(|chunk| chunk.integral[i]).sum()), self.least_ratio())
     }
 
     /// Integrates the derivative of the residual in one `direction`, in place of the residual.
@@ -136,8 +183,9 @@ impl<const D: usize> CellLoop<D> {
         unknown: Split<D>,
         direction: Split<D>,
     ) {
-        let chunks = self.chunks.par_iter_mut().with_min_len(2);
-        chunks.for_each(|chunk| vectorised!(simd => chunk.multiply(simd, physics, fields, [unknown, direction])));
+        parallel::for_each(self.chunks.iter_mut(), |chunk| {
+            vectorised!(simd => chunk.multiply(simd, physics, fields, [unknown, direction]));
+        });
     }
 
     /// The last residual in parts: a node, its vector part and its pressure part. A node may come several times.
@@ -148,12 +196,24 @@ impl<const D: usize> CellLoop<D> {
 
     /// Adds the last residual to a vector of unknowns.
     pub fn add_to(&self, (field, pressure): (&mut [[f64; D]], &mut [f64])) {
-        self.contributions().for_each(|(node, vector, scalar)| {
-            (0..D).for_each(|i| field[node][i] += vector[i]);
-            if let Some(sum) = pressure.get_mut(node) {
-                *sum += scalar;
-            }
+        let pieces = field.chunks_mut(NODES_PER_PIECE).enumerate();
+        parallel::for_each(pieces, |(piece, field)| {
+            self.add_piece(piece, field, |value, sum| (0..D).for_each(|i| value[i] += sum[i]));
         });
+        parallel::for_each(pressure.chunks_mut(NODES_PER_PIECE).enumerate(), |(piece, pressure)| {
+            self.add_piece(piece, pressure, |value, sum| *value += sum[PRESSURE]);
+        });
+    }
+
+    fn add_piece<T>(&self, piece: usize, values: &mut [T], add: impl Fn(&mut T, &[f64; 4])) {
+        for (chunk, span) in &self.pieces[piece] {
+            let Chunk { nodes, sums, .. } = &self.chunks[*chunk];
+            for (&node, sum) in nodes[span.clone()].iter().zip(&sums[span.clone()]) {
+                // The pressure ends with the vertices.
+                let Some(value) = values.get_mut(node as usize % NODES_PER_PIECE) else { break };
+                add(value, sum);
+            }
+        }
     }
 
     /// Calls `add` with the nodes, the Jacobians and the number of cells of each batch.

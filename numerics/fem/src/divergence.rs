@@ -2,8 +2,7 @@
 
 use std::array::from_fn;
 
-use rayon::prelude::*;
-use robin_fsi_solvers::Matrix;
+use robin_fsi_solvers::{Matrix, parallel};
 
 use crate::Space;
 use crate::element::MAX_NODES;
@@ -51,21 +50,24 @@ impl<const D: usize> Divergence<D> {
     pub fn assemble(&mut self, space: &Space<D>, positions: &[[f64; D]]) {
         let Rows { graph, values } = &mut self.by_vertex;
         values.fill([0.0; D]);
-        for cell in 0..space.cell_count() {
-            let (nodes, mut local) = (space.cell(cell), [[[0.0; D]; MAX_NODES]; 4]);
+        let of_cell = |cell| {
+            let mut local = [[[0.0; D]; MAX_NODES]; 4];
             for point in space.cell_points(positions, cell) {
                 for vertex in 0..=D {
                     let entries = local[vertex].as_flattened_mut().iter_mut().zip(point.gradients.as_flattened());
                     entries.for_each(|(entry, slope)| *entry -= point.weight * point.at[vertex] * slope);
                 }
             }
+            local
+        };
+        space.for_each_cell(of_cell, |nodes, local| {
             for (&vertex, local) in nodes[..=D].iter().zip(local) {
                 for (&node, local) in nodes.iter().zip(local) {
                     let entry = &mut values[graph.starts[vertex as usize] + graph.position(vertex, node)];
                     (0..D).for_each(|i| entry[i] += local[i] as f32);
                 }
             }
-        }
+        });
         for vertex in 0..space.vertex_count() {
             for (&node, &value) in graph.of(vertex).iter().zip(&values[graph.starts[vertex]..]) {
                 let index = self.by_node.graph.starts[node as usize] + self.by_node.graph.position(node, vertex as u32);
@@ -76,22 +78,19 @@ impl<const D: usize> Divergence<D> {
 
     /// `pressure = B field - pressure`
     pub fn subtract_from_divergence(&self, field: &[[f64; D]], pressure: &mut [f64]) {
-        pressure.par_iter_mut().enumerate().with_min_len(ROWS_PER_TASK / 8).for_each(|(vertex, value)| {
-            let sums = self
-                .by_vertex
-                .row(vertex)
-                .fold([0.0; D], |sums, (node, b)| from_fn(|i| sums[i] + b[i] * field[node][i]));
-            *value = sums.iter().sum::<f64>() - *value;
+        parallel::in_pieces_of(ROWS_PER_TASK / 8, pressure, |start, pressure| {
+            for (vertex, value) in (start..).zip(pressure) {
+                let row = self.by_vertex.row(vertex);
+                let sums = row.fold([0.0; D], |sums, (node, b)| from_fn(|i| sums[i] + b[i] * field[node][i]));
+                *value = sums.iter().sum::<f64>() - *value;
+            }
         });
     }
 
     /// `field = Bᵀ pressure`
     pub fn gradient(&self, pressure: &[f64], field: &mut [[f64; D]]) {
-        field.par_iter_mut().enumerate().with_min_len(ROWS_PER_TASK).for_each(|(node, value)| {
-            *value = self
-                .by_node
-                .row(node)
-                .fold([0.0; D], |sums, (vertex, b)| from_fn(|i| sums[i] + b[i] * pressure[vertex]));
+        parallel::fill(ROWS_PER_TASK, field, |node| {
+            self.by_node.row(node).fold([0.0; D], |sums, (vertex, b)| from_fn(|i| sums[i] + b[i] * pressure[vertex]))
         });
     }
 

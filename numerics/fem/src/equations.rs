@@ -34,6 +34,23 @@ pub enum Inverse<const D: usize> {
 }
 
 impl<const D: usize> Discrete<D> {
+    pub fn invert(&mut self, vector: &mut [f64]) {
+        let Discrete { space, constraints, gauge, inverse, .. } = self;
+        let (field, pressure) = space.split_mut(vector);
+        constraints.remove_all(field);
+        if let Some(shares) = gauge {
+            // Interpolated boundary values never balance exactly. Spread the rest, or the pinned vertex takes it all.
+            add_scaled(pressure, -sum(pressure), shares);
+        }
+        match inverse {
+            Some(Inverse::Direct(_, factorisation)) => factorisation.solve(vector),
+            Some(Inverse::Flow(preconditioner)) => preconditioner.solve(constraints, (field, pressure)),
+            Some(Inverse::Elliptic(two_level, _)) => two_level.solve(field),
+            None => {}
+        }
+        constraints.remove_oblique(space.split_mut(vector).0);
+    }
+
     fn analyse(&self, has_pressure: bool) -> (Jacobian<D>, Factorisation) {
         let space = &*self.space;
         let (jacobian, of_node) = rayon::join(|| Jacobian::new(space, has_pressure), || space.elimination_blocks());
@@ -80,21 +97,8 @@ impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
     }
 
     fn invert(&mut self, vector: &mut [f64]) {
-        let Discrete { space, constraints, gauge, inverse, .. } = &mut *self.discrete;
-        let (field, pressure) = space.split_mut(vector);
-        constraints.remove_all(field);
-        if let Some(shares) = gauge {
-            // Interpolated boundary values never balance exactly. Spread the rest, or the pinned vertex takes it all.
-            add_scaled(pressure, -sum(pressure), shares);
-        }
-        match inverse {
-            Some(Inverse::Direct(_, factorisation)) => factorisation.solve(vector),
-            Some(Inverse::Flow(preconditioner)) => preconditioner.solve(constraints, (field, pressure)),
-            Some(Inverse::Elliptic(two_level, _)) => two_level.solve(field),
-            None => {}
-        }
-        constraints.remove_oblique(space.split_mut(vector).0);
-        self.terms.correct(space, vector);
+        self.discrete.invert(vector);
+        self.terms.correct(&self.discrete.space, vector);
     }
 
     fn assemble(&self, jacobian: &mut Jacobian<D>, x: &[f64]) {

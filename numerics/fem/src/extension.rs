@@ -1,8 +1,9 @@
 //! Extends a vector field from a part of the boundary into the cells, by `div (k ∇d) = 0`, step after step.
 
-use rayon::prelude::*;
-use robin_fsi_solvers::vector::{add_scaled, weighted_norm};
-use robin_fsi_solvers::{Factorisation, Gmres, History, LEFT_OUT, Matrix, Singular, TwoLevel, row, row_times};
+use robin_fsi_solvers::vector::{add_scaled, in_pieces, weighted_norm};
+use robin_fsi_solvers::{
+    Factorisation, Gmres, History, LEFT_OUT, Matrix, Singular, TwoLevel, parallel, row, row_times,
+};
 
 use crate::{Constraints, SolverOptions, Space, Surface, scalar_matrix};
 
@@ -101,7 +102,9 @@ impl Direct {
                 self.change[node] -= value * (target[own][i] - field[interface.nodes[own] as usize][i]);
             }
             self.factorisation.solve(&mut self.change);
-            field.iter_mut().zip(&self.change).for_each(|(value, change)| value[i] += change);
+            in_pieces(field, |start, field| {
+                field.iter_mut().zip(&self.change[start..]).for_each(|(value, change)| value[i] += change);
+            });
         }
     }
 }
@@ -112,8 +115,7 @@ impl<const D: usize> Iterative<D> {
         let Self { matrix, boundary, two_level, gmres, correction, ones, .. } = self;
         let mut apply = |x: &[f64], product: &mut [f64]| {
             let product = product.as_chunks_mut::<D>().0;
-            let rows = product.par_iter_mut().enumerate().with_min_len(2048);
-            rows.for_each(|(node, value)| *value = row_times(matrix, node, x.as_chunks().0));
+            parallel::fill(2048, product, |node| row_times(matrix, node, x.as_chunks().0));
             boundary.remove_all(product);
             two_level.solve(product);
         };

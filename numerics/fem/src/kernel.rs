@@ -248,6 +248,22 @@ impl<S: Simd, const D: usize> Cells<S, D> {
         (residuals, if least_weight.reduce_min() > 0.0 { least_ratio.reduce_min() } else { 0.0 })
     }
 
+    /// The integral of the flux's `value`, and the least volume ratio.
+    #[inline(always)]
+    pub fn integrals<P: Physics<D>>(&self, physics: &P) -> ([f64x4<S>; D], f64) {
+        let (mut integrals, mut least_ratio) = ([self.zero; D], self.zero + f64::MAX);
+        for sample in quadrature(D) {
+            let map = self.map(sample);
+            let (unknown, given) = (self.unknown.jet::<P>(sample, &map), self.given(sample, &map));
+            least_ratio = least_ratio.min(physics.volume_ratio(&unknown, &given));
+            let value = physics.flux(&unknown, &given).value;
+            for i in 0..D {
+                integrals[i] = integrals[i].plus_product(value[i], map.weight);
+            }
+        }
+        (integrals, least_ratio.reduce_min())
+    }
+
     /// The derivatives of the residuals in one `direction`.
     #[inline(always)]
     pub fn products<P: Physics<D>>(&self, physics: &P, direction: &Local<f64x4<S>, D>) -> Local<f64x4<S>, D> {

@@ -2,10 +2,11 @@
 
 use std::array::from_fn;
 
+use rayon::prelude::*;
 use robin_fsi_mesh::Facet;
 
 use crate::Space;
-use crate::element::{Barycentric, MAX_NODES, node_count, quadrature, reference_volume, shape, shape_slopes};
+use crate::element::{Barycentric, MAX_NODES, Sample, node_count, quadrature, reference_volume, shape, shape_slopes};
 use crate::tensor::{Tensor, apply, dot, inverse_transpose};
 
 pub struct Point<'a, const D: usize> {
@@ -51,7 +52,13 @@ impl<const D: usize> Point<'_, D> {
 impl<const D: usize> Space<D> {
     /// A point of `cell` when the nodes are at `positions`. Its weight is that of a one-point rule.
     pub fn point(&self, positions: &[[f64; D]], cell: usize, at: Barycentric) -> Point<'_, D> {
-        let (nodes, shape, slopes) = (self.cell(cell), shape(D, &at), shape_slopes(D, &at));
+        self.sample(positions, cell, &Sample { at, weight: 1.0, shape: shape(D, &at), slopes: shape_slopes(D, &at) })
+    }
+
+    /// Inlined, it leaves out what its caller does not use.
+    #[inline(always)]
+    fn sample(&self, positions: &[[f64; D]], cell: usize, sample: &Sample) -> Point<'_, D> {
+        let (nodes, &Sample { at, weight, shape, ref slopes }) = (self.cell(cell), sample);
         let (mut position, mut map) = ([0.0; D], [[0.0; D]; D]);
         for local in 0..node_count(D) {
             for i in 0..D {
@@ -61,15 +68,27 @@ impl<const D: usize> Space<D> {
             }
         }
         let (pull, determinant) = inverse_transpose(&map);
-        let gradients = slopes.map(|slope| apply(&pull, &from_fn(|k| slope[k])));
-        Point { cell, nodes, at, position, shape, gradients, weight: determinant * reference_volume(D), pull }
+        let mut gradients = [[0.0; D]; MAX_NODES];
+        for local in 0..node_count(D) {
+            gradients[local] = apply(&pull, &from_fn(|k| slopes[local][k]));
+        }
+        Point { cell, nodes, at, position, shape, gradients, weight: determinant * reference_volume(D) * weight, pull }
     }
 
     pub fn cell_points(&self, positions: &[[f64; D]], cell: usize) -> impl Iterator<Item = Point<'_, D>> {
-        quadrature(D).iter().map(move |sample| {
-            let point = self.point(positions, cell, sample.at);
-            Point { weight: point.weight * sample.weight, ..point }
-        })
+        quadrature(D).iter().map(
+            #[inline(always)]
+            move |sample| self.sample(positions, cell, sample),
+        )
+    }
+
+    /// Works out something for each cell on all threads, and hands it to `take` in order, with the cell's nodes.
+    pub fn for_each_cell<T: Send>(&self, of_cell: impl Fn(usize) -> T + Sync, mut take: impl FnMut(&[u32], &T)) {
+        let mut results = Vec::new();
+        for first in (0..self.cell_count()).step_by(4096) {
+            (first..self.cell_count().min(first + 4096)).into_par_iter().map(&of_cell).collect_into_vec(&mut results);
+            (first..).zip(&results).for_each(|(cell, result)| take(self.cell(cell), result));
+        }
     }
 
     pub fn facet_points(&self, positions: &[[f64; D]], facet: Facet) -> impl Iterator<Item = Point<'_, D>> {

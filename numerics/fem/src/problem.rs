@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use robin_fsi_solvers::vector::{dot, sum};
+use robin_fsi_solvers::vector::{dot, in_pieces, sum};
 use robin_fsi_solvers::{Counts, LEFT_OUT, Newton, NewtonKrylov, Stop};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -121,7 +121,7 @@ impl<const D: usize> Problem<D> {
         if std::mem::replace(&mut self.robin, coefficient) != coefficient {
             self.discard_jacobian();
         }
-        self.load.fill(0.0);
+        in_pieces(&mut self.load, |_, load| load.fill(0.0));
         if let Some((_, wave)) = robin {
             self.interface.add_load(self.discrete.space.split_mut(&mut self.load).0, |node| wave.as_chunks().0[node]);
         }
@@ -137,9 +137,13 @@ impl<const D: usize> Problem<D> {
     /// The integral of each component of the flux's `value`, and the least volume ratio.
     pub fn integrate(&mut self, physics: &impl Physics<D>, fields: &Fields<D>, x: &[f64]) -> ([f64; D], f64) {
         let Discrete { space, cells, .. } = &mut self.discrete;
-        let least_ratio = cells.evaluate(physics, fields, space.split(x));
-        // The test functions add up to one.
-        (cells.contributions().fold([0.0; D], |sums, part| std::array::from_fn(|i| sums[i] + part.1[i])), least_ratio)
+        cells.integrate(physics, fields, space.split(x))
+    }
+
+    /// For benchmarks: applies the kept inverse of the last solve, and returns the bytes of a direct one's factors.
+    pub fn apply_inverse(&mut self, vector: &mut [f64]) -> usize {
+        self.discrete.invert(vector);
+        if let Some(Inverse::Direct(_, factorisation)) = &self.discrete.inverse { factorisation.bytes() } else { 0 }
     }
 
     pub fn constraints(&self) -> &Constraints<D> {

@@ -108,7 +108,8 @@ impl Numbers {
         if self.lines.is_empty() {
             // A row with a number and a slip is no heading.
             if values.is_empty() && self.headings.len() < MAX_HEADINGS {
-                self.headings.push(cells.iter().map(|cell| cell.trim_start_matches(['#', ' ']).to_owned()).collect());
+                let titles = cells.iter().skip(usize::from(cells[0] == "#" && cells.len() > 1));
+                self.headings.push(titles.map(|cell| cell.trim_start_matches(['#', ' ']).to_owned()).collect());
                 return Ok(false);
             } else if is_comment || number(cells[0]).is_none() && cells.len() > values.len() + 1 {
                 return Ok(false);

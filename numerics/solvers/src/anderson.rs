@@ -1,4 +1,4 @@
-use crate::vector::{add_scaled, dot, norm, scale};
+use crate::vector::{add_scaled, combine, copy, dot, in_pieces, norm, scale};
 
 /// Anderson acceleration of the iteration `x ← x - correction(x)`. On a linear problem it is GMRES.
 pub struct Anderson {
@@ -21,6 +21,11 @@ impl Anderson {
         (self.count, self.primed) = (0, false);
     }
 
+    /// Moves `x` to the next iterate, which is the last.
+    pub fn finish(&mut self, x: &mut [f64], correction: &[f64], weights: &[f64]) {
+        if self.primed { self.advance(x, correction, weights) } else { add_scaled(x, -1.0, correction) }
+    }
+
     /// Moves `x` to the next iterate.
     pub fn advance(&mut self, x: &mut [f64], correction: &[f64], weights: &[f64]) {
         add_scaled(x, -1.0, correction);
@@ -33,8 +38,10 @@ impl Anderson {
             self.count -= 1;
         }
         let (basis, latest) = self.basis.split_at_mut(self.count);
-        latest[0].iter_mut().zip(correction.iter().zip(weights)).for_each(|(f, (c, w))| *f = c * w);
-        self.images[self.count].copy_from_slice(x);
+        in_pieces(&mut latest[0], |start, latest| {
+            latest.iter_mut().zip(correction[start..].iter().zip(&weights[start..])).for_each(|(f, (c, w))| *f = c * w);
+        });
+        copy(&mut self.images[self.count], x);
         self.primed = true;
         for (column, image) in basis.iter().zip(&self.images) {
             add_scaled(x, -dot(column, &latest[0]), image);
@@ -44,8 +51,11 @@ impl Anderson {
     fn add_column(&mut self, x: &[f64], correction: &[f64], weights: &[f64]) {
         let (basis, [column, ..]) = self.basis.split_at_mut(self.count) else { return };
         let (images, [image, ..]) = self.images.split_at_mut(self.count) else { return };
-        column.iter_mut().zip(correction.iter().zip(weights)).for_each(|(old, (c, w))| *old = c * w - *old);
-        image.iter_mut().zip(x).for_each(|(old, new)| *old = new - *old);
+        in_pieces(column, |start, column| {
+            let entries = correction[start..].iter().zip(&weights[start..]);
+            column.iter_mut().zip(entries).for_each(|(old, (c, w))| *old = c * w - *old);
+        });
+        combine(image, x, |old, new| new - old);
         let length = norm(column);
         for (earlier, earlier_image) in basis.iter().zip(images) {
             let share = dot(earlier, column);

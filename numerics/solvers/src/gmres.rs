@@ -1,4 +1,4 @@
-use crate::vector::{add_scaled, combine, dot, in_pieces, norm, scale};
+use crate::vector::{add_scaled, combine, copy, dot, in_pieces, norm, scale};
 
 /// The longest cycle, and the memory that its basis may take.
 const LONGEST: usize = 300;
@@ -51,7 +51,8 @@ impl Gmres {
                 to.iter_mut().zip(entries).for_each(|(to, (v, &w))| *to = if w > 0.0 { v / w } else { 0.0 });
             });
         };
-        self.basis[0].iter_mut().zip(vector.iter().zip(weights)).for_each(|(first, (v, w))| *first = v * w);
+        copy(&mut self.basis[0], vector);
+        combine(&mut self.basis[0], weights, |value, weight| value * weight);
         let mut new_length = norm(&self.basis[0]);
         self.coefficients[0] = new_length;
         let mut count = 0;
@@ -84,7 +85,7 @@ impl Gmres {
             self.coefficients[count] *= cos;
             count += 1;
         }
-        self.direction.fill(0.0);
+        in_pieces(&mut self.direction, |_, direction| direction.fill(0.0));
         for i in (0..count).rev() {
             let column = &self.triangle[i * self.length..][..=i];
             let share = self.coefficients[i] / column[i];

@@ -1,4 +1,5 @@
-use crate::vector::{add_scaled, combine, copy, norm};
+use crate::parallel;
+use crate::vector::{PIECE, add_scaled, combine, dot, in_pieces};
 
 const DEPTH: usize = 7;
 
@@ -6,7 +7,9 @@ const DEPTH: usize = 7;
 #[derive(Debug)]
 pub struct History {
     /// The latest value, then its first to sixth backward differences.
-    differences: Vec<Vec<f64>>,
+    differences: [Vec<f64>; DEPTH],
+    /// Room for their squared norms, piece by piece.
+    squares: Vec<[f64; DEPTH]>,
     /// How many of them are known, and the step that they were taken at.
     known: usize,
     step: f64,
@@ -16,9 +19,10 @@ pub struct History {
 
 impl History {
     pub fn new(initial: Vec<f64>) -> Self {
-        let mut differences = vec![vec![0.0; initial.len()]; DEPTH];
+        let mut differences = [(); DEPTH].map(|()| vec![0.0; initial.len()]);
+        let squares = vec![[0.0; DEPTH]; initial.len().div_ceil(PIECE)];
         differences[0] = initial;
-        Self { differences, known: 1, step: 0.0, useful: 1 }
+        Self { differences, squares, known: 1, step: 0.0, useful: 1 }
     }
 
     /// One that knows only its `latest` value, and the `change` in the last step.
@@ -43,32 +47,42 @@ impl History {
         self.step = step;
         // The highest difference is not needed for the new ones, so its storage takes the new value.
         self.differences[..self.known].rotate_right(1);
-        copy(&mut self.differences[0], value);
-        for order in 1..self.known {
-            let (lower, higher) = self.differences.split_at_mut(order);
-            combine(&mut higher[0], &lower[order - 1], |old, new| new - old);
-        }
+        // All orders are done for one piece, while that is in the cache.
+        let [a, b, c, d, e, f, g] = self.differences.each_mut().map(|difference| difference.chunks_mut(PIECE));
+        let pieces = a.zip(b).zip(c).zip(d).zip(e).zip(f).zip(g).zip(&mut self.squares).enumerate();
+        parallel::for_each(pieces, |(piece, (((((((a, b), c), d), e), f), g), squares))| {
+            let judged = judged.saturating_sub(piece * PIECE).min(a.len());
+            a.copy_from_slice(&value[piece * PIECE..][..a.len()]);
+            let mut lower = a;
+            for (higher, square) in [b, c, d, e, f, g].into_iter().zip(&mut squares[1..self.known]) {
+                combine(higher, lower, |old, new| new - old);
+                (*square, lower) = (dot(&higher[..judged], &higher[..judged]), higher);
+            }
+        });
         // The difference of order k is the error that the first k would have made in predicting `value`.
-        let errors = (1..self.known).map(|order| (order, norm(&self.differences[order][..judged])));
+        let squares: [f64; DEPTH] = std::array::from_fn(|order| self.squares.iter().map(|piece| piece[order]).sum());
+        let errors = (1..self.known).map(|order| (order, squares[order]));
         let best = errors.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(1, |(order, _)| order);
         self.useful = if best == DEPTH - 1 { DEPTH } else { best };
     }
 
     pub fn predict(&self, step: f64, prediction: &mut [f64]) {
-        copy(prediction, self.latest());
-        if step == self.step {
-            self.differences[1..self.useful].iter().for_each(|difference| add_scaled(prediction, 1.0, difference));
-        }
+        let useful = &self.differences[1..if step == self.step { self.useful } else { 1 }];
+        in_pieces(prediction, |start, prediction| {
+            prediction.copy_from_slice(&self.latest()[start..][..prediction.len()]);
+            useful.iter().for_each(|difference| add_scaled(prediction, 1.0, &difference[start..]));
+        });
     }
 }
 
 impl Clone for History {
     fn clone(&self) -> Self {
-        Self { differences: self.differences.clone(), ..*self }
+        Self { differences: self.differences.clone(), squares: self.squares.clone(), ..*self }
     }
 
     fn clone_from(&mut self, source: &Self) {
-        self.differences.clone_from(&source.differences);
+        let known = self.differences.iter_mut().zip(&source.differences).take(source.known.max(2));
+        parallel::for_each(known, |(own, other)| own.clone_from(other));
         (self.known, self.step, self.useful) = (source.known, source.step, source.useful);
     }
 }

@@ -6,6 +6,7 @@ mod gmres;
 mod history;
 mod newton;
 mod newton_krylov;
+pub mod parallel;
 pub mod simd;
 mod system;
 mod two_level;

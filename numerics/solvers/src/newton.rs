@@ -2,7 +2,7 @@
 
 use crate::anderson::Anderson;
 use crate::system::{Counts, HALVINGS, ILL_CONDITIONED_NOISE, Ledger, NOISE, OVERSHOOTS, Stop, System};
-use crate::vector::weighted_norm;
+use crate::vector::{copy, weighted_norm};
 
 /// Above this ratio of successive corrections the Jacobian is renewed at once.
 const SLOW: f64 = 0.6;
@@ -52,7 +52,7 @@ impl Newton {
         // A ratio from earlier solves is trusted less each time, until a second iteration measures it again.
         self.contraction = self.contraction.powf(0.8);
         self.anderson.forget();
-        self.guess.copy_from_slice(x);
+        copy(&mut self.guess, x);
         // Iterations with the current Jacobian, if it was made in this solve.
         let mut age = None;
         let (mut last_size, mut last_ratio, mut halvings) = (f64::INFINITY, 0.0, 0);
@@ -79,7 +79,7 @@ impl Newton {
             let error = size * (self.contraction / (1.0 - self.contraction.min(0.5))).min(1.0);
             let noise = if after_newton_step && ratio > SLOW { ILL_CONDITIONED_NOISE } else { NOISE };
             if scale.is_finite() && (error <= self.tolerance * scale || size <= noise * background) {
-                self.anderson.advance(x, &self.correction, system.weights());
+                self.anderson.finish(x, &self.correction, system.weights());
                 self.ledger.finish_solve(system);
                 return Ok(());
             }
@@ -103,7 +103,7 @@ impl Newton {
                 }
                 self.ledger.is_current = false;
             } else {
-                self.previous.copy_from_slice(x);
+                copy(&mut self.previous, x);
                 self.anderson.advance(x, &self.correction, system.weights());
                 (age, last_size, last_ratio) = (age.map(|age| age + 1), size, ratio);
             }

@@ -2,7 +2,7 @@
 
 use crate::Gmres;
 use crate::system::{Counts, HALVINGS, ILL_CONDITIONED_NOISE, Ledger, MatrixFree, NOISE, OVERSHOOTS, Stop};
-use crate::vector::{add_scaled, weighted_norm};
+use crate::vector::{add_scaled, copy, weighted_norm};
 
 /// A step's linear solve gains as many digits as the iterate has, within these bounds. The preconditioner works in
 /// single precision, so one cycle cannot gain more.
@@ -11,7 +11,7 @@ const FORCING: [f64; 2] = [1e-4, 1e-2];
 const CURVATURE: f64 = 100.0;
 /// A cycle longer than this asks for a better preconditioner.
 const LONG_CYCLE: usize = 40;
-/// The solve has stalled after this many cycles that do not halve their residual.
+/// The solve has stalled after this many cycles in a row that do not halve their residual.
 const FRUITLESS_CYCLES: usize = 4;
 
 pub struct NewtonKrylov {
@@ -52,7 +52,7 @@ impl NewtonKrylov {
 
     /// Improves the guess `x` to the solution.
     pub fn solve(&mut self, system: &mut impl MatrixFree, x: &mut [f64]) -> Result<(), Stop> {
-        self.guess.copy_from_slice(x);
+        copy(&mut self.guess, x);
         let (start, mut change) = (self.ledger.counts.iterations, f64::NAN);
         let (mut last_step, mut overshoots, mut fruitless) = (f64::INFINITY, 0, 0);
         for _ in 0..self.max_iterations {
@@ -86,7 +86,7 @@ impl NewtonKrylov {
                 return Ok(());
             }
 
-            fruitless += usize::from(cycle.remaining > goal.max(size / 2.0));
+            fruitless = if cycle.remaining > goal.max(size / 2.0) { fruitless + 1 } else { 0 };
             if fruitless == FRUITLESS_CYCLES {
                 break;
             }

@@ -13,6 +13,19 @@ pub fn level() -> Level {
     *LEVEL
 }
 
+/// Asks for the memory that lies `lead` bytes from `place`.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+pub fn prefetch<T>(place: &T, lead: isize) {
+    #[cfg(target_arch = "x86_64")]
+    #[allow(unsafe_code, reason = "no safe function prefetches")]
+    // SAFETY: every x86-64 processor has this instruction, and it reads nothing, so any address will do.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(place).cast::<i8>().wrapping_offset(lead));
+    }
+}
+
 /// Evaluates `$body` with `$simd` bound to a SIMD token. All that it calls must be `#[inline(always)]`.
 ///
 /// The kernels are four doubles wide, so on x86-64 two copies serve: AVX2 with FMA, and SSE2.

@@ -4,30 +4,22 @@
 
 use fearless_simd::{Simd, SimdBase, SimdFloat, f64x8};
 
-use rayon::prelude::*;
+use crate::{parallel, vectorised};
 
-use crate::vectorised;
-
-/// Threads share a vector in pieces of at most this length. A shorter one is done before a second thread could help.
-const PIECE: usize = 1 << 16;
+/// Threads share a vector in pieces of this length. A shorter one is done before a second thread could help.
+pub const PIECE: usize = 1 << 13;
+/// A sum has at most this many pieces.
+const TERMS: usize = 64;
 
 fn sum_over_pieces(a: &[f64], b: &[f64], sum: &(impl Fn(&[f64], &[f64]) -> f64 + Sync)) -> f64 {
-    let length = a.len().min(b.len());
-    if length <= 2 * PIECE {
-        return sum(a, b);
-    }
-    let ((a_low, a_high), (b_low, b_high)) = (a.split_at(length / 2), b.split_at(length / 2));
-    let (low, high) = rayon::join(|| sum_over_pieces(a_low, b_low, sum), || sum_over_pieces(a_high, b_high, sum));
-    low + high
+    let (length, mut terms) = (PIECE.max(a.len().div_ceil(TERMS)), [0.0; TERMS]);
+    parallel::for_each(a.chunks(length).zip(b.chunks(length)).zip(&mut terms), |((a, b), term)| *term = sum(a, b));
+    terms.iter().sum()
 }
 
 /// Calls `work` on pieces of `values`, each with the index of its start.
 pub fn in_pieces<T: Send>(values: &mut [T], work: impl Fn(usize, &mut [T]) + Sync) {
-    if size_of_val(values) <= 2 * PIECE * size_of::<f64>() {
-        return work(0, values);
-    }
-    let length = PIECE * size_of::<f64>() / size_of::<T>();
-    values.par_chunks_mut(length).enumerate().for_each(|(piece, values)| work(piece * length, values));
+    parallel::in_pieces_of(PIECE * size_of::<f64>() / size_of::<T>(), values, work);
 }
 
 /// Sets each entry of `y` to `entry` of it and the same entry of `x`.

@@ -90,6 +90,10 @@ impl Scalar {
         self.expression.is_zero()
     }
 
+    pub fn depends_on_place(&self) -> bool {
+        self.expression.depends_on_place()
+    }
+
     pub fn at(&self, position: &[f64], time: f64) -> Result<f64> {
         match self.expression.evaluate(position, time) {
             value if value.is_finite() => Ok(value),

@@ -117,9 +117,10 @@ impl<const D: usize> Stepper<D> {
         }
     }
 
-    /// The earlier velocity that the step's acceleration is taken from.
-    pub fn velocity_bases(&self) -> impl Iterator<Item = f64> {
-        self.stride.bases(self.velocity().as_flattened(), self.state.unknowns.change())
+    /// Sets each of `values` from its index, and the earlier velocity that the step's acceleration is taken from.
+    pub fn fill_from_velocity(&self, values: &mut [[f64; D]], entry: impl Fn(f64, usize) -> f64 + Sync) {
+        let history = &self.state.unknowns;
+        self.stride.fill(values.as_flattened_mut(), [history.latest(), history.change()], entry);
     }
 
     /// Takes the solved unknowns into the state.

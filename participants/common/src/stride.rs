@@ -5,6 +5,8 @@
 //! BDF2              h = Δt (1 + r) / (1 + 2 r)      reach = r² / (1 + 2 r)      r = Δt / Δt⁰
 //! ```
 
+use robin_fsi_solvers::parallel;
+use robin_fsi_solvers::vector::{PIECE, in_pieces};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -34,6 +36,14 @@ impl Stride {
     pub fn bases(&self, latest: &[f64], change: &[f64]) -> impl Iterator<Item = f64> {
         latest.iter().zip(change).map(|(latest, change)| latest + self.reach * change)
     }
+
+    /// Sets each of `values` from its ŷ and its index, on all threads.
+    pub fn fill(&self, values: &mut [f64], [latest, change]: [&[f64]; 2], entry: impl Fn(f64, usize) -> f64 + Sync) {
+        in_pieces(values, |start, values| {
+            let bases = self.bases(&latest[start..], &change[start..]).zip(start..);
+            values.iter_mut().zip(bases).for_each(|(value, (base, index))| *value = entry(base, index));
+        });
+    }
 }
 
 /// Values that move with time, and their change in the last step.
@@ -52,10 +62,18 @@ impl Motion {
         stride.bases(&self.latest, &self.change)
     }
 
-    pub fn push(&mut self, values: impl IntoIterator<Item = f64>) {
-        for ((latest, change), value) in self.latest.iter_mut().zip(&mut self.change).zip(values) {
-            (*latest, *change) = (value, value - *latest);
-        }
+    pub fn both(&self) -> [&[f64]; 2] {
+        [&self.latest, &self.change]
+    }
+
+    /// Moves on to the `value` for each index.
+    pub fn push(&mut self, value: impl Fn(usize) -> f64 + Sync) {
+        let pieces = self.latest.chunks_mut(PIECE).zip(self.change.chunks_mut(PIECE)).enumerate();
+        parallel::for_each(pieces, |(piece, (latest, change))| {
+            for ((latest, change), index) in latest.iter_mut().zip(change).zip(piece * PIECE..) {
+                (*latest, *change) = (value(index), value(index) - *latest);
+            }
+        });
     }
 }
 

@@ -10,6 +10,7 @@ mod settings;
 mod wall_shear;
 mod windkessel;
 
+pub use flux::Flow;
 use robin_fsi_common::{Mode, Setup};
 use robin_fsi_input::{Document, Result};
 pub use settings::FluidSettings;

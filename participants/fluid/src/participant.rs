@@ -7,6 +7,8 @@ use robin_fsi_fem::{Fields, Reactions};
 use robin_fsi_input::{Document, Error, Result};
 use robin_fsi_mesh::RawMesh;
 use robin_fsi_mesh::point::show;
+use robin_fsi_solvers::parallel;
+use robin_fsi_solvers::vector::PIECE;
 
 use crate::flux::{Energy, Flow, MassSource, Upwinded};
 use crate::mesh_motion::{MeshMotion, MotionSettings};
@@ -115,11 +117,10 @@ impl<const D: usize> Fluid<D> {
     }
 
     fn place_nodes(&mut self) {
-        for ((position, node), displacement) in
-            self.positions.iter_mut().zip(&self.stepper.space.nodes).zip(&self.displacement)
-        {
-            *position = std::array::from_fn(|i| node[i] + displacement[i]);
-        }
+        let (nodes, displacement) = (&self.stepper.space.nodes, &self.displacement);
+        parallel::fill(PIECE / 2, &mut self.positions, |node| {
+            std::array::from_fn(|i| nodes[node][i] + displacement[node][i])
+        });
     }
 
     fn add_mass_source(&mut self, time: f64) -> Result<()> {
@@ -169,12 +170,9 @@ impl<const D: usize> Fluid<D> {
             _ => return Ok(()),
         }
         self.move_mesh(new_step)?;
-        let moves = self.displacement.as_flattened().iter().zip(self.stepper.state.displacement.bases(&stride));
-        self.mesh_velocity
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(moves)
-            .for_each(|(w, (new, base))| *w = (new - base) / stride.size);
+        let (new, earlier, rate) =
+            (self.displacement.as_flattened(), self.stepper.state.displacement.both(), 1.0 / stride.size);
+        stride.fill(self.mesh_velocity.as_flattened_mut(), earlier, |base, index| (new[index] - base) * rate);
         match condition {
             Condition::Dirichlet { velocity: Some(velocity), .. } => self.stepper.drive(|own, _| velocity[own]),
             Condition::Dirichlet { .. } => {
@@ -201,8 +199,8 @@ impl<const D: usize> Fluid<D> {
             problem.interface.restrict(space.split(unknowns).0, &mut self.trace);
             self.trace.iter_mut().zip(&self.trace_base).for_each(|(value, base)| *value = base + stride.size * *value);
         }
-        state.trace.push(self.trace.iter().copied());
-        state.displacement.push(self.displacement.as_flattened().iter().copied());
+        state.trace.push(|index| self.trace[index]);
+        state.displacement.push(|index| self.displacement.as_flattened()[index]);
         self.ports.accept(&mut self.stepper);
         self.stepper.accept(step);
     }
@@ -216,8 +214,7 @@ impl<const D: usize> Fluid<D> {
         }
         self.add_mass_source(step.end)?;
         self.flow.inertia = self.density / self.stepper.stride.size;
-        let earlier = self.stepper.velocity_bases();
-        self.source.as_flattened_mut().iter_mut().zip(earlier).for_each(|(source, u)| *source = self.flow.inertia * u);
+        self.stepper.fill_from_velocity(&mut self.source, |u, _| self.flow.inertia * u);
         self.body_force.iter().try_for_each(|force| force.add_to(&mut self.source, &self.positions, step.end))?;
 
         let Stepper { space, problem, boundaries, unknowns, .. } = &mut self.stepper;

@@ -72,7 +72,7 @@ impl<const D: usize> Ports<D> {
         if let Some(formula) = &table.flow_rate {
             let (place, space) = (place.at("flow_rate"), &region.space);
             let rate = region.scope.scalar(formula, &place)?;
-            if !(0..3).all(|axis| rate.derivative(axis).is_zero()) {
+            if rate.depends_on_place() {
                 return Err(place
                     .error("a flow rate depends on t alone")
                     .help("for a profile of your own, give a `velocity`"));
@@ -140,7 +140,7 @@ impl<const D: usize> Ports<D> {
         for (pressure, (((opening, _), (_, windkessel)), base)) in self.pressures.iter_mut().zip(outlets) {
             *pressure = windkessel.stored_pressure(base, stride.size, opening.outflow(space.split(unknowns).0));
         }
-        state.outlets.push(self.pressures.iter().copied());
+        state.outlets.push(|index| self.pressures[index]);
     }
 
     /// The flow out through the `index`th open boundary, and the mean pressure on it.

@@ -99,18 +99,11 @@ impl<const D: usize> Solid<D> {
     /// Sets the source, the loads and the prescribed values of a step to `time`.
     fn prepare(&mut self, physics: &Elasticity, condition: Condition, time: f64) -> Result<()> {
         let (stride, size) = (self.stepper.stride, physics.step);
-        self.base
-            .iter_mut()
-            .zip(self.stepper.state.displacement.bases(&stride))
-            .for_each(|(base, value)| *base = value);
+        stride.fill(&mut self.base, self.stepper.state.displacement.both(), |base, _| base);
         let sources = self.source.chunks_mut(self.positions.len());
         for ((source, material), force) in sources.zip(physics.materials).zip(&self.body_forces) {
-            let (earlier, mass) = (self.stepper.velocity_bases().zip(&self.base), material.density * physics.rate);
-            source
-                .as_flattened_mut()
-                .iter_mut()
-                .zip(earlier)
-                .for_each(|(source, (xi, eta))| *source = mass * xi - material.recoil * eta);
+            let mass = material.density * physics.rate;
+            self.stepper.fill_from_velocity(source, |xi, index| mass * xi - material.recoil * self.base[index]);
             force.iter().try_for_each(|force| force.add_to(source, &self.stepper.space.nodes, time))?;
         }
         match condition {
@@ -183,7 +176,7 @@ impl<const D: usize> Solid<D> {
             self.deform_interface(physics.step);
         }
         let Stepper { state, unknowns, .. } = &mut self.stepper;
-        state.displacement.push(self.base.iter().zip(&*unknowns).map(|(base, xi)| base + physics.step * xi));
+        state.displacement.push(|index| self.base[index] + physics.step * unknowns[index]);
         if step.size.is_infinite() {
             unknowns.fill(0.0);
         }

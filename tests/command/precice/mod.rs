@@ -2,6 +2,8 @@
 
 mod drop_in;
 mod peers;
+#[cfg(unix)]
+mod restart;
 mod robin;
 #[cfg(target_os = "linux")]
 mod supervision;

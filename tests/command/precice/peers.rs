@@ -9,11 +9,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::support::{GEOMETRY, Results, SOLID, Sandbox, XML, assert_near, difference, largest, succeeded};
-
-fn setting(name: &str) -> PathBuf {
-    std::env::var_os(name).unwrap_or_else(|| panic!("set {name}")).into()
-}
+use crate::support::{GEOMETRY, Results, SOLID, Sandbox, XML, assert_near, difference, largest, setting, succeeded};
 
 /// The tutorial `ours`, with the XML and the participants of preCICE's tutorial `official`.
 fn mixed(ours: &str, official: &str) -> Sandbox {

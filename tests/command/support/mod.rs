@@ -1,5 +1,6 @@
 //! Runs the command in a folder of its own, and reads what it writes.
 
+pub mod alone;
 pub mod classic;
 pub mod manufactured;
 
@@ -177,4 +178,9 @@ pub fn wait_until(mut condition: impl FnMut() -> bool) {
         assert!(Instant::now() < deadline, "waited in vain");
         std::thread::sleep(Duration::from_millis(20));
     }
+}
+
+/// The place of another program, from the environment.
+pub fn setting(name: &str) -> PathBuf {
+    std::env::var_os(name).unwrap_or_else(|| panic!("set {name}")).into()
 }

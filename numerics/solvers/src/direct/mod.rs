@@ -15,10 +15,9 @@ pub use ordering::nested_dissection;
 pub(crate) use panels::single;
 use panels::{Panels, Precision};
 use plan::{Part, Plan};
-use rayon::prelude::*;
 
-use crate::vector::weighted_norm;
-use crate::{Matrix, row, row_times};
+use crate::vector::{PIECE, weighted_norm};
+use crate::{Matrix, parallel, row, row_times};
 
 /// The block of an unknown that takes no part. Solves set it to zero.
 pub const LEFT_OUT: u32 = u32::MAX;
@@ -46,7 +45,6 @@ pub struct Factorisation {
     branch_workspaces: Vec<Workspace>,
     trunk_workspace: Workspace,
     stored: Stored,
-    active: Vec<bool>,
     /// What brings the diagonal to one, and the reciprocals.
     scales: Vec<f64>,
     weights: Vec<f64>,
@@ -69,7 +67,6 @@ impl Factorisation {
             trunk_workspace: Workspace::new(&plan.trunk),
             stored: Stored::Single(Factors::new(&plan)),
             plan,
-            active: block_of.iter().map(|&block| block != LEFT_OUT).collect(),
             scales: zeros(),
             weights: zeros(),
             trial: [zeros(), zeros()],
@@ -90,6 +87,14 @@ impl Factorisation {
     /// Roughly how many solves take as long as the numeric phase.
     pub fn cost_in_solves(&self) -> usize {
         self.cost_in_solves
+    }
+
+    /// The bytes of the factors. A solve streams them once, or nearly twice if the matrix is symmetric.
+    pub fn bytes(&self) -> usize {
+        match &self.stored {
+            Stored::Single(factors) => factors.bytes(),
+            Stored::Double(factors) => factors.bytes(),
+        }
     }
 
     /// The numeric phase, for a `matrix` with the pattern given to `new`.
@@ -115,7 +120,6 @@ impl Factorisation {
 
     /// Replaces the right-hand side `vector` by the solution.
     pub fn solve(&mut self, vector: &mut [f64]) {
-        vector.iter_mut().zip(&self.active).filter(|(_, active)| !**active).for_each(|(value, _)| *value = 0.0);
         // Single precision has little range, so it sees a right-hand side of length one.
         let length = weighted_norm(vector, &self.scales);
         if length < 1e-150 {
@@ -143,7 +147,7 @@ impl Factorisation {
             let pivots = columns.iter().map(|&column| diagonal[column as usize]);
             let schur = || pivots.zip(values).filter(|(pivot, _)| *pivot > 0.0).map(|(p, v)| v * v / p).sum::<f64>();
             self.weights[index] = if diagonal[index] > 0.0 { diagonal[index] } else { schur() }.sqrt();
-            self.scales[index] = if self.active[index] { 1.0 / self.weights[index] } else { 0.0 };
+            self.scales[index] = if self.plan.homes[index][0] != LEFT_OUT { 1.0 / self.weights[index] } else { 0.0 };
         }
     }
 
@@ -163,8 +167,7 @@ impl Factorisation {
             let scrambled = (index as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_pow(2) >> 40;
             *value = self.scales[index] * (scrambled as f64 / f64::from(1 << 23) - 0.7);
         }
-        let products = solved.par_iter_mut().enumerate().with_min_len(4096);
-        products.for_each(|(index, value)| [*value] = row_times(matrix, index, answer.as_chunks().0));
+        parallel::fill(4096, &mut solved, |index| row_times::<1>(matrix, index, answer.as_chunks().0)[0]);
         self.solve(&mut solved);
         crate::vector::add_scaled(&mut solved, -1.0, &answer);
         let error = weighted_norm(&solved, &self.weights) / weighted_norm(&answer, &self.weights).max(1e-300);
@@ -179,10 +182,8 @@ impl<T: Precision> Factors<T> {
     }
 
     fn compute(&mut self, plan: &Plan, system: Scaled, (branches, trunk): (&mut [Workspace], &mut Workspace)) {
-        (&plan.branches, &mut *branches, &mut self.branches)
-            .into_par_iter()
-            .with_max_len(1)
-            .for_each(|(part, workspace, panels)| workspace.eliminate(part, system, (&[], &[]), panels));
+        let parts = plan.branches.iter().zip(&mut *branches).zip(&mut self.branches);
+        parallel::for_each(parts, |((part, workspace), panels)| workspace.eliminate(part, system, (&[], &[]), panels));
         trunk.eliminate(&plan.trunk, system, (&plan.branches, branches), &mut self.trunk);
     }
 
@@ -195,7 +196,7 @@ impl<T: Precision> Factors<T> {
             }
             shared.fill(T::default());
         };
-        (&plan.branches, &mut self.branches).into_par_iter().with_max_len(1).for_each(|(part, panels)| {
+        parallel::for_each(plan.branches.iter().zip(&mut self.branches), |(part, panels)| {
             load(part, panels);
             panels.sweep_forward(part);
         });
@@ -208,16 +209,23 @@ impl<T: Precision> Factors<T> {
         self.trunk.sweep_forward(&plan.trunk);
         self.trunk.sweep_backward(&plan.trunk);
         let trunk = &self.trunk;
-        (&plan.branches, &mut self.branches).into_par_iter().with_max_len(1).for_each(|(part, panels)| {
+        parallel::for_each(plan.branches.iter().zip(&mut self.branches), |(part, panels)| {
             for (&number, value) in part.shared.iter().zip(&mut panels.vector[part.unknowns.len()..]) {
                 *value = trunk.vector[number as usize];
             }
             panels.sweep_backward(part);
         });
-        for (part, panels) in plan.branches.iter().zip(&self.branches).chain([(&plan.trunk, trunk)]) {
-            for (&unknown, &value) in part.unknowns.iter().zip(&panels.vector) {
-                vector[unknown as usize] = value.into() * scales[unknown as usize] * length;
+        parallel::fill(PIECE / 2, vector, |unknown| match plan.homes[unknown] {
+            [LEFT_OUT, _] => 0.0,
+            [part, number] => {
+                self.branches.get(part as usize).unwrap_or(trunk).vector[number as usize].into()
+                    * scales[unknown]
+                    * length
             }
-        }
+        });
+    }
+
+    fn bytes(&self) -> usize {
+        self.branches.iter().chain([&self.trunk]).map(Panels::bytes).sum()
     }
 }

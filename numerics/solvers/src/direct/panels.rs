@@ -7,9 +7,12 @@
 use fearless_simd::{Simd, SimdBase, SimdFloat, SimdFloatElement, f32x8, f64x8};
 
 use super::plan::{Front, Part};
+use crate::simd::prefetch;
 use crate::vectorised;
 
 pub const TILE: usize = 8;
+/// How many bytes ahead the sweeps ask for their panels. The processor's own guess stops at each page.
+const LEAD: isize = 2048;
 
 pub trait Precision: SimdFloatElement + Default + Send + Sync + Into<f64> {
     type Lanes<S: Simd>: SimdFloat<S, Element = Self, Array = [Self; TILE]>;
@@ -81,6 +84,10 @@ impl<T: Precision> Panels<T> {
         }
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.forward[..]) + size_of_val(&self.backward[..])
+    }
+
     pub fn sweep_forward(&mut self, part: &Part) {
         vectorised!(simd => self.forward_kernel(simd, part));
     }
@@ -101,6 +108,7 @@ impl<T: Precision> Panels<T> {
                 let mut sums = [T::Lanes::splat(simd, T::default()); 2];
                 let (tile_pairs, odd_tile) = tiles.as_chunks::<2>();
                 for (tiles, factors) in tile_pairs.iter().zip(factor_pairs) {
+                    prefetch(tiles, LEAD);
                     for i in 0..2 {
                         let factor = T::Lanes::splat(simd, factors[i]);
                         sums[i] = T::Lanes::load_array_ref(simd, &tiles[i].0).mul_add(factor, sums[i]);
@@ -139,6 +147,7 @@ impl<T: Precision> Panels<T> {
             for (tiles, known) in panel.rchunks_exact(front.pivots).zip(known.iter().rev()) {
                 let known = T::Lanes::load_array_ref(simd, known);
                 for (tile, sum) in tiles.iter().zip(sums.iter_mut()).rev() {
+                    prefetch(tile, -LEAD);
                     let so_far = T::Lanes::load_array_ref(simd, &sum.0);
                     T::Lanes::load_array_ref(simd, &tile.0).mul_add(known, so_far).store_array(&mut sum.0);
                 }

@@ -57,6 +57,8 @@ pub struct Part {
 pub struct Plan {
     pub branches: Vec<Part>,
     pub trunk: Part,
+    /// Each unknown's part, with the trunk last, and its number there.
+    pub homes: Vec<[u32; 2]>,
 }
 
 impl Plan {
@@ -84,7 +86,11 @@ impl Plan {
             let shared = &tree.supernodes[nodes[nodes.len() - 1]].rows;
             Part { shared: shared.iter().map(|&p| in_trunk[p as usize]).collect(), ..planner.part(nodes, shared) }
         });
-        Self { branches: branches.collect(), trunk }
+        let (branches, mut homes) = (branches.collect::<Vec<_>>(), vec![[LEFT_OUT; 2]; block_of.len()]);
+        for (index, part) in (0..).zip(branches.iter().chain([&trunk])) {
+            (0..).zip(&part.unknowns).for_each(|(number, &unknown)| homes[unknown as usize] = [index, number]);
+        }
+        Self { branches, trunk, homes }
     }
 }
 

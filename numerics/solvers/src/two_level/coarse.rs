@@ -2,6 +2,7 @@
 
 use super::Nodes;
 use super::compact::Quad;
+use crate::vector::in_pieces;
 use crate::{Factorisation, LEFT_OUT, Matrix, Singular};
 
 /// The coarse problem of some components. A scalar matrix has one for each pattern of prescribed nodes.
@@ -73,12 +74,14 @@ impl Coarse {
                 }
             }
             self.factorisation.solve(&mut self.vector);
-            for ((&[a, b], free), x) in ends.iter().zip(free).zip(x.iter_mut()) {
-                for i in 0..width {
-                    let mean = (self.vector[width * a as usize + i] + self.vector[width * b as usize + i]) / 2.0;
-                    x.0[first + i] += free.0[first + i] * mean as f32;
+            in_pieces(x, |start, x| {
+                for ((&[a, b], free), x) in ends[start..].iter().zip(&free[start..]).zip(x) {
+                    for i in 0..width {
+                        let mean = (self.vector[width * a as usize + i] + self.vector[width * b as usize + i]) / 2.0;
+                        x.0[first + i] += free.0[first + i] * mean as f32;
+                    }
                 }
-            }
+            });
         }
     }
 }

@@ -1,90 +1,140 @@
 //! A matrix between nodes in single precision. A node's components fill one SIMD register.
+//!
+//! Rows of like length go four at a time, entry by entry. That keeps four sums under way, and the processor can tell
+//! where each loop ends.
 
 use fearless_simd::{Simd, SimdBase, SimdFloat, f32x4};
 use rayon::prelude::*;
 
-use crate::{Matrix, row, vectorised};
+use crate::simd::prefetch;
+use crate::{Matrix, parallel, row, vectorised};
 
-const ROWS_PER_TASK: usize = 2048;
+const ROWS_PER_TASK: usize = 1024;
+const ABREAST: usize = 4;
 
 #[derive(Debug, Clone, Copy, Default)]
 #[repr(align(16))]
 pub struct Quad(pub [f32; 4]);
 
-enum Values {
-    /// One number acts on every component.
-    Scalar(Vec<f32>),
-    /// The columns of a 3 by 3 block.
-    Block(Vec<[Quad; 3]>),
+trait Value: Copy + Default + Send + Sync {
+    /// From the entry at each row and column of its block.
+    fn new(entry: impl Fn(usize, usize) -> f32) -> Self;
+
+    fn add_product<S: Simd>(&self, x: &Quad, sum: f32x4<S>) -> f32x4<S>;
 }
 
-pub struct Compact {
-    starts: Vec<usize>,
-    columns: Vec<u32>,
-    values: Values,
+/// One number acts on every component.
+impl Value for f32 {
+    fn new(entry: impl Fn(usize, usize) -> f32) -> Self {
+        entry(0, 0)
+    }
+
+    #[inline(always)]
+    fn add_product<S: Simd>(&self, x: &Quad, sum: f32x4<S>) -> f32x4<S> {
+        load(sum.simd, x).mul_add(*self, sum)
+    }
+}
+
+/// The columns of a 3 by 3 block.
+impl Value for [Quad; 3] {
+    fn new(entry: impl Fn(usize, usize) -> f32) -> Self {
+        [0, 1, 2].map(|k| Quad([0, 1, 2, 3].map(|i| entry(i, k))))
+    }
+
+    #[inline(always)]
+    fn add_product<S: Simd>(&self, x: &Quad, mut sum: f32x4<S>) -> f32x4<S> {
+        for k in 0..3 {
+            sum = load(sum.simd, &self[k]).mul_add(x.0[k], sum);
+        }
+        sum
+    }
+}
+
+/// The rows of one task.
+pub struct Rows<V> {
+    /// The rows that go abreast, counted within the task, and their length. Those past the task's end are empty.
+    groups: Vec<([u16; ABREAST], u32)>,
+    entries: Vec<([u32; ABREAST], [V; ABREAST])>,
+}
+
+pub enum Compact {
+    Scalar(Vec<Rows<f32>>),
+    Block(Vec<Rows<[Quad; 3]>>),
+}
+
+fn tasks<V: Value>(matrix: &Matrix, width: usize, factor: f64) -> Vec<Rows<V>> {
+    let nodes = matrix.rows() / width;
+    let length = |node: usize| if node < nodes { row(matrix, width * node).0.len() / width } else { 0 };
+    let task = |first: usize| {
+        let mut order: Vec<usize> = (first..nodes.next_multiple_of(ABREAST).min(first + ROWS_PER_TASK)).collect();
+        order.sort_by_key(|&node| length(node));
+        let mut rows = Rows { groups: Vec::new(), entries: Vec::new() };
+        for group in order.as_chunks::<ABREAST>().0 {
+            let longest = length(group[ABREAST - 1]);
+            rows.groups.push((group.map(|node| (node - first) as u16), longest as u32));
+            rows.entries.extend((0..longest).map(|index| {
+                let entries = group.map(|node| {
+                    if index >= length(node) {
+                        return (first as u32, V::default());
+                    }
+                    let value = |i: usize, k: usize| {
+                        if i.max(k) < width {
+                            (factor * row(matrix, width * node + i).1[width * index + k]) as f32
+                        } else {
+                            0.0
+                        }
+                    };
+                    (row(matrix, width * node).0[width * index] / width as u32, V::new(value))
+                });
+                (entries.map(|entry| entry.0), entries.map(|entry| entry.1))
+            }));
+        }
+        rows.entries.shrink_to_fit();
+        rows
+    };
+    (0..nodes).into_par_iter().step_by(ROWS_PER_TASK).map(task).collect()
 }
 
 impl Compact {
     /// `factor` times `matrix`, which has a row for each node, or whole blocks of `width` rows and columns for each.
     pub fn new(matrix: &Matrix, width: usize, factor: f64) -> Self {
-        let (mut starts, mut columns, mut blocks) =
-            (vec![0], Vec::with_capacity(matrix.nnz() / width.pow(2)), Vec::new());
-        for node in 0..matrix.rows() / width {
-            columns.extend(row(matrix, width * node).0.iter().step_by(width).map(|column| column / width as u32));
-            if width > 1 {
-                blocks.resize(columns.len(), [Quad::default(); 3]);
-                for i in 0..width {
-                    for (index, value) in row(matrix, width * node + i).1.iter().enumerate() {
-                        blocks[starts[node] + index / width][index % width].0[i] = (factor * value) as f32;
-                    }
-                }
-            }
-            starts.push(columns.len());
-        }
-        let scalars = || matrix.data().iter().map(|value| (factor * value) as f32).collect();
-        Self { starts, columns, values: if width > 1 { Values::Block(blocks) } else { Values::Scalar(scalars()) } }
+        if width > 1 { Self::Block(tasks(matrix, width, factor)) } else { Self::Scalar(tasks(matrix, width, factor)) }
     }
 
     /// Sets `y` to `keep x + forget y + weight d (b - A x)` for `[keep, forget, weight]`, where `d` is a diagonal.
     pub fn relax(&self, x: &[Quad], y: &mut [Quad], b: &[Quad], d: &[Quad], factors: [f32; 3]) {
-        y.par_chunks_mut(ROWS_PER_TASK).enumerate().for_each(|(task, y)| {
-            vectorised!(simd => {
-                for (node, y) in (task * ROWS_PER_TASK..).zip(y) {
-                    let [x_here, y_here] = [load(simd, &x[node]), load(simd, y)];
-                    let step = load(simd, &d[node]) * (load(simd, &b[node]) - self.row_times(simd, node, x));
-                    (x_here * factors[0] + y_here * factors[1] + step * factors[2]).store_array(&mut y.0);
-                }
-            });
-        });
-    }
-
-    #[inline(always)]
-    fn row_times<S: Simd>(&self, simd: S, node: usize, x: &[Quad]) -> f32x4<S> {
-        let span = self.starts[node]..self.starts[node + 1];
-        let (columns, mut sums) = (&self.columns[span.clone()], [f32x4::splat(simd, 0.0); 3]);
-        match &self.values {
-            Values::Scalar(values) => {
-                let ((triples, rest), (values, rest_values)) =
-                    (columns.as_chunks::<3>(), values[span].as_chunks::<3>());
-                for (columns, values) in triples.iter().zip(values) {
-                    for k in 0..3 {
-                        sums[k] = load(simd, &x[columns[k] as usize]).mul_add(values[k], sums[k]);
-                    }
-                }
-                for (&column, &value) in rest.iter().zip(rest_values) {
-                    sums[0] = load(simd, &x[column as usize]).mul_add(value, sums[0]);
-                }
-            }
-            Values::Block(blocks) => {
-                for (&column, block) in columns.iter().zip(&blocks[span]) {
-                    for k in 0..3 {
-                        sums[k] = load(simd, &block[k]).mul_add(x[column as usize].0[k], sums[k]);
-                    }
-                }
-            }
+        match self {
+            Self::Scalar(tasks) => relax(tasks, [x, b, d], y, factors),
+            Self::Block(tasks) => relax(tasks, [x, b, d], y, factors),
         }
-        sums[0] + sums[1] + sums[2]
     }
+}
+
+fn relax<V: Value>(tasks: &[Rows<V>], [x, b, d]: [&[Quad]; 3], y: &mut [Quad], factors: [f32; 3]) {
+    parallel::in_pieces_of(ROWS_PER_TASK, y, |first, y| {
+        let (Rows { groups, entries }, mut products) =
+            (&tasks[first / ROWS_PER_TASK], [Quad::default(); ROWS_PER_TASK]);
+        vectorised!(simd => {
+            let mut rest = &entries[..];
+            for (rows, length) in groups {
+                let (own, mut sums) = (&rest[..*length as usize], [f32x4::splat(simd, 0.0); ABREAST]);
+                for entry in own {
+                    prefetch(entry, 2048);
+                    for k in 0..ABREAST {
+                        sums[k] = entry.1[k].add_product(&x[entry.0[k] as usize], sums[k]);
+                    }
+                }
+                for k in 0..ABREAST {
+                    sums[k].store_array(&mut products[usize::from(rows[k])].0);
+                }
+                rest = &rest[own.len()..];
+            }
+            for ((y, product), ((x, b), d)) in y.iter_mut().zip(&products).zip(x[first..].iter().zip(&b[first..]).zip(&d[first..])) {
+                let step = load(simd, d) * (load(simd, b) - load(simd, product));
+                (load(simd, x) * factors[0] + load(simd, y) * factors[1] + step * factors[2]).store_array(&mut y.0);
+            }
+        });
+    });
 }
 
 #[inline(always)]

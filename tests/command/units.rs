@@ -1,0 +1,35 @@
+//! No tolerance depends on the units.
+
+use crate::support::{Sandbox, difference};
+
+const IN_SI: [&str; 12] = [
+    "mesh.scale=0.01",
+    "fluid.density=1000",
+    "fluid.viscosity=0.0035",
+    "fluid.define.peak=1333",
+    "fluid.lines=",
+    "solid.density=1100",
+    "solid.mu=5.75e4",
+    "solid.lambda=1.7e5",
+    "solid.recoil=4e9",
+    "solid.probes=",
+    "solid.lines.interface.from=[0, 0.005]",
+    "solid.lines.interface.to=[0.06, 0.005]",
+];
+
+#[test]
+fn the_pressure_wave_is_the_same_in_si_and_in_cgs() {
+    let (sandbox, coarse) = (Sandbox::with("pressure-wave"), "mesh.refinement=0.4");
+    for (set, robin) in [
+        (&[][..], "coupling.robin=5000"),
+        (&[coarse, "solver.method=iterative"], "coupling.robin=5000"),
+        (&[coarse, "coupling.tolerance=1e-3"], "coupling.robin=5000"),
+        (&[coarse, "coupling.robin=auto"], "coupling.robin=auto"),
+    ] {
+        let [cgs, si] = [set, &[set, &IN_SI, &[robin]].concat()].map(|set| sandbox.run(set));
+        let [in_cm, in_m] = [&cgs, &si].map(|results| results.column("lines/interface.csv", "displacement_y"));
+        let gap = difference(&in_m.iter().map(|value| 100.0 * value).collect::<Vec<_>>(), &in_cm);
+        println!("{set:?}: {gap:.1e}");
+        assert!(gap < 1e-6, "{set:?}: {gap}");
+    }
+}
