@@ -91,11 +91,12 @@ def turek_hron(options: argparse.Namespace) -> None:
     fsi1 = case.run("fsi1", [*soft, *steady, "coupling.tolerance=1e-5"])
     for file, titles in [("probes/tip", ["displacement_x", "displacement_y"]), ("forces/obstacle", ["drag", "lift"])]:
         print("fsi1", {title: column(fsi1 / f"{file}.csv", title)[-1] for title in titles})
-    heavy = ["define.mean_inflow=1", "solid.density=1e4", "time.window=4e-3", "time.end=13"]
+    heavy = ["define.mean_inflow=1", "solid.density=1e4", "time.window=2e-3", "time.end=13"]
     heavy += ["fluid.mesh_motion.model=elastic"]
+    converged = ["time.integrator=bdf2", "coupling.tolerance=1e-4"]
     for name, changes in [
-        ("fsi2", [*soft, *heavy, *ACCURATE]),
-        ("fsi3", [*ACCURATE, "time.end=8"]),
+        ("fsi3", [*converged, "time.end=8"]),
+        ("fsi2", [*soft, *heavy, *converged]),
         ("fsi3-auto", ["coupling.robin=auto", "time.window=5e-4", "time.end=8"]),
     ]:
         folder = case.run(name, changes)

@@ -1,70 +1,151 @@
 #!/usr/bin/env python3
-"""Times robin-fsi and each peer that is given, one after the other, and prints the ratios."""
+"""Times robin-fsi and each peer that is given, one after the other, and prints the ratios.
+
+The machine's speed drifts. So runs of robin-fsi stand before and after each peer's, and a ratio is the median over
+them, with its range.
+"""
 
 import argparse
+import math
 import re
 import tempfile
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-from measure import Run, column, execute, hardware, run_tutorial
+import peers
+from measure import Run, column, hardware, run_tutorial
 
 HERE = Path(__file__).resolve().parent
 COARSE_BEAM = HERE / "beam-3d-coarse.msh"
 BEAM = ["time.window=1e-3", "time.end=0.1", "output.vtu=false"]
 COARSE = [*BEAM, f"mesh.file={COARSE_BEAM}"]
+WAVE = "wave --h 0.02 --dt 1e-4 --end 0.012 --robin 500"
 
 
-def report(name: str, run: Run) -> None:
+def spread(values: Iterable[float]) -> str:
+    ordered = sorted(values)
+    return f"{median(ordered):.3g} ({ordered[0]:.3g} to {ordered[-1]:.3g})"
+
+
+def gap(found: list[float], reference: list[float]) -> float:
+    return math.dist(found, reference) / math.hypot(*reference)
+
+
+def report(runs: list[Run]) -> None:
+    cells = " + ".join(str(runs[0].summary[side]["cells"]) for side in ["fluid", "solid"])
     print(
-        f"  {name}: {run.seconds_per_window:.4f} s a window with set-up, {run.mean('fluid_seconds'):.4f} s without; "
-        f"{run.mean('fluid_iterations'):.1f} fluid iterations; {run.megabytes:.0f} MB",
-        flush=True,
+        f"  robin-fsi, {cells} cells: {spread(run.seconds_per_window for run in runs)} s a window with set-up; "
+        f"{runs[0].mean('fluid_iterations'):.1f} fluid iterations; {runs[0].megabytes:.0f} MB"
     )
 
 
-def report_peer(name: str, seconds: float, megabytes: float, ours: Run) -> None:
-    print(f"  {name}: {seconds:.3f} s a window without set-up; {megabytes:.0f} MB on the larger rank")
-    print(f"  robin-fsi is {seconds / ours.seconds_per_window:.1f} times faster", flush=True)
+@dataclass
+class Bench:
+    options: argparse.Namespace
+    scratch: Path
+
+    def run(self, tutorial: str, changes: list[str], *flags: str) -> Run:
+        return run_tutorial(self.options.binary, tutorial, [*flags, *(f"--set={c}" for c in changes)], self.scratch)
+
+    def race(self, tutorial: str, changes: list[str], peer: Callable[[], peers.Peer]) -> tuple[Run, peers.Peer]:
+        before = [self.run(tutorial, changes) for _ in range(self.options.repeats)]
+        theirs = peer()
+        ours = before + [self.run(tutorial, changes) for _ in range(self.options.repeats)]
+        report(ours)
+        print(f"  {theirs.name}: {theirs.seconds_per_window:.3f} s a window; {theirs.megabytes:.0f} MB on one rank")
+        print(f"  times faster: {spread(theirs.seconds_per_window / run.seconds_per_window for run in ours)}")
+        return ours[0], theirs
+
+    def fenics(self, arguments: str) -> peers.Peer:
+        return peers.fenics(self.options.python, self.options.baseline, arguments, self.scratch)
+
+    def check_accuracy(self, ours: Run, tutorial: str, changes: list[str], probe: str) -> None:
+        tight = self.run(tutorial, [*changes, "solver.tolerance=1e-9"])
+        found, reference = (column(run.folder / f"probes/{probe}.csv", "displacement_y") for run in [ours, tight])
+        print(f"  its probe differs by {gap(found, reference):.1e} from that of a tight tolerance")
+
+    def wave(self) -> None:
+        ours, theirs = self.race("pressure-wave", [], lambda: self.fenics(WAVE))
+        their_probe = [float(value) for value in re.findall(r"^[\d.e-]+,.*,(\S+)$", theirs.output, re.MULTILINE)]
+        own = column(ours.folder / "probes/midpoint.csv", "displacement_y")
+        print(f"  their probes differ by {gap(own, their_probe):.1e}")
+        self.check_accuracy(ours, "pressure-wave", [], "midpoint")
+
+    def two_percent(self) -> None:
+        """The baseline's errors are those of our plain scheme, which gives the same numbers."""
+
+        def wall(run: Run) -> list[float]:
+            return column(run.folder / "lines/interface.csv", "displacement_y")[-301:]
+
+        accurate = ["time.integrator=bdf2", "coupling.tolerance=1e-3"]
+        reference = wall(self.run("pressure-wave", [accurate[0], "coupling.tolerance=1e-4", "time.window=1.25e-5"]))
+        plain = [self.run("pressure-wave", [f"time.window={window}"]) for window in [2.5e-5, 1.25e-5]]
+        coarse, fine = (gap(wall(run), reference) for run in plain)
+        ours, theirs = self.run("pressure-wave", [*accurate, "time.window=5e-5"]), self.fenics(WAVE)
+        seconds = ours.summary["wall_seconds"]
+        print(f"  robin-fsi errs by {100 * gap(wall(ours), reference):.2f} % after {seconds:.1f} s")
+        for order in [math.log2(coarse / fine), 1]:
+            needed = 960 * (fine / 0.02) ** (1 / order) * theirs.seconds_per_window
+            print(f"  FEniCS, extrapolated to 2 % with order {order:.2f}: {needed:.0f} s, {needed / seconds:.0f} times")
+
+    def fsi3(self) -> None:
+        changes = ["time.end=6", "output.vtu=false", "mesh.refinement=0.84"]
+        arguments = "fsi3 --h 0.008 --dt 1e-3 --end 6 --robin 2300"
+        ours, theirs = self.race("turek-hron-fsi3", changes, lambda: self.fenics(arguments))
+        print("  its mesh has", re.findall(r"# (.* cells)", theirs.output)[0])
+        self.check_accuracy(ours, "turek-hron-fsi3", changes, "tip")
+
+    def turtle(self) -> None:
+        changes, options = ["time.end=6", "output.vtu=false", "mesh.refinement=0.73"], self.options
+        self.race("turek-hron-fsi3", changes, lambda: peers.turtle(options.python, options.turtle, self.scratch))
+
+    def beam(self) -> None:
+        python, paper = self.options.python, self.options.paper
+        ours, _ = self.race("beam-3d", COARSE, lambda: peers.paper_code(python, paper, COARSE_BEAM, self.scratch))
+        self.check_accuracy(ours, "beam-3d", COARSE, "tip")
+
+    def growth(self) -> None:
+        changes = ["fluid.mesh.names={inlet=1, outlet=2, wall=3, cylinder=4, interface=5}"]
+        changes += ["solid.mesh.names={clamp=1, interface=5}"]
+        for side, name in [("fluid", "fluid"), ("solid", "beam")]:
+            stem = self.options.paper_meshes / name
+            changes += [f"{side}.mesh.file={stem}.xdmf", f"{side}.mesh.markers={stem}_boundary.xdmf"]
+        coarse = [self.run("beam-3d", COARSE) for _ in range(self.options.repeats)]
+        fine = self.run("beam-3d", BEAM + changes)
+        coarse += [self.run("beam-3d", COARSE) for _ in range(self.options.repeats)]
+        report([fine])
+        print(
+            f"  {fine.mean('fluid_seconds'):.3f} s a window without set-up; over the coarse mesh: "
+            f"time {spread(fine.mean('fluid_seconds') / run.mean('fluid_seconds') for run in coarse)}, "
+            f"memory {fine.megabytes / coarse[0].megabytes:.1f}, "
+            f"iterations {fine.mean('fluid_iterations') / coarse[0].mean('fluid_iterations'):.2f}"
+        )
+
+    def pairs(self, tutorial: str, changes: list[str], flags: list[str]) -> list[list[Run]]:
+        return [[self.run(tutorial, changes, flag) for flag in flags] for _ in range(2 * self.options.repeats + 1)]
+
+    def threads(self) -> None:
+        pairs = self.pairs("beam-3d", COARSE, ["--threads=1", "--threads=2"])
+        print("  one thread over two:", spread(a.mean("fluid_seconds") / b.mean("fluid_seconds") for a, b in pairs))
+
+    def precice(self) -> None:
+        pairs = self.pairs("pressure-wave", [], ["--coupler=precice", "--coupler=embedded"])
+        print("  preCICE over embedded:", spread(a.seconds_per_window / b.seconds_per_window for a, b in pairs))
 
 
-def pressure_wave(binary: Path, python: str, baseline: Path, scratch: Path) -> None:
-    print("pressure-wave")
-    ours = run_tutorial(binary, "pressure-wave", [], scratch)
-    report("robin-fsi", ours)
-    arguments = ["wave", "--h", "0.02", "--dt", "1e-4", "--end", "0.012", "--robin", "500", "--reuse"]
-    peer = execute(["mpirun", "-n", "2", python, str(baseline), *arguments], scratch)
-    report_peer("FEniCS", float(re.findall(r"([\d.]+) s per step", peer.output)[0]), peer.megabytes, ours)
-    theirs = float(re.findall(r"^0\.012,.*,(\S+)$", peer.output, re.MULTILINE)[0])
-    own = column(ours.folder / "probes/midpoint.csv", "displacement_y")[-1]
-    print(f"  their last displacements differ by {abs(own / theirs - 1):.1e}")
-
-
-def paper_code(python: str, paper: Path, ours: Run, scratch: Path) -> None:
-    execute([python, str(HERE / "to_xdmf.py"), str(COARSE_BEAM)], scratch)
-    peer = execute(["mpirun", "-n", "2", python, str(HERE / "paper_ranks.py"), str(paper)], scratch)
-    # The first step compiles its forms.
-    steps = [float(seconds) for seconds in re.findall(r"Fluid time-([\d.]+)-", peer.output)[1:]]
-    report_peer("the paper's code", sum(steps) / len(steps), peer.megabytes, ours)
-
-
-def paper_meshes(binary: Path, meshes: Path, scratch: Path) -> None:
-    print("beam-3d on the paper's meshes")
-    changes = ["fluid.mesh.names={inlet=1, outlet=2, wall=3, cylinder=4, interface=5}"]
-    changes += ["solid.mesh.names={clamp=1, interface=5}"]
-    for side, name in [("fluid", "fluid"), ("solid", "beam")]:
-        changes += [f"{side}.mesh.file={meshes / name}.xdmf", f"{side}.mesh.markers={meshes / name}_boundary.xdmf"]
-    # The machine's speed drifts, and a coarse run is short. So those stand on both sides of the fine one.
-    coarse = [run_tutorial(binary, "beam-3d", COARSE, scratch) for _ in range(2)]
-    fine = run_tutorial(binary, "beam-3d", BEAM + changes, scratch)
-    coarse += [run_tutorial(binary, "beam-3d", COARSE, scratch) for _ in range(2)]
-    report("robin-fsi", fine)
-    times = [fine.mean("fluid_seconds") / run.mean("fluid_seconds") for run in coarse]
-    print(
-        f"  over the coarse mesh: time {median(times):.1f} times ({min(times):.1f} to {max(times):.1f}), "
-        f"memory {fine.megabytes / coarse[0].megabytes:.1f} times, "
-        f"iterations {fine.mean('fluid_iterations') / coarse[0].mean('fluid_iterations'):.2f} times"
-    )
+# Each part, with the option that it needs.
+PARTS = {
+    "wave": "baseline",
+    "two_percent": "baseline",
+    "fsi3": "baseline",
+    "turtle": "turtle",
+    "beam": "paper",
+    "growth": "paper_meshes",
+    "threads": "binary",
+    "precice": "precice",
+}
 
 
 def existing(text: str) -> Path:
@@ -78,21 +159,21 @@ def main() -> None:
     parser.add_argument("--binary", type=existing, default=str(HERE.parent / "target/release/robin-fsi"))
     parser.add_argument("--python", default="/usr/bin/python3", help="an interpreter that has FEniCS and Gmsh")
     parser.add_argument("--baseline", type=existing, help="the script fenics_robin.py")
+    parser.add_argument("--turtle", type=existing, help="a checkout of turtleFSI")
     parser.add_argument("--paper", type=existing, help="a checkout of the paper's code")
     parser.add_argument("--paper-meshes", type=existing, help="the folder of the paper's XDMF meshes")
+    parser.add_argument("--precice", action="store_true", help="the binary was built with preCICE")
+    parser.add_argument("--repeats", type=int, choices=range(1, 10), default=2, help="of our runs on either side")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
     options = parser.parse_args()
     print(hardware())
     with tempfile.TemporaryDirectory() as folder:
-        scratch = Path(folder)
-        if options.baseline:
-            pressure_wave(options.binary, options.python, options.baseline, scratch)
-        print("beam-3d on the coarse mesh")
-        coarse = run_tutorial(options.binary, "beam-3d", COARSE, scratch)
-        report("robin-fsi", coarse)
-        if options.paper:
-            paper_code(options.python, options.paper, coarse, scratch)
-        if options.paper_meshes:
-            paper_meshes(options.binary, options.paper_meshes, scratch)
+        for part in options.only:
+            if getattr(options, PARTS[part]):
+                print(part, flush=True)
+                getattr(Bench(options, Path(folder)), part)()
+            else:
+                print(f"{part} is left out: it needs --{PARTS[part].replace('_', '-')}")
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 # One thread a rank, and no traffic beyond this machine.
 MPI_SETTINGS = {
@@ -54,10 +55,13 @@ class Run:
     megabytes: float
 
     @property
+    def summary(self) -> Any:
+        return json.loads((self.folder / "summary.json").read_text())
+
+    @property
     def seconds_per_window(self) -> float:
         """With set-up and output."""
-        summary = json.loads((self.folder / "summary.json").read_text())
-        return float(summary["wall_seconds"] / summary["windows"])
+        return float(self.summary["wall_seconds"] / self.summary["windows"])
 
     def mean(self, title: str) -> float:
         """Of a column of the history, without the first window, which holds the solvers' set-up."""
@@ -65,10 +69,10 @@ class Run:
         return sum(values) / len(values)
 
 
-def run_tutorial(binary: Path, tutorial: str, changes: list[str], scratch: Path) -> Run:
+def run_tutorial(binary: Path, tutorial: str, arguments: list[str], scratch: Path) -> Run:
     case = Path(tempfile.mkdtemp(dir=scratch))
     execute([str(binary), "new", tutorial, "."], case)
-    process = execute([str(binary), "run", ".", *(f"--set={change}" for change in changes)], case)
+    process = execute([str(binary), "run", ".", *arguments], case)
     return Run(case / "results", process.megabytes)
 
 

@@ -22,7 +22,8 @@ impl Circumstances {
         else {
             return Vec::new();
         };
-        let best = if best_robin > 0.0 {
+        // Under a tolerance, L changes no result.
+        let best = if best_robin > 0.0 && matches!(self.iteration, Iteration::Corrections(_)) {
             format!("; the best fixed L for this run is about {best_robin:.2e}")
         } else {
             String::new()

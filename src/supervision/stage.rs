@@ -66,6 +66,10 @@ impl Stage {
                     .args([role.name(), "--supervised", "--threads", &threads(role).to_string(), "--out"])
                     .args([&out_path, &file]);
                 command.args(wait.map(|seconds| format!("--wait={seconds}")));
+                // A preCICE with Open MPI would spend a quarter of a second looking for networks that it does not use.
+                if case.externals.is_empty() && std::env::var_os("OMPI_MCA_pml").is_none() {
+                    command.env("OMPI_MCA_pml", "ob1");
+                }
                 if let Some(config) = &rest {
                     command.arg(format!("--restart={}", timeline.start.window)).arg("--keep-xml");
                     command.arg(format!("--set=coupling.config={}", config.display()));

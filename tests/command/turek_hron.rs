@@ -50,6 +50,8 @@ fn fsi3_gives_the_papers_limit_cycle() {
     assert_near(mean_and_amplitude("displacement_y")[1], 34.60e-3, 0.02);
     assert_near(mean_and_amplitude("displacement_x")[0], -2.81e-3, 0.05);
     assert_near(mean_and_amplitude("displacement_x")[1], 2.66e-3, 0.05);
+    let work = [results.count("fluid", "iterations"), results.count("fluid", "factorisations")];
+    assert!(work[0] <= 17_500 && work[1] <= 330, "{work:?}");
 }
 
 /// The tutorial's L suits one solve a window, and is a fiftieth of the impedance that an iteration meets.

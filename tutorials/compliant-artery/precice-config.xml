@@ -74,10 +74,10 @@
     <exchange data="Traction-Solid" mesh="Solid-Mesh" from="Solid" to="Fluid" initialize="true" />
     <exchange data="Displacement" mesh="Solid-Mesh" from="Solid" to="Fluid" initialize="true" />
     <max-iterations value="50" />
-    <relative-convergence-measure limit="1e-3" data="Velocity-Fluid" mesh="Fluid-Mesh" />
-    <relative-convergence-measure limit="1e-3" data="Traction-Fluid" mesh="Fluid-Mesh" />
-    <relative-convergence-measure limit="1e-3" data="Velocity-Solid" mesh="Solid-Mesh" />
-    <relative-convergence-measure limit="1e-3" data="Traction-Solid" mesh="Solid-Mesh" />
+    <relative-convergence-measure limit="1e-4" data="Velocity-Fluid" mesh="Fluid-Mesh" />
+    <relative-convergence-measure limit="1e-4" data="Traction-Fluid" mesh="Fluid-Mesh" />
+    <relative-convergence-measure limit="1e-4" data="Velocity-Solid" mesh="Solid-Mesh" />
+    <relative-convergence-measure limit="1e-4" data="Traction-Solid" mesh="Solid-Mesh" />
     <acceleration:IQN-ILS>
       <data name="Velocity-Fluid" mesh="Fluid-Mesh" />
       <data name="Traction-Fluid" mesh="Fluid-Mesh" />
