@@ -65,5 +65,7 @@ fn on_steps_a_hundred_times_too_large() {
 fn on_a_slender_nearly_incompressible_solid_under_its_weight() {
     // Poisson's ratio is 0.499.
     let set = ["time.steady=true", "solid.lambda=1e9", "solid.body_force=[0, '-2 * density', 0]"];
-    assert_paths_agree(&Sandbox::with("beam-3d"), &["solid", SOLID, "--alone"], &set, "probes/tip.csv", &DISPLACEMENT);
+    let (sandbox, arguments) = (Sandbox::with("beam-3d"), ["solid", SOLID, "--alone"]);
+    let results = assert_paths_agree(&sandbox, &arguments, &set, "probes/tip.csv", &DISPLACEMENT);
+    assert!(results.count("solid", "iterations") <= 500);
 }

@@ -1,13 +1,15 @@
 //! Newton's method with a Jacobian that is kept, across solves too, for as long as that is cheaper than a new one.
 
 use crate::anderson::Anderson;
-use crate::system::{Counts, HALVINGS, ILL_CONDITIONED_NOISE, Ledger, NOISE, OVERSHOOTS, Stop, System};
+use crate::system::{Counts, HALVINGS, ILL_CONDITIONED_NOISE, Ledger, NOISE, Stop, System};
 use crate::vector::{copy, weighted_norm};
 
 /// Above this ratio of successive corrections the Jacobian is renewed at once.
 const SLOW: f64 = 0.6;
 /// A faster contraction is not believed: a first step can be lucky.
 const FASTEST: f64 = 1e-3;
+/// Full steps often arrive though they overshoot at first. After this many that do, the solve starts again, damped.
+const OVERSHOOTS: usize = 3;
 const ANDERSON_DEPTH: usize = 8;
 
 pub struct Newton {

@@ -1,7 +1,7 @@
 //! Inexact Newton: each step solves with the true Jacobian by preconditioned GMRES, as far as is useful.
 
 use crate::Gmres;
-use crate::system::{Counts, HALVINGS, ILL_CONDITIONED_NOISE, Ledger, MatrixFree, NOISE, OVERSHOOTS, Stop};
+use crate::system::{Counts, HALVINGS, ILL_CONDITIONED_NOISE, Ledger, MatrixFree, NOISE, Stop};
 use crate::vector::{add_scaled, copy, weighted_norm};
 
 /// A step's linear solve gains as many digits as the iterate has, within these bounds. The preconditioner works in
@@ -13,6 +13,9 @@ const CURVATURE: f64 = 100.0;
 const LONG_CYCLE: usize = 40;
 /// The solve has stalled after this many cycles in a row that do not halve their residual.
 const FRUITLESS_CYCLES: usize = 4;
+/// After this many steps that grow, the solve starts again, damped. It allows more than the exact method does: in a
+/// slender solid, inexact steps take turns in mending the stiff modes and the soft ones, and damping makes them crawl.
+const OVERSHOOTS: usize = 12;
 
 pub struct NewtonKrylov {
     tolerance: f64,

@@ -6,8 +6,6 @@ use crate::Singular;
 pub(crate) const NOISE: f64 = 1e-13;
 /// If Newton's method makes no headway below this, rounding is what stops it.
 pub(crate) const ILL_CONDITIONED_NOISE: f64 = 1e-9;
-/// Full steps often arrive though they overshoot at first. After this many that do, the solve starts again, damped.
-pub(crate) const OVERSHOOTS: usize = 3;
 pub(crate) const HALVINGS: usize = 6;
 
 /// The equations `residual(x) = 0`, with a kept inverse: a factorised Jacobian, or a preconditioner.
