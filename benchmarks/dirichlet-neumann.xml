@@ -45,14 +45,14 @@
   <coupling-scheme:serial-implicit>
     <time-window-size value="1e-4" />
     <max-time value="0.012" />
-    <participants first="Fluid" second="Solid" />
+    <participants first="Solid" second="Fluid" />
     <exchange data="Force" mesh="Solid-Mesh" from="Fluid" to="Solid" />
     <exchange data="Displacement" mesh="Solid-Mesh" from="Solid" to="Fluid" />
     <max-iterations value="100" />
     <relative-convergence-measure limit="1e-3" data="Displacement" mesh="Solid-Mesh" />
     <relative-convergence-measure limit="1e-3" data="Force" mesh="Solid-Mesh" />
     <acceleration:IQN-ILS>
-      <data name="Displacement" mesh="Solid-Mesh" />
+      <data name="Force" mesh="Solid-Mesh" />
       <filter type="QR2" limit="1e-3" />
       <initial-relaxation value="0.01" />
       <max-used-iterations value="100" />
