@@ -30,10 +30,13 @@ pub fn start(sandbox: &Sandbox, arguments: &[&str], set: &[&str]) -> Child {
     command.process_group(0).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap()
 }
 
+pub fn rows(sandbox: &Sandbox, folder: &str) -> usize {
+    fs::read_to_string(sandbox.path(folder).join("fluid/history.csv")).unwrap_or_default().lines().count()
+}
+
 /// Waits until the history in `folder` has `count` rows. The run must not end before.
 pub fn wait_for_rows(sandbox: &Sandbox, folder: &str, count: usize, run: &mut Child) {
-    let path = sandbox.path(folder).join("fluid/history.csv");
-    while fs::read_to_string(&path).unwrap_or_default().lines().count() <= count {
+    while rows(sandbox, folder) <= count {
         if run.try_wait().unwrap().is_some() {
             panic!("the run has ended: {}", std::io::read_to_string(run.stderr.take().unwrap()).unwrap());
         }
@@ -93,9 +96,9 @@ pub fn assert_signals_stop_at_a_checkpoint(coupler: &str) {
         let (sandbox, set) = (Sandbox::with("pressure-wave"), [&STATEFUL[..], &["time.end=0.06", scheme]].concat());
         let arguments = ["run", "case", "--coupler", coupler, "--restart"];
         // A terminal sends Ctrl-C to every process, and a batch system may send its signal to one.
-        for (rows, is_terminal) in [(20, true), (100, false)] {
+        for is_terminal in [true, false] {
             let mut run = start(&sandbox, &arguments, &set);
-            wait_for_rows(&sandbox, "case/results", rows, &mut run);
+            wait_for_rows(&sandbox, "case/results", rows(&sandbox, "case/results") + 20, &mut run);
             let own = Pid::from_child(&run);
             if is_terminal { kill_process_group(own, Signal::INT) } else { kill_process(own, Signal::TERM) }.unwrap();
             assert_eq!(run.wait().unwrap().code(), Some(130));

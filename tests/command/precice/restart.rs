@@ -4,7 +4,7 @@ use std::process::{Command, Stdio};
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use crate::restart::{assert_signals_stop_at_a_checkpoint, assert_survives_twenty_kills, wait_for_rows};
+use crate::restart::{assert_signals_stop_at_a_checkpoint, assert_survives_twenty_kills, rows, wait_for_rows};
 use crate::support::{BINARY, SMALL, Sandbox, difference, succeeded};
 
 #[test]
@@ -27,7 +27,8 @@ fn started_by_hand_both_sides_stop_when_one_is_asked_to_and_go_on() {
     };
     for asked in 0..2 {
         let mut sides = ["fluid", "solid"].map(start);
-        wait_for_rows(&sandbox, "case/fluid-robin/results", 50 + 200 * asked, &mut sides[0]);
+        let folder = "case/fluid-robin/results";
+        wait_for_rows(&sandbox, folder, rows(&sandbox, folder) + 50, &mut sides[0]);
         kill_process(Pid::from_child(&sides[asked]), Signal::TERM).unwrap();
         assert_eq!(sides.map(|mut side| side.wait().unwrap().code()), [Some(130); 2]);
     }
