@@ -11,6 +11,10 @@ use super::{Process, addresses, watch};
 use crate::case::{CONFIG_FILE, Case, External, settings_file};
 use crate::output::{Folder, unwritable};
 
+/// For a preCICE with Open MPI. It would spend a quarter of a second looking for networks that it does not use, and two
+/// processes that make its session folder at once may fail to start.
+const OPEN_MPI: [(&str, &str); 2] = [("OMPI_MCA_pml", "ob1"), ("OMPI_MCA_orte_create_session_dirs", "0")];
+
 pub enum Stage {
     /// In the output folder's copy of the case, as every run does that needs a changed XML.
     Copy,
@@ -66,9 +70,8 @@ impl Stage {
                     .args([role.name(), "--supervised", "--threads", &threads(role).to_string(), "--out"])
                     .args([&out_path, &file]);
                 command.args(wait.map(|seconds| format!("--wait={seconds}")));
-                // A preCICE with Open MPI would spend a quarter of a second looking for networks that it does not use.
-                if case.externals.is_empty() && std::env::var_os("OMPI_MCA_pml").is_none() {
-                    command.env("OMPI_MCA_pml", "ob1");
+                if case.externals.is_empty() {
+                    command.envs(OPEN_MPI.into_iter().filter(|setting| std::env::var_os(setting.0).is_none()));
                 }
                 if let Some(config) = &rest {
                     command.arg(format!("--restart={}", timeline.start.window)).arg("--keep-xml");
