@@ -71,7 +71,7 @@ fn measure<const D: usize>(tutorial: &str, refinement: &str, flow: Flow, stream:
     }
     let options = SolverOptions { method: Method::Auto, tolerance: 1e-3, max_iterations: 50 };
     let walls = Constraints::new(fixed, &[]);
-    let mut problem = Problem::new(space.clone(), true, walls, Surface::new(&space, Vec::new()), options);
+    let mut problem = Problem::new(space.clone(), Some(&space), walls, Surface::new(&space, Vec::new()), options);
     let (push, mut x) = (vec![[0.1; D]; space.nodes.len()], vec![0.0; space.unknowns(true)]);
     let fields = Fields { positions: &space.nodes, source: &push, motion: &push };
     problem.solve(&flow, fields, 0.0, &mut x).expect("a gentle push has a solution");

@@ -4,6 +4,8 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use serde::{Deserialize, Serialize};
 
+use crate::ranks::Split;
+
 /// Fluid-structure interaction with an explicit, parallel Robin-Robin coupling
 #[derive(Parser)]
 #[command(version, after_help = "Try: robin-fsi new pressure-wave && robin-fsi run pressure-wave")]
@@ -32,9 +34,9 @@ pub enum Command {
     },
     /// Run both participants of a case
     Run(Whole),
-    /// Run the fluid, through preCICE or alone
+    /// Run the fluid, through preCICE or alone; under mpirun, on its ranks
     Fluid(OneSide),
-    /// Run the solid, through preCICE or alone
+    /// Run the solid, likewise
     Solid(OneSide),
     /// Run a case for every combination of some settings, and compare the results
     Study(Study),
@@ -72,6 +74,12 @@ pub struct Whole {
     pub coupler: Option<CouplerKind>,
     #[command(flatten)]
     pub choice: Choice,
+    /// Start the participants on this many MPI ranks, coupled by preCICE. A side that is left out is a plain process
+    #[arg(long, value_name = "fluid=N,solid=M")]
+    pub ranks: Option<Split>,
+    /// What starts the ranks, with any arguments but -n
+    #[arg(long, value_name = "COMMAND", default_value = "mpirun", requires = "ranks")]
+    pub launcher: String,
     /// Set by `study`: end when the standard input closes
     #[arg(long, hide = true)]
     pub supervised: bool,
@@ -173,7 +181,7 @@ pub struct RunOptions {
     /// --out, in the last of the results
     #[arg(long, value_name = "WINDOW", require_equals = true, conflicts_with = "overwrite")]
     pub restart: Option<Option<u64>>,
-    /// How many threads to use [default: one for each core]
+    /// How many threads to use [default: one for each core; one on an MPI rank]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroU16>,
     /// Give up on a peer that keeps preCICE waiting this long [default: never; under `run`, 600 s to connect]
@@ -196,6 +204,9 @@ pub struct OneSide {
     /// Set by `run`, which owns the output folder and shows the progress
     #[arg(long, hide = true, requires = "out")]
     pub supervised: bool,
+    /// Set by `run`: both sides have the same interface nodes
+    #[arg(long, hide = true)]
+    pub meshes_match: bool,
     #[command(flatten)]
     pub options: RunOptions,
 }

@@ -12,6 +12,7 @@ use crate::case::{CONFIG_FILE, Case, Link};
 use crate::cli::{Choice, CouplerKind, OneSide, RunOptions, Whole};
 use crate::job::{self, Connect, Crew, Job, Patience, require_precice};
 use crate::output::{Folder, SideSummary, Status, Summary};
+use crate::ranks::{self, Launcher, from_leader, team};
 use crate::restart::agreement::{self, Venue};
 use crate::restart::{self, Orders, Shelf, Start, interrupt};
 use crate::{check, progress, report, say, supervision, threads, warn};
@@ -20,7 +21,7 @@ use crate::{check, progress, report, say, supervision, threads, warn};
 const CONNECTION_LIMIT: Duration = Duration::from_secs(600);
 
 pub fn run(arguments: &Whole) -> Result<ExitCode> {
-    let Whole { case: folder, coupler, choice, supervised, options } = arguments;
+    let Whole { case: folder, coupler, choice, ranks, launcher, supervised, options } = arguments;
     let (started, threads) = (Instant::now(), threads::set_up(options.threads));
     if *supervised {
         supervision::end_with_supervisor();
@@ -28,7 +29,15 @@ pub fn run(arguments: &Whole) -> Result<ExitCode> {
     let (earlier, orders) = restart::recall(options, choice, folder)?;
     let mut case = Case::whole(folder, &orders.choice, &orders.set)?;
     let Some(site) = Site::find(&mut case, earlier, options, false)? else { return Ok(ExitCode::SUCCESS) };
-    let embedded = if *coupler == Some(CouplerKind::Precice) { None } else { embed(&case, coupler.is_some())? };
+    let launcher = ranks.map(|split| Launcher::new(launcher, split, &case)).transpose()?;
+    if launcher.is_some() && *coupler == Some(CouplerKind::Embedded) {
+        return Err(Error::new("the embedded coupler runs in one process").help("with --ranks, use --coupler precice"));
+    }
+    let embedded = if *coupler == Some(CouplerKind::Precice) || launcher.is_some() {
+        None
+    } else {
+        embed(&case, coupler.is_some())?
+    };
     if embedded.is_none() {
         require_precice()?;
         if let Some(side) = case.sides.iter().find(|side| side.setup.settings.coupling.iter().any(|c| c.sequential)) {
@@ -38,10 +47,16 @@ pub fn run(arguments: &Whole) -> Result<ExitCode> {
         }
     }
     // The runs of a study go side by side, so none may work in the case.
-    let stage = supervision::Stage::choose(&mut case, *supervised)?;
-    let (out, summary) = site.begin(&case, folder, &orders, if embedded.is_some() { "embedded" } else { "precice" })?;
+    let stage = supervision::Stage::choose(&mut case, *supervised, launcher.is_some())?;
+    let (out, mut summary) =
+        site.begin(&case, folder, &orders, if embedded.is_some() { "embedded" } else { "precice" })?;
+    summary.split = *ranks;
     // The fluid has most of the work, and takes over the solid's cores while that waits.
-    let share = |role| if role == Role::Fluid { threads } else { (threads / 2).max(1) };
+    let share = |role| match role {
+        _ if launcher.is_some() => options.threads.map_or(1, |_| threads),
+        Role::Fluid => threads,
+        Role::Solid => (threads / 2).max(1),
+    };
     let outcome = match embedded {
         Some(couplers) => {
             let (timeline, roles) = (case.timeline(), [Role::Fluid, Role::Solid]);
@@ -56,7 +71,7 @@ pub fn run(arguments: &Whole) -> Result<ExitCode> {
             let watched = progress::watch(&out, &roles, timeline, || crew.is_done());
             crew.outcome().and(watched)
         }
-        None => stage.supervise(case, &out, share, options.wait),
+        None => stage.supervise(case, &out, share, options.wait, launcher.as_ref()),
     };
     finish(&out, summary, started, outcome, !supervised)
 }
@@ -83,7 +98,8 @@ fn embed(case: &Case, asked: bool) -> Result<Option<[Embedded; 2]>> {
 }
 
 pub fn run_one_side(role: Role, arguments: OneSide) -> Result<ExitCode> {
-    let OneSide { file, alone, keep_xml, supervised, options } = arguments;
+    let OneSide { file, alone, keep_xml, supervised, meshes_match, options } = arguments;
+    ranks::join()?;
     let (started, threads) = (Instant::now(), threads::set_up(options.threads));
     let file = file.unwrap_or_else(|| PathBuf::from(format!("{}.toml", role.name())));
     let beside = file.parent().unwrap_or(Path::new(""));
@@ -93,9 +109,21 @@ pub fn run_one_side(role: Role, arguments: OneSide) -> Result<ExitCode> {
             supervision::end_with_supervisor();
             (options.restart.map(|_| out.clone()), Orders { set: options.changes.set.clone(), ..Orders::default() })
         }
-        None => restart::recall(&options, &Choice::default(), beside)?,
+        None => {
+            let mut held = None;
+            let (path, orders) = from_leader(|| {
+                let (earlier, orders) = restart::recall(&options, &Choice::default(), beside)?;
+                held = earlier;
+                Ok((held.as_ref().map(|out| out.path().as_os_str().to_owned()), orders))
+            })?;
+            (held.or_else(|| path.map(|path| Folder::shared(path.as_ref()))), orders)
+        }
     };
     let mut case = Case::one_side(role, &file, alone, &orders.set)?;
+    let (document, petsc) = (&case.sides[0].document, &case.sides[0].setup.settings.solver.petsc);
+    petsc.iter().try_for_each(|options| ranks::add_options(options)).map_err(|fault| {
+        document.root().at("solver").at("petsc").error(fault).help("give options as in \"-schur_pc_type gamg\"")
+    })?;
     let member = case.sides[0].part.as_ref().map(|part| part.member.clone());
     if member.is_some() {
         require_precice()?;
@@ -104,10 +132,12 @@ pub fn run_one_side(role: Role, arguments: OneSide) -> Result<ExitCode> {
     let (out, summary) = match given {
         Some(out) => (out, None),
         None => {
-            case.check_against_sibling(&orders.set)?;
-            let (out, summary) =
-                site.begin(&case, beside, &orders, if member.is_some() { "precice" } else { "none" })?;
-            (out, Some(summary))
+            let (coupler, mut begun) = (if member.is_some() { "precice" } else { "none" }, None);
+            let path = from_leader(|| {
+                case.check_against_sibling(&orders.set)?;
+                Ok(begun.insert(site.begin(&case, beside, &orders, coupler)?).0.path().as_os_str().to_owned())
+            })?;
+            begun.map_or_else(|| (Folder::shared(path.as_ref()), None), |(out, summary)| (out, Some(summary)))
         }
     };
     let (timeline, mut venue) = (case.timeline(), Venue { folder: calls(&out), is_supervised: supervised });
@@ -115,11 +145,13 @@ pub fn run_one_side(role: Role, arguments: OneSide) -> Result<ExitCode> {
         (Some(link), Some(mut member)) => {
             let each_wait = options.wait.map(|seconds| Duration::from_secs(seconds.get().into()));
             let patience = Patience::new(&member, each_wait.or(supervised.then_some(CONNECTION_LIMIT)), each_wait);
-            supervision::announce(&member);
+            if team().leads() {
+                supervision::announce(&member);
+            }
             if let Some(directory) = member.exchange_directories.first().filter(|_| !supervised) {
                 venue.folder = Path::new(directory).join("precice-run/robin-fsi");
             }
-            let config = match if keep_xml { None } else { restart::write_config(&case, &out)? } {
+            let config = match if keep_xml { None } else { from_leader(|| restart::write_config(&case, &out))? } {
                 Some(config) => {
                     member.end = Some(timeline.rest().end);
                     config
@@ -128,20 +160,22 @@ pub fn run_one_side(role: Role, arguments: OneSide) -> Result<ExitCode> {
                 // preCICE compares the two sides' configurations, so an unchanged one is read where it is.
                 None => link.path.clone(),
             };
-            (job::through_precice(config, member, &case.sides[0], &patience), Some(patience))
+            (job::through_precice(config, member, &case.sides[0], &patience, meshes_match), Some(patience))
         }
         _ => (Box::new(move |_| Ok(Box::new(Clock::new(timeline.rest())))), None),
     };
     let mut crew = Crew::start([Job { side: case.sides.remove(0), connect, threads, timeline, venue }], &out, patience);
+    let watched = summary.as_ref().map_or(Ok(()), |_| progress::watch(&out, &[role], timeline, || crew.is_done()));
+    let outcome = ranks::conclude(crew.outcome().and(watched));
+    if outcome.is_ok() {
+        ranks::unused_options().iter().for_each(|option| warn(format!("PETSc has not used its option {option}")));
+    }
     let Some(summary) = summary else {
-        let was_asked = |()| SideSummary::read(&out, role).is_some_and(|side| side.status == Status::Interrupted);
-        return crew
-            .outcome()
-            .map(was_asked)
-            .map(|was_asked| if was_asked { interrupt::STATUS.into() } else { ExitCode::SUCCESS });
+        let was_asked =
+            || team().leads() && SideSummary::read(&out, role).is_some_and(|side| side.status == Status::Interrupted);
+        return outcome.map(|()| if was_asked() { interrupt::STATUS.into() } else { ExitCode::SUCCESS });
     };
-    let watched = progress::watch(&out, &[role], timeline, || crew.is_done());
-    finish(&out, summary, started, crew.outcome().and(watched), true)
+    finish(&out, summary, started, outcome, true)
 }
 
 /// Where sides that share an output folder agree on their checkpoints.

@@ -6,11 +6,13 @@ use std::time::Duration;
 
 use precice_config::Member;
 use robin_fsi_adapters::{self as adapters, Alone, Coupler, InterfaceMesh, Vigil};
+use robin_fsi_common::agree;
 use robin_fsi_input::{Error, Result};
 
 use crate::case::{Part, Side};
 use crate::observer::Observer;
 use crate::output::{Folder, Recorder};
+use crate::ranks;
 use crate::restart::Shelf;
 use crate::restart::agreement::{Agreement, Venue};
 use crate::timeline::Timeline;
@@ -30,15 +32,22 @@ pub fn require_precice() -> Result<()> {
 }
 
 #[cfg(feature = "precice")]
-pub fn through_precice(config: PathBuf, member: Member, side: &Side, patience: &Patience) -> Connect {
+pub fn through_precice(
+    config: PathBuf,
+    member: Member,
+    side: &Side,
+    patience: &Patience,
+    meshes_match: bool,
+) -> Connect {
     let (step, vigil) = (side.setup.settings.time.step.map_or(f64::INFINITY, |step| step.0), patience.vigil.clone());
     Box::new(move |meshes| {
-        Ok(Box::new(adapters::Precice::new(&config, &member, meshes)?.with_longest_step(step).with_vigil(vigil)))
+        let coupler = adapters::Precice::on_ranks(&config, &member, meshes, Box::new(ranks::CouplingRanks))?;
+        Ok(Box::new(coupler.with_longest_step(step).with_vigil(vigil).with_matching_meshes(meshes_match)))
     })
 }
 
 #[cfg(not(feature = "precice"))]
-pub fn through_precice(_: PathBuf, _: Member, _: &Side, _: &Patience) -> Connect {
+pub fn through_precice(_: PathBuf, _: Member, _: &Side, _: &Patience, _: bool) -> Connect {
     Box::new(|_| Err(adapters::Error::Coupler(NO_PRECICE.to_owned())))
 }
 
@@ -61,7 +70,8 @@ impl Job {
         let (totals, from) = resumed.map(|resumed| (resumed.totals, resumed.from)).unzip();
         let (agreement, outlets) = (Agreement::new(venue, &setup.settings.output), setup.outlets.clone());
         let shelf = Shelf::new(out, setup.role);
-        let (mut model, recorder) = Recorder::new(setup, out, timeline, has_signal, totals.unwrap_or_default())?;
+        let (mut model, recorder) =
+            agree(ranks::team(), Recorder::new(setup, out, timeline, has_signal, totals.unwrap_or_default()))?;
         let mut observer =
             Observer { recorder, agreement, shelf, timeline, outlets, lingers: is_through_precice, has_stopped: false };
         let outcome = connect(&meshes.iter().collect::<Vec<_>>()).and_then(|mut coupler| {

@@ -10,6 +10,7 @@ mod job;
 mod observer;
 mod output;
 mod progress;
+mod ranks;
 mod report;
 mod restart;
 mod schema;
@@ -29,7 +30,9 @@ use precice_config::Role;
 
 /// Prints a line. Unlike `println!`, it does not panic when the reader has gone.
 fn say(line: impl Display) {
-    drop(writeln!(std::io::stdout(), "{line}"));
+    if ranks::team().leads() {
+        drop(writeln!(std::io::stdout(), "{line}"));
+    }
 }
 
 fn warn(line: impl Display) {
@@ -59,8 +62,12 @@ fn obey(command: Command) -> robin_fsi_input::Result<ExitCode> {
 }
 
 fn main() -> ExitCode {
-    obey(cli::Cli::parse().command).unwrap_or_else(|error| {
-        drop(writeln!(std::io::stderr(), "error: {error}"));
+    let status = ranks::conclude(obey(cli::Cli::parse().command)).unwrap_or_else(|error| {
+        if ranks::team().leads() {
+            drop(writeln!(std::io::stderr(), "error: {error}"));
+        }
         ExitCode::FAILURE
-    })
+    });
+    ranks::leave();
+    status
 }

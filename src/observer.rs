@@ -3,12 +3,13 @@
 use std::ops::ControlFlow;
 
 use robin_fsi_adapters::{self as adapters, Scheme, Window};
-use robin_fsi_common::Model;
+use robin_fsi_common::{Model, agree};
 use robin_fsi_input::{Document, Error, Result};
 
 use crate::case::explain_gap;
 use crate::job::peer_stopped;
 use crate::output::{Recorder, Status};
+use crate::ranks::{self, team};
 use crate::restart::agreement::{Agreement, Call};
 use crate::restart::{Shelf, snapshot};
 use crate::timeline::Timeline;
@@ -40,15 +41,13 @@ impl Observer {
         let next = [window.time, window.time + self.timeline.schedule.window];
         let call = if is_last { Some(Call::Write) } else { self.agreement.after(window.index, next)? };
         if let Some(memory) = call.and_then(|_| scheme.memory()) {
-            self.recorder.sync()?;
             let totals = self.recorder.totals(model);
-            self.shelf.add(
-                window.index,
-                &snapshot::take(model, &self.recorder.grid, &self.outlets, &memory, window, totals),
-            )?;
+            let archive = snapshot::take(model, &self.recorder.grid, &self.outlets, &memory, window, totals);
+            let write = || self.recorder.sync().and_then(|()| self.shelf.add(window.index, &archive));
+            agree(team(), if team().leads() { write() } else { Ok(()) })?;
         }
         if call == Some(Call::WriteAndStop) {
-            self.recorder.write_summary(model, Status::Interrupted, &Ok(Default::default()))?;
+            agree(team(), self.recorder.write_summary(model, Status::Interrupted, &Ok(Default::default())))?;
             self.has_stopped = true;
         }
         Ok(if self.has_stopped && !self.lingers { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
@@ -85,6 +84,8 @@ impl Observer {
             }
             Err(error) => Err(Error::new(format!("the {name} cannot go on: {error}"))),
         };
+        // It may be only this rank that has failed.
+        let ending = ranks::conclude(ending);
         let written =
             self.recorder.write_summary(model, if ending.is_ok() { Status::Completed } else { failure }, &ending);
         ending.and(written)

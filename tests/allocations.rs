@@ -54,8 +54,8 @@ fn windows_allocate_nothing() {
         document.apply(Override::set("", "solver.tolerance", "1e-11").unwrap());
         document
     };
-    let fluid = robin_fsi_fluid::load(&document("fluid-robin/fluid.toml"), Mode::Coupled).unwrap();
-    let solid = robin_fsi_solid::load(&document("solid-robin/solid.toml"), Mode::Coupled).unwrap();
+    let fluid = robin_fsi_fluid::load(&document("fluid-robin/fluid.toml"), Mode::Coupled, Default::default()).unwrap();
+    let solid = robin_fsi_solid::load(&document("solid-robin/solid.toml"), Mode::Coupled, Default::default()).unwrap();
     let mut config = Config::parse("", include_str!("../tutorials/pressure-wave/precice-config.xml")).unwrap();
     config.set_iteration(Iteration::Corrections(1)).unwrap();
     let coupling = config.robin_coupling().unwrap();

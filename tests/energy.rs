@@ -128,7 +128,7 @@ proptest! {
             "material = 'linear'\ndensity = {density:?}\nmu = {MU}\nlambda = {LAMBDA}\nboundary.outside.clamped = true\n\
              initial = {{ velocity = {}, displacement = {} }}", field(b, c), field(d, a)
         ));
-        let (fluid, solid) = (robin_fsi_fluid::load(&fluid_file, Mode::Coupled)?, robin_fsi_solid::load(&solid_file, Mode::Coupled)?);
+        let (fluid, solid) = (robin_fsi_fluid::load(&fluid_file, Mode::Coupled, Default::default())?, robin_fsi_solid::load(&solid_file, Mode::Coupled, Default::default())?);
 
         let mut config = Config::parse("", include_str!("../tutorials/manufactured-solution/precice-config.xml"))?;
         config.set_window(step);

@@ -1,5 +1,7 @@
 //! Linear algebra on interface fields.
 
+use crate::Ranks;
+
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Several sums at once let the compiler vectorise.
     let ((a, a_rest), (b, b_rest), mut sums) = (a.as_chunks::<8>(), b.as_chunks::<8>(), [0.0; 8]);
@@ -37,20 +39,20 @@ impl MassSolver {
     }
 
     /// Replaces the right-hand side `x` by the solution.
-    pub fn solve(&mut self, mut multiply: impl FnMut(&[f64], &mut [f64]), x: &mut [f64]) {
+    pub fn solve(&mut self, ranks: &dyn Ranks, mut multiply: impl FnMut(&[f64], &mut [f64]), x: &mut [f64]) {
         let Self { reciprocals, residual, direction, product } = self;
         residual.copy_from_slice(x);
         x.fill(0.0);
         direction.fill(0.0);
         let (mut first, mut last) = (None, f64::INFINITY);
         for _ in 0..500 {
-            let size: f64 = residual.iter().zip(&*reciprocals).map(|(r, d)| r * r * d).sum();
+            let size = ranks.total(residual.iter().zip(&*reciprocals).map(|(r, d)| r * r * d).sum());
             if size <= 1e-24 * *first.get_or_insert(size) {
                 return;
             }
             (0..x.len()).for_each(|i| direction[i] = reciprocals[i] * residual[i] + size / last * direction[i]);
             multiply(direction, product);
-            let length = size / dot(direction, product);
+            let length = size / ranks.dot(direction, product);
             add_scaled(x, length, direction);
             add_scaled(residual, -length, product);
             last = size;

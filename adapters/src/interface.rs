@@ -55,13 +55,29 @@ impl InterfaceMesh {
         areas
     }
 
+    /// The mesh of the ascending `vertices`, with the facets that lie among them, and the areas that they have here.
+    /// It is what a rank registers of the facets around the vertices that it owns.
+    pub fn restricted(&self, vertices: &[usize]) -> Result<Self, Error> {
+        if !vertices.is_sorted() || vertices.last().is_some_and(|&last| last >= self.vertex_count()) {
+            return Err(Error::Coupler("the vertices to keep must be ascending, and of this mesh".to_owned()));
+        }
+        let point = |vertex: &usize| &self.coordinates[self.dimensions * vertex..][..self.dimensions];
+        let kept = |facet: &[usize]| facet.iter().map(|v| vertices.binary_search(v).ok()).collect::<Option<Vec<_>>>();
+        Ok(Self {
+            dimensions: self.dimensions,
+            coordinates: vertices.iter().flat_map(point).copied().collect(),
+            facets: self.facets().filter_map(kept).flatten().collect(),
+            areas: vertices.iter().map(|&vertex| self.areas[vertex]).collect(),
+        })
+    }
+
     /// Each vertex's equal share of the facets around it; one, in a mesh without facets.
     pub fn areas(&self) -> &[f64] {
         &self.areas
     }
 
     /// Whether `other` has the same vertices, in any order.
-    pub(crate) fn matches(&self, other: &Self) -> bool {
+    pub fn matches(&self, other: &Self) -> bool {
         let (projector, spacing) = (Projector::onto_vertices(other), 1.0 / (self.dimensions - 1) as f64);
         let is_shared = |(point, area): (Point, &f64)| {
             projector.project(point).is_some_and(|found| found.distance <= 1e-8 * area.powf(spacing))

@@ -9,6 +9,8 @@
 //! This crate knows no finite elements. Fields on the interface are flat lists, vertex by vertex, in the order of
 //! [`InterfaceMesh::coordinates`].
 //!
+//! A solver on several processes implements [`Ranks`] too, and calls `Precice::on_ranks`. [`Dashpots`] needs one process.
+//!
 //! A whole program, which `cargo run --example piston` runs:
 //!
 //! ```
@@ -23,6 +25,7 @@ mod interface;
 mod mapping;
 mod participant;
 mod patch;
+mod ranks;
 mod scheme;
 mod window_loop;
 
@@ -34,5 +37,6 @@ pub use interface::{Gap, InterfaceMesh};
 pub use participant::{Condition, Frame, Participant, Step};
 pub use patch::Patch;
 pub use precice_config::{ClassicCoupling, Config, Iteration, Member, Quantity, RobinCoupling, Role, Schedule};
+pub use ranks::Ranks;
 pub use scheme::{Alone, Classic, Dashpots, Memory, Robin, Scheme, Signal, StockSolid};
 pub use window_loop::{Resumption, Window, run, run_from};

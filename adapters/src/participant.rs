@@ -92,12 +92,25 @@ pub trait Participant {
         sums.iter_mut().zip(field).enumerate().for_each(|(i, (sum, value))| *sum = areas[i / dimensions] * value);
     }
 
+    /// Sets `sums` at each vertex to the sum of a vector field over the vertices of each facet around it. A solver on
+    /// several ranks adds the facets that they share.
+    fn sum_around(&self, field: &[f64], sums: &mut [f64]) {
+        let width = self.interface().dimensions();
+        sums.fill(0.0);
+        for facet in self.interface().facets() {
+            for (&vertex, k) in facet.iter().flat_map(|vertex| (0..width).map(move |k| (vertex, k))) {
+                sums[width * vertex + k] += facet.iter().map(|other| field[width * other + k]).sum::<f64>();
+            }
+        }
+    }
+
     /// The components of the interface's velocity that another boundary condition prescribes, as indices into a field.
     fn held(&self) -> Vec<usize> {
         Vec::new()
     }
 
     /// The volume that `velocity` carries out through the deformed interface in unit time, if the solver can tell.
+    /// It is that of all ranks.
     fn outflow(&self, _velocity: &[f64]) -> f64 {
         0.0
     }

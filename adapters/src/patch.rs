@@ -28,6 +28,16 @@ impl Patch {
         Ok(Self { mesh, sources: vertices.into_iter().map(|vertex| (vertex, 1.0)).collect(), width })
     }
 
+    /// This patch at the ascending `vertices` of the interface, as a patch of the interface that is
+    /// [restricted](InterfaceMesh::restricted) to them.
+    pub fn restricted(&self, vertices: &[usize]) -> Result<Self, Error> {
+        let kept = |(own, &(source, share)): (usize, &(usize, f64))| {
+            Some((own, (vertices.binary_search(&source).ok()?, share)))
+        };
+        let (own, sources): (Vec<_>, _) = self.sources.iter().enumerate().filter_map(kept).unzip();
+        Ok(Self { mesh: self.mesh.restricted(&own)?, sources, width: self.width })
+    }
+
     /// This 2D patch as the side of a 3D slab, from z = 0 to `thickness`.
     pub fn slab(&self, thickness: f64) -> Result<Self, Error> {
         let (count, points) = (self.sources.len(), self.mesh.points());

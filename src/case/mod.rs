@@ -15,7 +15,7 @@ pub use part::{Part, describe, explain_gap};
 use precice_config::{Role, Schedule};
 use rayon::prelude::*;
 use robin_fsi_adapters::InterfaceMesh;
-use robin_fsi_common::Mode;
+use robin_fsi_common::{Mode, Team};
 use robin_fsi_input::{Error, Override, Result, all, both, read_text};
 use robin_fsi_mesh::point::{bounds, distance, show};
 pub use side::Side;
@@ -117,20 +117,32 @@ impl Case {
         let ([fluid], Some(link @ Link { robin: Some(coupling), .. })) = (&self.sides[..], &self.link) else {
             return Ok(());
         };
-        if fluid.setup.role != Role::Fluid || coupling.side(Role::Fluid).member.peer_mesh.is_some() {
+        let sees_peer = coupling.side(Role::Fluid).member.peer_mesh.is_some() && crate::ranks::team().size() == 1;
+        if fluid.setup.role != Role::Fluid || sees_peer {
             return Ok(());
         }
         let (file, changes) = (link.path.with_file_name("").join(settings_file(Role::Solid)), Change::parse_all(set)?);
         // The solid reports its own faults.
-        let Ok(solid) =
-            side::read(Role::Solid, &file, &changes).and_then(|read| Side::coupled(Role::Solid, read.0, link))
-        else {
+        let load = |document| {
+            robin_fsi_solid::load(&document, Mode::Coupled, Team::default()).map(|setup| Side {
+                document,
+                setup,
+                part: None,
+                resumed: None,
+            })
+        };
+        let Ok(solid) = side::read(Role::Solid, &file, &changes).and_then(|read| load(read.0)) else {
             return Ok(());
         };
         check_overlap(fluid, &solid).and_then(|()| check_overlap(&solid, fluid)).map_err(|error| {
             let remedy = "if another solid runs, set api-access=\"true\" on both <receive-mesh>";
             Error::new(format!("{error}\nnote: this is the solid of {}; {remedy}", file.display()))
         })
+    }
+
+    /// Whether our two sides have the same interface nodes.
+    pub fn meshes_match(&self) -> bool {
+        matches!(&self.sides[..], [fluid, solid] if fluid.setup.whole_interface.matches(&solid.setup.whole_interface))
     }
 
     /// The files that the case is read from.
@@ -226,7 +238,7 @@ pub fn extent(interface: &InterfaceMesh) -> (String, f64) {
 }
 
 fn check_overlap(side: &Side, peer: &Side) -> Result<()> {
-    let [own, other] = [side, peer].map(|side| side.setup.model.interface());
+    let [own, other] = [side, peer].map(|side| &side.setup.whole_interface);
     own.check_covers(other).map_err(|gap| {
         let ([(own, size), (other, other_size)], names) =
             ([own, other].map(extent), [side, peer].map(|side| side.setup.role.name()));

@@ -180,8 +180,7 @@ impl Casting<'_> {
             return self.with_dashpots(&coupling, settings);
         }
         let patch = |mesh: &String| {
-            let part = self.setup.patches.get(mesh).map(|facets| Patch::part(interface, facets));
-            let patch = part.unwrap_or_else(|| Ok(Patch::whole(interface))).map_err(Error::new)?;
+            let patch = self.setup.patches.get(mesh).cloned().unwrap_or_else(|| Patch::whole(interface));
             match (interface.dimensions(), member.dimensions, self.settings.thickness) {
                 (own, wanted, _) if own == wanted => Ok(patch),
                 (2, _, Some(thickness)) => patch.slab(thickness.0).map_err(Error::new),

@@ -14,6 +14,7 @@ use super::link::read_config;
 use super::part::{Casting, Part, find_classic};
 use super::{CONFIG_FILE, Link, adapter_config};
 use crate::changes::{Change, Footprint};
+use crate::ranks;
 use crate::restart::snapshot::Resumed;
 
 /// How much tighter than a coupling's tolerance the solves are by default. Their errors would stall its iteration.
@@ -68,10 +69,24 @@ pub fn config_path(document: &Document) -> Result<Option<PathBuf>> {
 }
 
 pub fn build(role: Role, document: &Document, mode: Mode) -> Result<Setup> {
-    if role == Role::Fluid { robin_fsi_fluid::load(document, mode) } else { robin_fsi_solid::load(document, mode) }
+    let load = if role == Role::Fluid { robin_fsi_fluid::load } else { robin_fsi_solid::load };
+    load(document, mode, ranks::team())
+}
+
+fn refuse_dashpots(document: &Document, coupling: Option<&Coupling>, link: &Link) -> Result<()> {
+    if link.robin.is_none() && coupling.is_some_and(|coupling| coupling.dashpots.is_some()) {
+        let error =
+            document.root().at("coupling").at("dashpots").error("a fluid on MPI ranks cannot couple to dashpots");
+        return Err(error.help("run it as one process, or use the Robin exchange or an implicit scheme"));
+    }
+    Ok(())
 }
 
 impl Side {
+    pub fn check_suits_ranks(&self, link: &Link) -> Result<()> {
+        refuse_dashpots(&self.document, self.setup.settings.coupling.as_ref(), link)
+    }
+
     pub fn alone(role: Role, mut document: Document, changes: &[Change]) -> Result<Self> {
         changes
             .iter()
@@ -93,6 +108,9 @@ impl Side {
             && !outline.solver.contains_key("tolerance")
         {
             tightened.apply(Override::set("", "solver.tolerance", &format!("{:e}", SOLVER_MARGIN * tolerance))?);
+        }
+        if ranks::team().is_distributed() {
+            refuse_dashpots(&document, Some(settings), link)?;
         }
         let place = document.root().at("coupling");
         let (setup, part) = if let Some(robin) = &link.robin {

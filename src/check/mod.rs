@@ -43,10 +43,14 @@ pub fn check(path: &Path, choice: &Choice, set: &[String]) -> Result<()> {
 
 pub fn describe(case: &Case) {
     for Side { setup, part, .. } in &case.sides {
-        let (grid, unknowns) = (&setup.grid, setup.model.state().unknowns.latest().len());
+        let (grid, unknowns) = (&setup.grid, setup.grid.whole_unknowns(&*setup.model));
         let cells = if grid.dimension == 2 { "triangles" } else { "tetrahedra" };
+        let ranks = match grid.share.team() {
+            team if team.size() > 1 => format!(" on {} ranks", team.size()),
+            _ => String::new(),
+        };
         let part = part.as_ref().map_or(String::new(), |part| format!("; as {}, it {}", part.member.name, part.about));
-        say(format!("{}: {} {cells}, {unknowns} unknowns{part}", setup.role.name(), grid.cell_count));
+        say(format!("{}: {} {cells}, {unknowns} unknowns{ranks}{part}", setup.role.name(), grid.share.whole_cells));
     }
     for external in &case.externals {
         say(format!("{}: {}", external.role.name(), external.folder.join("run.sh").display()));

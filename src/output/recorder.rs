@@ -6,14 +6,15 @@ use std::time::Instant;
 
 use precice_config::Role;
 use robin_fsi_adapters::Window;
-use robin_fsi_common::{Grid, Model, Series, Setup};
+use robin_fsi_common::{Grid, Model, Series, Setup, agree};
 use robin_fsi_input::{Error, Result};
 
 use super::history::SideHistory;
-use super::summary::{SideSummary, Splitting, Status};
+use super::summary::{Communication, SideSummary, Splitting, Status};
 use super::table::Table;
 use super::vtu::VtuSeries;
 use super::{Folder, file_name};
+use crate::ranks::team;
 use crate::timeline::Timeline;
 
 /// How many frames a run writes unless its settings say otherwise.
@@ -119,7 +120,7 @@ impl Recorder {
             self.write_frame(model)?;
         }
         if window.index == self.timeline.start.window {
-            return self.history.start(self.has_signal);
+            return agree(team(), self.history.start(self.has_signal));
         }
         let lines = self.lines.iter_mut().filter(|line| is_due(line.0.every.unwrap_or(self.frame_interval)));
         let mut is_derived = false;
@@ -131,15 +132,18 @@ impl Recorder {
             if is_needed && !std::mem::replace(&mut is_derived, true) {
                 model.derive();
             }
-            sample(series, table, window.time, is_line, model)?;
+            sample(series, table, window.time, is_line, model);
         }
         for (index, table) in self.forces.iter_mut().enumerate() {
-            add_row(table, window.time, &model.total_force(index)[..self.grid.dimension])?;
+            add_row(table, window.time, &model.total_force(index)[..self.grid.dimension]);
         }
         for (index, table) in self.flows.iter_mut().enumerate() {
-            add_row(table, window.time, &model.flow(index))?;
+            add_row(table, window.time, &model.flow(index));
         }
-        self.history.add(window, model.work(), model.ledger())
+        let (ledger, sampled) =
+            (model.ledger(), self.probes.iter_mut().chain(&mut self.lines).map(|series| &mut series.1));
+        let written = sampled.chain(&mut self.forces).chain(&mut self.flows).try_for_each(Table::flush);
+        agree(team(), written.and_then(|()| self.history.add(window, model.work(), ledger)))
     }
 
     pub fn write_frame(&mut self, model: &mut dyn Model) -> Result<()> {
@@ -174,6 +178,9 @@ impl Recorder {
         status: Status,
         ending: &Result<BTreeMap<String, f64>>,
     ) -> Result<()> {
+        if !team().leads() {
+            return Ok(());
+        }
         let totals = self.totals(model);
         let summary = SideSummary {
             status,
@@ -181,8 +188,9 @@ impl Recorder {
             windows: self.last.index,
             time: self.last.time,
             robin: self.last.robin,
-            cells: self.grid.cell_count,
-            unknowns: model.state().unknowns.latest().len(),
+            cells: self.grid.share.whole_cells,
+            unknowns: self.grid.whole_unknowns(model),
+            communication: team().0.map(Communication::of),
             method: if model.work().is_iterative { "iterative" } else { "direct" }.to_owned(),
             solves: totals.solves as usize,
             iterations: totals.iterations as usize,
@@ -200,21 +208,26 @@ impl Recorder {
     }
 }
 
-fn add_row(table: &mut Table, time: f64, values: &[f64]) -> Result<()> {
+fn add_row(table: &mut Table, time: f64, values: &[f64]) {
     table.rounded(time);
     values.iter().for_each(|value| table.number(value));
     table.end_row();
-    table.flush()
 }
 
-fn sample(series: &Series, table: &mut Table, time: f64, with_position: bool, model: &dyn Model) -> Result<()> {
+fn sample(series: &Series, table: &mut Table, time: f64, with_position: bool, model: &dyn Model) {
+    let mut values = Vec::with_capacity(series.stations.len() * series.columns.len());
+    for station in &series.stations {
+        let value = |(_, field, component): &(String, usize, usize)| {
+            model.field(*field).map(|field| station.value(&field, *component))
+        };
+        values.extend(series.columns.iter().filter_map(value));
+    }
+    team().sum_each(&mut values);
+    let mut values = values.into_iter();
     for station in &series.stations {
         table.rounded(time);
         station.position.iter().filter(|_| with_position).for_each(|&coordinate| table.rounded(coordinate));
-        for (_, field, component) in &series.columns {
-            model.field(*field).iter().for_each(|field| table.number(station.value(field, *component)));
-        }
+        values.by_ref().take(series.columns.len()).for_each(|value| table.number(value));
         table.end_row();
     }
-    table.flush()
 }

@@ -6,11 +6,13 @@ use std::path::Path;
 use precice_config::{Iteration, Role};
 use robin_fsi_common::settings::RobinParameter;
 use robin_fsi_input::{Error, Result};
+use robin_fsi_solvers::ranks::World;
 use serde::{Deserialize, Serialize};
 
 use super::verdict::Circumstances;
 use super::{Folder, write_whole};
 use crate::case::Case;
+use crate::ranks::Split;
 
 pub const FILE: &str = "summary.json";
 /// The version of the output folder's layout.
@@ -45,6 +47,8 @@ pub struct SideSummary {
     pub most_solves: u32,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub splitting: Option<Splitting>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub communication: Option<Communication>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub errors: BTreeMap<String, f64>,
 }
@@ -55,6 +59,33 @@ pub struct Splitting {
     pub velocity_mismatch: f64,
     pub traction_mismatch: f64,
     pub best_robin: f64,
+}
+
+/// That of the leading rank, since this process started.
+#[derive(Serialize, Deserialize)]
+pub struct Communication {
+    ranks: usize,
+    reductions: u64,
+    halo_exchanges: u64,
+    halo_messages: u64,
+    halo_bytes: u64,
+    petsc_solves: u64,
+    petsc_seconds: f64,
+}
+
+impl Communication {
+    pub fn of(world: &dyn World) -> Self {
+        let traffic = world.traffic();
+        Self {
+            ranks: world.size(),
+            reductions: traffic.reductions,
+            halo_exchanges: traffic.exchanges,
+            halo_messages: traffic.messages,
+            halo_bytes: 8 * traffic.numbers,
+            petsc_solves: traffic.global_solves,
+            petsc_seconds: traffic.global_seconds,
+        }
+    }
 }
 
 impl SideSummary {
@@ -91,6 +122,8 @@ pub struct Summary {
     #[serde(skip)]
     roles: Vec<Role>,
     #[serde(skip)]
+    pub split: Option<Split>,
+    #[serde(skip)]
     circumstances: Circumstances,
     /// The likely cause of a failure, if one was foreseen.
     #[serde(skip)]
@@ -117,6 +150,7 @@ impl Summary {
             corrections: if let Iteration::Corrections(corrections) = iteration { corrections } else { 0 },
             tolerance: if let Iteration::Converged { tolerance, .. } = iteration { Some(tolerance) } else { None },
             best_robin: None,
+            split: None,
             warning: case.added_mass_warning(),
             verdict: Vec::new(),
             circumstances: Circumstances { iteration, is_tuned },
@@ -148,6 +182,9 @@ impl Summary {
         if let Some(fluid) = self.sides.get(Role::Fluid.name()) {
             self.best_robin = fluid.splitting.map(|splitting| splitting.best_robin);
             self.verdict = self.circumstances.verdict(fluid);
+        }
+        if let (Some(split), [fluid, solid]) = (self.split, &self.sides.values().collect::<Vec<_>>()[..]) {
+            self.verdict.push(split.advice([fluid.solver_seconds, solid.solver_seconds]));
         }
         let failed = self.sides.values().filter(|side| side.status == Status::Failed).min_by_key(|side| side.windows);
         self.error = failed.and_then(|side| side.error.clone()).or(outcome.err().map(|error| error.to_string()));

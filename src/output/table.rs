@@ -10,7 +10,8 @@ use super::folder::{create, unwritable};
 /// A CSV file of numbers that grows by whole rows.
 pub struct Table {
     path: PathBuf,
-    file: File,
+    /// Only the leading rank has one.
+    file: Option<File>,
     /// The bytes that are safely in the file, and the rows that are not yet.
     length: u64,
     pending: String,
@@ -19,6 +20,9 @@ pub struct Table {
 impl Table {
     /// Starts the file, or goes on with one that a restarted run has left.
     pub fn open<'a>(path: PathBuf, titles: impl IntoIterator<Item = &'a str>) -> Result<Self> {
+        if !crate::ranks::team().leads() {
+            return Ok(Self { path, file: None, length: 0, pending: String::new() });
+        }
         let (pending, mut found) = (titles.into_iter().collect::<Vec<_>>().join(",") + "\n", String::new());
         let file = File::options()
             .read(true)
@@ -31,13 +35,14 @@ impl Table {
             return Err(Error::in_file(&path, format!("has other columns than {}", pending.trim_end()))
                 .help("restart with the fields and the scheme that the run had, or move this file away"));
         }
-        let mut table = Self { path, file, length, pending: if length > 0 { String::new() } else { pending } };
+        let mut table =
+            Self { path, file: Some(file), length, pending: if length > 0 { String::new() } else { pending } };
         table.flush().map(|()| table)
     }
 
     /// Makes its rows outlast a power cut.
     pub fn sync(&self) -> Result<()> {
-        self.file.sync_data().map_err(unwritable(&self.path))
+        self.file.iter().try_for_each(File::sync_data).map_err(unwritable(&self.path))
     }
 
     /// Adds a number, with all its digits.
@@ -62,9 +67,11 @@ impl Table {
     }
 
     pub fn flush(&mut self) -> Result<()> {
-        let written = self.file.write_all(self.pending.as_bytes());
-        // A full disk may have taken half a row.
-        written.inspect_err(|_| drop(self.file.set_len(self.length))).map_err(unwritable(&self.path))?;
+        if let Some(file) = &mut self.file {
+            // A full disk may have taken half a row.
+            let written = file.write_all(self.pending.as_bytes()).inspect_err(|_| drop(file.set_len(self.length)));
+            written.map_err(unwritable(&self.path))?;
+        }
         self.length += self.pending.len() as u64;
         self.pending.clear();
         Ok(())

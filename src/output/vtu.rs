@@ -1,4 +1,5 @@
 //! A series of VTK files with quadratic cells, in the deformed position, and the PVD file that lists them.
+//! On MPI ranks, a frame is a PVTU file and a folder with the piece of each.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -7,7 +8,7 @@ use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
 use quick_xml::Writer;
 use quick_xml::events::BytesDecl;
-use robin_fsi_common::{Field, Grid, Model};
+use robin_fsi_common::{Field, Grid, Model, agree};
 use robin_fsi_input::Result;
 
 use super::folder::{unwritable, write_with};
@@ -15,6 +16,8 @@ use super::vtu_reader::read_series;
 
 pub const QUADRATIC_TRIANGLE: u8 = 22;
 const QUADRATIC_TETRAHEDRON: u8 = 24;
+/// The array of a piece that gives each point's number in the whole mesh.
+pub const NODE_NUMBERS: &str = "node";
 
 pub struct VtuSeries {
     folder: PathBuf,
@@ -31,7 +34,7 @@ impl VtuSeries {
 
     pub fn discard_after(mut self, window: u64) -> Result<()> {
         let number =
-            |file: &str| file.strip_prefix(self.name)?.strip_prefix('-')?.split_once(".vtu")?.0.parse::<u64>().ok();
+            |file: &str| file.strip_prefix(self.name)?.strip_prefix('-')?.split('.').next()?.parse::<u64>().ok();
         let is_later = |file: &str| number(file).is_some_and(|number| number > window);
         if self.frames.extract_if(.., |frame| is_later(&frame.1)).count() > 0 {
             self.write_list()?;
@@ -39,19 +42,34 @@ impl VtuSeries {
         let files = std::fs::read_dir(&self.folder).into_iter().flatten().flatten();
         let mut later =
             files.filter(|entry| entry.file_name().to_str().is_some_and(is_later)).map(|entry| entry.path());
-        later.try_for_each(|path| std::fs::remove_file(&path).map_err(unwritable(&path)))
+        later.try_for_each(|path| {
+            if path.is_dir() { std::fs::remove_dir_all(&path) } else { std::fs::remove_file(&path) }
+                .map_err(unwritable(&path))
+        })
     }
 
     pub fn add(&mut self, window: u64, time: f64, grid: &Grid, model: &dyn Model) -> Result<()> {
-        let file = format!("{}-{window:06}.vtu", self.name);
+        let (stem, team) = (format!("{}-{window:06}", self.name), grid.share.team());
+        let file = format!("{stem}.{}", if team.is_distributed() { "pvtu" } else { "vtu" });
         if self.frames.last().is_some_and(|frame| frame.1 == file) {
             return Ok(());
         }
-        write_with(&self.folder.join(&file), |out| document(out, "UnstructuredGrid", |xml| piece(xml, grid, model)))?;
+        let of_rank = |rank: usize| format!("{stem}/{rank}.vtu");
+        let own = self.folder.join(if team.is_distributed() { of_rank(team.rank()) } else { file.clone() });
+        agree(team, write_with(&own, |out| document(out, "UnstructuredGrid", |xml| piece(xml, grid, model))))?;
         // A steady solve has the time of its initial state, and replaces it.
         self.frames.pop_if(|frame| frame.0 == time);
-        self.frames.push((time, file));
-        self.write_list()
+        self.frames.push((time, file.clone()));
+        let list = || {
+            if team.is_distributed() {
+                let pieces = (0..team.size()).map(of_rank);
+                write_with(&self.folder.join(file), |out| {
+                    document(out, "PUnstructuredGrid", |xml| index(xml, model, pieces))
+                })?;
+            }
+            self.write_list()
+        };
+        agree(team, if team.leads() { list() } else { Ok(()) })
     }
 
     fn write_list(&self) -> Result<()> {
@@ -82,6 +100,21 @@ fn element<W: Write>(
     xml.create_element(name).with_attributes(attributes.iter().copied()).write_inner_content(content).map(drop)
 }
 
+fn index<W: Write>(xml: &mut Writer<W>, model: &dyn Model, mut pieces: impl Iterator<Item = String>) -> io::Result<()> {
+    let declare = |xml: &mut Writer<W>, [name, kind, components]: [&str; 3]| {
+        let attributes = [("Name", name), ("type", kind), ("NumberOfComponents", components)];
+        xml.create_element("PDataArray").with_attributes(attributes).write_empty().map(drop)
+    };
+    element(xml, "PPointData", &[], |xml| {
+        model
+            .fields()
+            .try_for_each(|field| declare(xml, [field.name, "Float64", if field.is_vector { "3" } else { "1" }]))?;
+        declare(xml, [NODE_NUMBERS, "Int32", "1"])
+    })?;
+    element(xml, "PPoints", &[], |xml| declare(xml, ["Points", "Float64", "3"]))?;
+    pieces.try_for_each(|file| xml.create_element("Piece").with_attribute(("Source", &*file)).write_empty().map(drop))
+}
+
 fn piece<W: Write>(xml: &mut Writer<W>, grid: &Grid, model: &dyn Model) -> io::Result<()> {
     let (dimension, nodes, cells) = (grid.dimension, grid.node_ends.len(), grid.cell_count);
     // VTK's vectors have three components.
@@ -98,7 +131,13 @@ fn piece<W: Write>(xml: &mut Writer<W>, grid: &Grid, model: &dyn Model) -> io::R
                     let mean = |[a, b]: [u32; 2]| (values[a as usize] + values[b as usize]) / 2.0;
                     array(xml, [name, "Float64", "1"], nodes, |node| mean(grid.node_ends[node]).to_le_bytes())
                 }
-            })
+            })?;
+            if grid.share.team().is_distributed() {
+                array(xml, [NODE_NUMBERS, "Int32", "1"], nodes, |node| {
+                    (grid.share.whole_number(node) as u32).to_le_bytes()
+                })?;
+            }
+            Ok(())
         })?;
         element(xml, "Points", &[], |xml| {
             let moved = |index| padded(&grid.coordinates, index) + padded(&model.state().displacement.latest, index);

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::packed;
 use super::section::{Plane, Section};
 use crate::output::Folder;
-use crate::output::vtu_reader::{Frame, read_series};
+use crate::output::vtu_reader::{Frame, pieces, read_series};
 
 /// Of one side, before base64 adds a third.
 const MOST_BYTES: usize = 2_400_000;
@@ -29,7 +29,8 @@ pub fn of_sides(out: &Folder, roles: &[Role]) -> Result<Vec<Value>> {
         let plane = *shared.get_or_insert_with(|| Plane::through(&nodes, first.dimension));
         let section = Section::new(&first, &nodes, plane);
 
-        let affordable = (MOST_BYTES_READ / path.metadata().map_or(1, |data| data.len().max(1))) as usize;
+        let bytes: u64 = pieces(&path)?.iter().flat_map(|piece| piece.metadata()).map(|data| data.len()).sum();
+        let affordable = (MOST_BYTES_READ / bytes.max(1)) as usize;
         let fitting = MOST_BYTES / ((4 + first.fields.len()) * section.spots.len()).max(1);
         let count = fitting.min(affordable).clamp(2, MOST_FRAMES).min(series.len());
         let frame = |index: usize| {

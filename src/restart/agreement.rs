@@ -8,11 +8,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use robin_fsi_common::agree;
 use robin_fsi_common::settings::Output;
 use robin_fsi_input::Result;
 
 use super::interrupt;
 use crate::output::{create, unwritable};
+use crate::ranks::team;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Call {
@@ -44,7 +46,9 @@ pub fn clear(folder: &Path) {
 impl Agreement {
     /// Call this before the sides meet.
     pub fn new(venue: Venue, settings: &Output) -> Self {
-        clear(&venue.folder);
+        if team().leads() {
+            clear(&venue.folder);
+        }
         let (seconds, every) = (settings.checkpoint_seconds.0, settings.checkpoint_every.map(|every| every.0));
         Self { venue, seconds, every, last: Instant::now(), made: VecDeque::new() }
     }
@@ -56,6 +60,13 @@ impl Agreement {
     /// What has been called for after `window`. This side may call for the next, which spans these `times`.
     pub fn after(&mut self, window: u64, times: [f64; 2]) -> Result<Option<Call>> {
         interrupt::listen(self.venue.is_supervised);
+        let must_stop = !team().all(!interrupt::is_asked());
+        let due = agree(team(), if team().leads() { self.decide(window, times, must_stop) } else { Ok(None) })?;
+        let calls = [None, Some(Call::Write), Some(Call::WriteAndStop)];
+        Ok(calls[team().largest(calls.iter().position(|&call| call == due).unwrap_or(0) as f64) as usize])
+    }
+
+    fn decide(&mut self, window: u64, times: [f64; 2], must_stop: bool) -> Result<Option<Call>> {
         let due = [Call::WriteAndStop, Call::Write].into_iter().find(|&call| self.path(call, window).exists());
         if due.is_some() {
             self.last = Instant::now();
@@ -65,7 +76,7 @@ impl Agreement {
         }
         let passed = |every: f64| times.map(|time| (time / every * (1.0 + 1e-12)).floor());
         let call = match self.every.map(passed) {
-            _ if interrupt::is_asked() => Call::WriteAndStop,
+            _ if must_stop => Call::WriteAndStop,
             Some([before, after]) if after > before => Call::Write,
             _ if self.last.elapsed().as_secs_f64() >= self.seconds => Call::Write,
             _ => return Ok(due),

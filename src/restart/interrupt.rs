@@ -1,4 +1,4 @@
-//! Ctrl-C and SIGTERM, which ask a run to stop at a checkpoint.
+//! Ctrl-C, SIGTERM and SIGUSR1, which ask a run to stop at a checkpoint. MPI launchers pass on only the last.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock, Once};
@@ -20,6 +20,8 @@ pub fn listen(is_supervised: bool) {
             drop((!is_supervised).then(|| flag::register_conditional_shutdown(signal, STATUS.into(), ASKED.clone())));
             drop(flag::register(signal, ASKED.clone()));
         }
+        #[cfg(unix)]
+        drop(flag::register(signal_hook::consts::SIGUSR1, ASKED.clone()));
     });
 }
 

@@ -2,6 +2,7 @@
 
 pub mod agreement;
 mod archive;
+mod gathering;
 pub mod interrupt;
 mod shelf;
 pub mod snapshot;

@@ -1,6 +1,7 @@
 //! A participant's whole state, to and from an archive.
 //!
-//! Fields are stored with the positions of their nodes, so they do not depend on how nodes are numbered.
+//! Fields are stored with the positions of their nodes, so they depend neither on how nodes are numbered
+//! nor on how ranks share them.
 
 use robin_fsi_adapters::{Memory, Resumption, Window};
 use robin_fsi_common::{Grid, Model, Motion, Setup};
@@ -10,6 +11,7 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use super::archive::Archive;
+use super::gathering::Gathering;
 use crate::output::Totals;
 
 /// What a side goes on from, beside the state that its model has been given.
@@ -18,7 +20,7 @@ pub struct Resumed {
     pub totals: Totals,
 }
 
-/// `outlets` are the names of the Windkessels' boundaries.
+/// `outlets` are the names of the Windkessels' boundaries. Only the leader's archive has the fields.
 pub fn take(
     model: &dyn Model,
     grid: &Grid,
@@ -36,34 +38,45 @@ pub fn take(
     ];
     numbers.into_iter().for_each(|(name, value)| archive.add(name, &[value]));
     totals.slots().into_iter().for_each(|(name, value)| archive.add(format!("totals/{name}"), &[*value]));
-    archive.add("nodes", &grid.coordinates);
-    archive.add("interface", model.interface().coordinates());
+    let (width, share) = (grid.dimension, &grid.share);
+    let (nodes, vertices) =
+        (Gathering::new(share, 0..grid.node_ends.len()), Gathering::new(share, 0..grid.vertex_count));
+    let on_interface = || grid.interface.iter().map(|&node| node as usize);
+    let interface = Gathering::new(share, on_interface());
+    let coupled = Gathering::new(share, on_interface().filter(|&node| share.halo.owns(node)));
+    archive.add("nodes", &nodes.gather(&grid.coordinates, width));
+    archive.add("interface", &coupled.gather(model.interface().coordinates(), width));
     for (suffix, unknowns, [displacement, trace]) in [
         ("", state.unknowns.latest(), [&state.displacement.latest, &state.trace.latest]),
         ("/change", state.unknowns.change(), [&state.displacement.change, &state.trace.change]),
     ] {
         let (velocity, pressure) = unknowns.split_at(grid.coordinates.len());
-        let fields = [("velocity", velocity), ("pressure", pressure), ("displacement", displacement), ("trace", trace)];
-        fields.into_iter().for_each(|(name, values)| archive.add(format!("{name}{suffix}"), values));
+        archive.add(format!("velocity{suffix}"), &nodes.gather(velocity, width));
+        archive.add(format!("pressure{suffix}"), &vertices.gather(pressure, pressure.len() / grid.vertex_count));
+        archive.add(format!("displacement{suffix}"), &nodes.gather(displacement, width));
+        archive.add(format!("trace{suffix}"), &interface.gather(trace, width));
     }
     for (index, name) in outlets.iter().enumerate() {
         archive.add(format!("outlet/{name}"), &[state.outlets.latest[index], state.outlets.change[index]]);
     }
     memory.numbers.iter().for_each(|(name, value)| archive.add(format!("scheme/number/{name}"), &[*value]));
-    memory.fields.iter().for_each(|(name, values)| archive.add(format!("scheme/field/{name}"), values));
+    memory
+        .fields
+        .iter()
+        .for_each(|(name, values)| archive.add(format!("scheme/field/{name}"), &coupled.gather(values, width)));
     archive
 }
 
-/// For each of the points `wanted`, the number of the same point among `stored`.
-fn find_points(wanted: &[f64], stored: &[f64], dimension: usize) -> Option<Vec<usize>> {
+/// For each of the points `wanted`, the number of the same point among `stored`, which must be `count`.
+fn find_points(wanted: &[f64], stored: &[f64], count: usize, dimension: usize) -> Option<Vec<usize>> {
     let points = |flat: &[f64]| -> Vec<[f64; 3]> {
         flat.chunks(dimension).map(|point| std::array::from_fn(|k| point.get(k).copied().unwrap_or(0.0))).collect()
     };
-    if wanted.len() != stored.len() || !stored.iter().all(|x| x.abs() < 1e100) {
+    if count * dimension != stored.len() || !stored.iter().all(|x| x.abs() < 1e100) {
         return None;
     }
     let (wanted, stored) = (points(wanted), points(stored));
-    let [low, high] = bounds(wanted.iter().copied());
+    let [low, high] = bounds(stored.iter().copied());
     let is_same = |a: [f64; 3], b: [f64; 3]| distance(a, b) <= 1e-9 * distance(low, high);
     if wanted.iter().zip(&stored).all(|(&a, &b)| is_same(a, b)) {
         return Some((0..wanted.len()).collect());
@@ -76,14 +89,18 @@ fn find_points(wanted: &[f64], stored: &[f64], dimension: usize) -> Option<Vec<u
 
 /// Gives the participant the state in `archive`. `None` if that is of another mesh.
 pub fn restore(setup: &mut Setup, archive: &Archive) -> Option<Resumed> {
-    let (Setup { grid, model, outlets, .. }, mut totals) = (setup, Totals::default());
-    let nodes = find_points(&grid.coordinates, archive.list("nodes"), grid.dimension)?;
+    let (Setup { grid, model, outlets, whole_interface, .. }, mut totals) = (setup, Totals::default());
+    let nodes = find_points(&grid.coordinates, archive.list("nodes"), grid.share.whole_nodes, grid.dimension)?;
     let gather = |values: &[f64], points: &[usize], width: usize| -> Option<Vec<f64>> {
         let parts: Option<Vec<&[f64]>> =
             points.iter().map(|point| values.get(width * point..width * (point + 1))).collect();
         parts.map(|parts| parts.concat())
     };
-    let interface = find_points(model.interface().coordinates(), archive.list("interface"), grid.dimension)?;
+    let on_interface =
+        |wanted: &[f64]| find_points(wanted, archive.list("interface"), whole_interface.vertex_count(), grid.dimension);
+    let own: Vec<usize> = grid.interface.iter().map(|&node| node as usize).collect();
+    let interface = on_interface(&gather(&grid.coordinates, &own, grid.dimension)?)?;
+    let coupled = on_interface(model.interface().coordinates())?;
     let mut state = model.state().clone();
     let vertices = &nodes[..state.unknowns.latest().len() - grid.coordinates.len()];
     let [latest, change] = ["", "/change"].map(|suffix| {
@@ -108,7 +125,7 @@ pub fn restore(setup: &mut Setup, archive: &Archive) -> Option<Resumed> {
         .numbers
         .extend(archive.under("scheme/number/").filter_map(|(name, list)| Some((name.to_owned(), *list.first()?))));
     for (name, values) in archive.under("scheme/field/") {
-        memory.fields.insert(name.to_owned(), gather(values, &interface, grid.dimension)?);
+        memory.fields.insert(name.to_owned(), gather(values, &coupled, grid.dimension)?);
     }
     totals.slots().into_iter().for_each(|(name, value)| *value = archive.number(&format!("totals/{name}")));
     model.resume(&state);
@@ -125,7 +142,7 @@ mod tests {
     #[test]
     fn points_are_found_in_any_order_but_not_elsewhere() {
         let square = [0.0, 0.0, 1.0, 0.0, 1.0, 1.0];
-        assert_eq!(find_points(&square, &[1.0, 1.0, 1e-13, 0.0, 1.0, 0.0], 2), Some(vec![1, 2, 0]));
-        assert_eq!(find_points(&square, &[1.0, 1.0, 1e-6, 0.0, 1.0, 0.0], 2), None);
+        assert_eq!(find_points(&square, &[1.0, 1.0, 1e-13, 0.0, 1.0, 0.0], 3, 2), Some(vec![1, 2, 0]));
+        assert_eq!(find_points(&square, &[1.0, 1.0, 1e-6, 0.0, 1.0, 0.0], 3, 2), None);
     }
 }

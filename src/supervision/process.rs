@@ -1,6 +1,6 @@
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
@@ -14,18 +14,36 @@ pub struct Process {
     pub title: String,
     pub log: PathBuf,
     child: Child,
+    is_launcher: bool,
 }
 
 impl Process {
     /// `prepare` adds the arguments and the folder.
     pub fn start(title: String, log: PathBuf, prepare: impl FnOnce(&mut Command)) -> Result<Self> {
-        let start = || {
-            let (mut command, output) = (Command::new(std::env::current_exe()?), File::create(&log)?);
-            prepare(&mut command);
-            command.stdin(Stdio::piped()).stdout(output.try_clone()?).stderr(output).spawn()
-        };
-        let child = start().map_err(|cause| Error::new(format!("cannot start {title}: {cause}")))?;
-        Ok(Self { title, log, child })
+        Self::launch(title, log, |_| None, prepare)
+    }
+
+    /// The same through the launcher, if any, that `wrap` gives for this program.
+    pub fn launch(
+        title: String,
+        log: PathBuf,
+        wrap: impl FnOnce(&Path) -> Option<Command>,
+        prepare: impl FnOnce(&mut Command),
+    ) -> Result<Self> {
+        let unstartable = |cause| Error::new(format!("cannot start {title}: {cause}"));
+        let program = std::env::current_exe().map_err(unstartable)?;
+        let launcher = wrap(&program);
+        let (is_launcher, mut command) = (launcher.is_some(), launcher.unwrap_or_else(|| Command::new(program)));
+        prepare(&mut command);
+        let output = File::create(&log).map_err(unstartable)?;
+        command.stdin(Stdio::piped()).stdout(output.try_clone().map_err(unstartable)?).stderr(output);
+        let child = command.spawn().map_err(|cause| match unstartable(cause) {
+            error if is_launcher => {
+                error.help(format!("install `{}`, or name another --launcher", command.get_program().display()))
+            }
+            error => error,
+        })?;
+        Ok(Self { title, log, child, is_launcher })
     }
 
     pub fn status(&mut self) -> Option<ExitStatus> {
@@ -36,7 +54,8 @@ impl Process {
         #[cfg(unix)]
         if self.status().is_none() {
             use rustix::process::{Pid, Signal, kill_process};
-            let _ = kill_process(Pid::from_child(&self.child), Signal::TERM);
+            let _ =
+                kill_process(Pid::from_child(&self.child), if self.is_launcher { Signal::USR1 } else { Signal::TERM });
         }
     }
 

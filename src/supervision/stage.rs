@@ -10,6 +10,7 @@ use robin_fsi_input::{Error, Result};
 use super::{Process, addresses, watch};
 use crate::case::{CONFIG_FILE, Case, External, settings_file};
 use crate::output::{Folder, unwritable};
+use crate::ranks::Launcher;
 
 /// For a preCICE with Open MPI. It would spend a quarter of a second looking for networks that it does not use, and two
 /// processes that make its session folder at once may fail to start.
@@ -23,13 +24,13 @@ pub enum Stage {
 }
 
 impl Stage {
-    pub fn choose(case: &mut Case, must_copy: bool) -> Result<Self> {
+    pub fn choose(case: &mut Case, must_copy: bool, has_ranks: bool) -> Result<Self> {
         let Some(link) = &mut case.link else { return Ok(Self::Copy) };
         if must_copy || case.externals.is_empty() || link.changed {
             // The copies of the participants are folders side by side.
             link.config.set_exchange_directory("..");
             // Then they know, as embedded ones do, whether their meshes match.
-            if link.robin.is_some() && case.externals.is_empty() {
+            if link.robin.is_some() && case.externals.is_empty() && !has_ranks {
                 link.config.grant_mesh_access();
             }
             return Ok(Self::Copy);
@@ -55,6 +56,7 @@ impl Stage {
         out: &Folder,
         threads: impl Fn(Role) -> usize,
         wait: Option<NonZeroU32>,
+        launcher: Option<&Launcher>,
     ) -> Result<()> {
         let out_path = absolute(out.path()).map_err(unwritable(out.path()))?;
         if let Self::Copy = self {
@@ -62,15 +64,18 @@ impl Stage {
         }
         let (mut processes, mut roles) = (Vec::new(), Vec::new());
         let (timeline, rest) = (case.timeline(), crate::restart::write_config(&case, out)?);
+        let meshes_match = launcher.is_some() && case.meshes_match();
         for side in case.sides {
             let role = side.setup.role;
             let file = Folder::shared(&out_path).case().join(settings_file(role));
-            processes.push(Process::start(format!("the {}", role.name()), out.log(role.name()), |command| {
+            let wrap = |program: &Path| launcher?.command(role, program);
+            processes.push(Process::launch(format!("the {}", role.name()), out.log(role.name()), wrap, |command| {
                 command
                     .args([role.name(), "--supervised", "--threads", &threads(role).to_string(), "--out"])
                     .args([&out_path, &file]);
                 command.args(wait.map(|seconds| format!("--wait={seconds}")));
-                if case.externals.is_empty() {
+                command.args(meshes_match.then_some("--meshes-match"));
+                if case.externals.is_empty() && launcher.and_then(|launcher| launcher.split.of(role)).is_none() {
                     command.envs(OPEN_MPI.into_iter().filter(|setting| std::env::var_os(setting.0).is_none()));
                 }
                 if let Some(config) = &rest {

@@ -13,7 +13,8 @@ pub use vigil::Vigil;
 
 #[cfg(feature = "precice")]
 pub use self::precice::Precice;
-use crate::{Error, Step};
+use crate::ranks::OneRank;
+use crate::{Error, Ranks, Step};
 
 /// What follows a solve.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -66,6 +67,11 @@ pub trait Coupler {
     /// Whether both sides are known to have the same vertices.
     fn meshes_match(&self) -> bool {
         false
+    }
+
+    /// The processes of this side.
+    fn ranks(&self) -> &dyn Ranks {
+        &OneRank
     }
 
     /// Names what the solver does from now on, for profiling.

@@ -3,12 +3,14 @@ use std::path::Path;
 use precice_config::{Member, Windows};
 
 use super::{At, Coupler, Outcome, Vigil};
-use crate::{Error, InterfaceMesh, Step};
+use crate::ranks::OneRank;
+use crate::{Error, InterfaceMesh, Ranks, Step};
 
 /// One participant's end of a coupling through the preCICE library.
 pub struct Precice {
     library: precice::Participant,
     member: Member,
+    ranks: Box<dyn Ranks>,
     meshes: Vec<(InterfaceMesh, Vec<precice::VertexID>)>,
     longest_step: f64,
     /// The time at the start of the window and now, and the step ahead with its length as preCICE has it.
@@ -40,11 +42,24 @@ impl From<precice::Error> for Error {
 impl Precice {
     /// Registers `meshes`, one for each that `member` provides. `member` must come from the file `config`.
     pub fn new(config: &Path, member: &Member, meshes: &[&InterfaceMesh]) -> Result<Self, Error> {
+        Self::on_ranks(config, member, meshes, Box::new(OneRank))
+    }
+
+    /// The same for one of several `ranks`, with the vertices that it owns. They must be all of `MPI_COMM_WORLD`.
+    pub fn on_ranks(
+        config: &Path,
+        member: &Member,
+        meshes: &[&InterfaceMesh],
+        ranks: Box<dyn Ranks>,
+    ) -> Result<Self, Error> {
+        // Looking at the peer's whole mesh would bring all its data to every rank, in every window.
+        let mut member = member.clone();
+        member.peer_mesh.take_if(|_| ranks.count() > 1);
         if meshes.len() != member.meshes.len() {
             return Err(Error::Coupler(format!("{} provides {} meshes", member.name, member.meshes.len())));
         }
         let config = config.to_str().ok_or_else(|| Error::Coupler(format!("{} is not UTF-8", config.display())))?;
-        let mut library = precice::Participant::new(&member.name, config, 0, 1)?;
+        let mut library = precice::Participant::new(&member.name, config, ranks.index() as i32, ranks.count() as i32)?;
         let register = |(name, &mesh): (&String, &&InterfaceMesh)| {
             let mut vertices = vec![0; mesh.vertex_count()];
             library.set_mesh_vertices(name, mesh.coordinates(), &mut vertices)?;
@@ -66,7 +81,8 @@ impl Precice {
         Ok(Self {
             phase: Phase::Starting(library.requires_initial_data()?),
             library,
-            member: member.clone(),
+            member,
+            ranks,
             meshes,
             longest_step: f64::INFINITY,
             window_start: 0.0,
@@ -83,6 +99,13 @@ impl Precice {
     #[must_use]
     pub fn with_longest_step(mut self, step: f64) -> Self {
         self.longest_step = step;
+        self
+    }
+
+    /// Tells it that both sides have the same vertices, which it cannot see on several ranks.
+    #[must_use]
+    pub fn with_matching_meshes(mut self, meshes_match: bool) -> Self {
+        self.meshes_match = meshes_match;
         self
     }
 
@@ -143,7 +166,7 @@ impl Precice {
 
     /// A peer that reads nothing from this side may have run ahead and finished.
     fn peer_has_died(&self) -> bool {
-        self.member.sends && self.vigil.peer_has_gone()
+        self.member.sends && self.ranks.any([self.vigil.peer_has_gone()])[0]
     }
 
     fn advance_library(&mut self, length: f64) -> Result<Outcome, Error> {
@@ -156,10 +179,13 @@ impl Precice {
             return Err(Error::PeerStopped);
         }
         let advanced = self.vigil.during(|| self.library.advance(length));
-        if (advanced.is_err() || self.library.is_coupling_ongoing()?) && self.peer_has_died() {
+        // After an error the other ranks may still be held in the library, and cannot be asked.
+        advanced.map_err(|error| {
+            if self.member.sends && self.vigil.peer_has_gone() { Error::PeerStopped } else { error.into() }
+        })?;
+        if self.library.is_coupling_ongoing()? && self.peer_has_died() {
             return Err(Error::PeerStopped);
         }
-        advanced?;
         self.phase = Phase::Running;
         Ok(if self.library.requires_reading_checkpoint()? {
             Outcome::Repeat
@@ -226,6 +252,10 @@ impl Coupler for Precice {
 
     fn meshes_match(&self) -> bool {
         self.meshes_match
+    }
+
+    fn ranks(&self) -> &dyn Ranks {
+        &*self.ranks
     }
 
     fn section(&mut self, name: &str) -> Result<(), Error> {

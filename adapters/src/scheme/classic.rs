@@ -62,8 +62,8 @@ impl Classic {
             weights
         };
         let mean = |quantities: &[Quantity]| {
-            let weights = cover(&coupling.reads, quantities);
-            Mean { values: field.clone(), is_read: weights != field, weights }
+            let is_read = coupling.reads.iter().any(|channel| quantities.contains(&channel.quantity));
+            Mean { values: field.clone(), weights: cover(&coupling.reads, quantities), is_read }
         };
         Self {
             patches: patches.iter().map(|patch| (patch.clone(), vec![0.0; patch.mesh().coordinates().len()])).collect(),
@@ -137,7 +137,11 @@ impl Classic {
                 (Quantity::Displacement | Quantity::DisplacementDelta, _) => participant.displacement(field),
             }
             if channel.quantity == Quantity::Stress {
-                self.solver.solve(|stress, sums| participant.integrate(Frame::Current, stress, sums), field);
+                self.solver.solve(
+                    coupler.ranks(),
+                    |stress, sums| participant.integrate(Frame::Current, stress, sums),
+                    field,
+                );
             }
             let (patch, values) = &mut patches[channel.mesh];
             values.fill(0.0);

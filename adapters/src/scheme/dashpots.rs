@@ -225,7 +225,7 @@ impl<P: Participant + ?Sized> Scheme<P> for Dashpots {
             participant.integrate(Frame::Reference, field, sums);
             distribute(projections, sums, product);
         };
-        self.solver.solve(multiply, u);
+        self.solver.solve(&crate::ranks::OneRank, multiply, u);
         interpolate(projections, u, field);
 
         let ([_, load, next], omega) = (&mut self.loads, self.relaxation);

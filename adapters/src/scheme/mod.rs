@@ -78,7 +78,7 @@ impl<P: Participant + ?Sized> Scheme<P> for Alone {
 /// Reads from a peer that gives no meaning to NaN.
 fn read_finite(coupler: &mut dyn Coupler, mesh: usize, data: &str, at: At, values: &mut [f64]) -> Result<(), Error> {
     coupler.read(mesh, data, at, values)?;
-    if values.iter().all(|value| value.is_finite()) {
+    if coupler.ranks().any([values.iter().any(|value| !value.is_finite())]) == [false] {
         return Ok(());
     }
     Err(Error::Coupler(format!("the {data} that arrives is not finite\nhelp: see the other participant's output")))

@@ -5,45 +5,44 @@
 //! others they do not, and would cost the solution an order. And an accelerator would drive such a traction to any
 //! size. So the fluid moves it toward that of its neighbours, by a change that puts no load on any free vertex.
 
-use crate::algebra::{MassSolver, add_scaled};
-use crate::{Frame, Participant};
+use crate::algebra::{MassSolver, add_scaled, fill};
+use crate::{Frame, Participant, Ranks};
 
 /// The neighbours answer a change by moving the other way, so a whole step would overshoot.
 const STEP: f64 = 0.6;
 
 #[derive(Debug, Clone)]
 pub struct Rim {
-    /// Each held entry of a field, with the free entries next to it.
-    held: Vec<(usize, Vec<usize>)>,
+    /// Each held entry of a field, with the count of the free entries next to it.
+    held: Vec<(usize, f64)>,
     solver: MassSolver,
     change: Vec<f64>,
     answer: Vec<f64>,
 }
 
 impl Rim {
-    pub fn new<P: Participant + ?Sized>(participant: &P) -> Option<Self> {
+    pub fn new<P: Participant + ?Sized>(participant: &P, ranks: &dyn Ranks) -> Option<Self> {
         let (mesh, entries) = (participant.interface(), participant.held());
-        let (width, mut solver) = (mesh.dimensions(), MassSolver::new(mesh.areas(), mesh.dimensions()));
+        let mut solver = MassSolver::new(mesh.areas(), mesh.dimensions());
         entries.iter().for_each(|&entry| solver.reciprocals[entry] = 0.0);
-        let mut neighbours = vec![Vec::new(); mesh.vertex_count()];
-        mesh.facets().for_each(|facet| facet.iter().for_each(|&vertex| neighbours[vertex].extend_from_slice(facet)));
-        let with_free_neighbours = |entry: usize| {
-            let around = neighbours[entry / width].iter().map(|vertex| width * vertex + entry % width);
-            (entry, around.filter(|&other| solver.reciprocals[other] > 0.0).collect::<Vec<_>>())
-        };
-        let held: Vec<_> = entries.into_iter().map(with_free_neighbours).filter(|held| !held.1.is_empty()).collect();
-        let field = vec![0.0; mesh.coordinates().len()];
-        (!held.is_empty()).then(|| Self { held, solver, change: field.clone(), answer: field })
+        let is_free: Vec<f64> = solver.reciprocals.iter().map(|&reciprocal| f64::from(reciprocal > 0.0)).collect();
+        let mut counts = is_free.clone();
+        participant.sum_around(&is_free, &mut counts);
+        let held: Vec<_> =
+            entries.into_iter().map(|entry| (entry, counts[entry])).filter(|held| held.1 > 0.0).collect();
+        ranks.any([!held.is_empty()])[0].then_some(Self { held, solver, change: is_free, answer: counts })
     }
 
-    pub fn smooth<P: Participant + ?Sized>(&mut self, participant: &P, traction: &mut [f64]) {
-        for (entry, around) in &self.held {
-            let mean = around.iter().map(|&other| traction[other]).sum::<f64>() / around.len() as f64;
-            self.change[*entry] = STEP * (mean - traction[*entry]);
+    pub fn smooth<P: Participant + ?Sized>(&mut self, participant: &P, ranks: &dyn Ranks, traction: &mut [f64]) {
+        fill(&mut self.change, |i| if self.solver.reciprocals[i] > 0.0 { traction[i] } else { 0.0 });
+        participant.sum_around(&self.change, &mut self.answer);
+        self.change.fill(0.0);
+        for &(entry, count) in &self.held {
+            self.change[entry] = STEP * (self.answer[entry] / count - traction[entry]);
         }
         let integrate = |field: &[f64], sums: &mut [f64]| participant.integrate(Frame::Reference, field, sums);
         integrate(&self.change, &mut self.answer);
-        self.solver.solve(integrate, &mut self.answer);
+        self.solver.solve(ranks, integrate, &mut self.answer);
         add_scaled(traction, 1.0, &self.change);
         add_scaled(traction, -1.0, &self.answer);
     }

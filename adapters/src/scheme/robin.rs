@@ -4,8 +4,10 @@ use super::memory::{Memory, Slots};
 use super::rim::Rim;
 use super::signal::Meter;
 use super::tuner::Tuner;
-use crate::algebra::{dot, fill};
-use crate::{At, Condition, Coupler, Error, InterfaceMesh, Participant, RobinCoupling, Role, Scheme, Signal, Step};
+use crate::algebra::fill;
+use crate::{
+    At, Condition, Coupler, Error, InterfaceMesh, Participant, Ranks, RobinCoupling, Role, Scheme, Signal, Step,
+};
 
 /// The averaged Robin exchange. With velocities `v` and tractions `t` from the last exchange, each side solves with
 ///
@@ -26,7 +28,8 @@ pub struct Robin {
     displacement: Vec<f64>,
     /// L at each vertex, as it travels. Both sides take it from the last exchange.
     coefficients: Vec<f64>,
-    /// The rest is the fluid's. This is the L that it sends.
+    /// The rest is the fluid's. These are the L that it has sent last, and that which it sends next.
+    sent_coefficient: f64,
     next_coefficient: f64,
     meter: Option<Meter>,
     tuner: Option<Tuner>,
@@ -86,6 +89,7 @@ impl Robin {
             wave: field.clone(),
             displacement: field,
             coefficients: vec![0.0; interface.vertex_count()],
+            sent_coefficient: 0.0,
             next_coefficient: 0.0,
             meter: None,
             tuner: None,
@@ -107,21 +111,25 @@ impl Robin {
 
     fn receive(&mut self, coupler: &mut dyn Coupler, at: At) -> Result<(), Error> {
         let third = if self.role == Role::Fluid { &mut self.displacement } else { &mut self.coefficients };
-        let fields = [&mut self.peer.velocity, &mut self.peer.traction, third];
+        let (fields, mut is_broken) = ([&mut self.peer.velocity, &mut self.peer.traction, third], false);
         for (data, values) in Data::sent_by(self.role.peer()).into_iter().zip(fields) {
             coupler.read(0, data, at, values)?;
-            if !values.iter().all(|value| value.is_finite()) {
-                return Err(Error::PeerStopped);
-            }
+            is_broken |= values.iter().any(|value| !value.is_finite());
         }
         // From a dead peer, preCICE delivers its last buffer again for every datum.
-        let is_stale = self.peer.velocity == self.peer.traction && self.peer.velocity.iter().any(|&value| value != 0.0);
-        if is_stale { Err(Error::PeerStopped) } else { Ok(()) }
+        let Trace { velocity, traction } = &self.peer;
+        match coupler.ranks().any([is_broken, velocity != traction, velocity.iter().any(|&value| value != 0.0)]) {
+            [true, ..] | [_, false, true] => Err(Error::PeerStopped),
+            _ => Ok(()),
+        }
     }
 
     /// Takes L from the data, unless it differs only by a mapping's rounding: a new L costs a factorisation.
-    fn adopt_coefficient(&mut self) -> Result<(), Error> {
+    fn adopt_coefficient(&mut self, ranks: &dyn Ranks) -> Result<(), Error> {
         let (low, high) = self.coefficients.iter().fold((f64::MAX, f64::MIN), |(l, h), &c| (l.min(c), h.max(c)));
+        let mut extremes = [-low, high, self.coefficients.first().copied().unwrap_or(f64::MIN)];
+        ranks.largest(&mut extremes);
+        let (low, [_, high, first]) = (-extremes[0], extremes);
         if low <= 0.0 || high - low > 1e-4 * high {
             return Err(Error::Coupler(format!(
                 "{} must be one positive number, and arrives as {low} to {high}\n\
@@ -130,7 +138,7 @@ impl Robin {
             )));
         }
         if !(low * (1.0 - 1e-9)..=high * (1.0 + 1e-9)).contains(&self.coefficient) {
-            self.coefficient = self.coefficients[0];
+            self.coefficient = first;
         }
         Ok(())
     }
@@ -138,7 +146,10 @@ impl Robin {
     fn observe<P: Participant + ?Sized>(&mut self, participant: &P) {
         participant.velocity(&mut self.own.velocity);
         match self.role {
-            Role::Fluid => self.coefficients.fill(self.next_coefficient),
+            Role::Fluid => {
+                self.sent_coefficient = self.next_coefficient;
+                self.coefficients.fill(self.sent_coefficient);
+            }
             Role::Solid => participant.displacement(&mut self.displacement),
         }
     }
@@ -153,9 +164,10 @@ impl Robin {
         self.receive(coupler, At::Start)?;
         if let Some(meter) = &mut self.meter {
             meter.start(&self.own, &self.peer);
-            self.rim = Rim::new(participant).filter(|_| self.is_accelerated || !coupler.meshes_match());
+            self.rim =
+                Rim::new(participant, coupler.ranks()).filter(|_| self.is_accelerated || !coupler.meshes_match());
         }
-        self.adopt_coefficient()
+        self.adopt_coefficient(coupler.ranks())
     }
 
     fn slots(&mut self) -> Slots<'_> {
@@ -163,8 +175,10 @@ impl Robin {
         let mut slots = Slots { fields, ..Slots::default() };
         slots.numbers.extend(self.meter.iter_mut().flat_map(Meter::slots));
         // A fixed L comes from the settings, which a restart may change.
-        if let (Some(tuner), [sent, ..]) = (&mut self.tuner, &mut self.coefficients[..]) {
-            slots.numbers.extend([("sent_robin", sent), ("next_robin", &mut self.next_coefficient)]);
+        if let Some(tuner) = &mut self.tuner {
+            slots
+                .numbers
+                .extend([("sent_robin", &mut self.sent_coefficient), ("next_robin", &mut self.next_coefficient)]);
             slots.numbers.extend(tuner.slots());
         }
         slots
@@ -186,13 +200,15 @@ impl<P: Participant + ?Sized> Scheme<P> for Robin {
         self.observe(participant);
         self.own.traction = participant.initial_traction();
         self.slots().fill(memory);
-        let (sent, mut gap) = (self.coefficients.first().copied().unwrap_or(0.0), self.peer.velocity.clone());
-        self.coefficients.fill(sent);
+        let mut gap = self.peer.velocity.clone();
+        self.coefficients.fill(self.sent_coefficient);
         self.exchange_first(participant, coupler)?;
         gap.iter_mut().zip(&self.peer.velocity).for_each(|(old, new)| *old -= new);
-        let (size, is_known) =
-            (dot(&self.peer.velocity, &self.peer.velocity), memory.fields.contains_key("peer_velocity"));
-        if is_known && self.role == Role::Fluid && dot(&gap, &gap) > 1e-12 * size {
+        let (size, is_known) = (
+            coupler.ranks().dot(&self.peer.velocity, &self.peer.velocity),
+            memory.fields.contains_key("peer_velocity"),
+        );
+        if is_known && self.role == Role::Fluid && coupler.ranks().dot(&gap, &gap) > 1e-12 * size {
             let help = "restart both from one window, with the mapping that they had";
             return Err(Error::Coupler(format!(
                 "the solid is not in the state that this checkpoint knew\nhelp: {help}"
@@ -207,7 +223,7 @@ impl<P: Participant + ?Sized> Scheme<P> for Robin {
 
     fn read(&mut self, coupler: &mut dyn Coupler) -> Result<Condition<'_>, Error> {
         self.receive(coupler, At::WindowEnd)?;
-        self.adopt_coefficient()?;
+        self.adopt_coefficient(coupler.ranks())?;
         let (own, peer, l, omega) = (&self.own, &self.peer, self.coefficient, self.relaxation);
         fill(&mut self.wave, |i| {
             (1.0 - omega) * (l * own.velocity[i] + own.traction[i]) + omega * (l * peer.velocity[i] - peer.traction[i])
@@ -219,14 +235,14 @@ impl<P: Participant + ?Sized> Scheme<P> for Robin {
     fn write(&mut self, participant: &P, coupler: &mut dyn Coupler) -> Result<(), Error> {
         self.observe(participant);
         fill(&mut self.own.traction, |i| self.wave[i] - self.coefficient * self.own.velocity[i]);
-        self.rim.iter_mut().for_each(|rim| rim.smooth(participant, &mut self.own.traction));
+        self.rim.iter_mut().for_each(|rim| rim.smooth(participant, coupler.ranks(), &mut self.own.traction));
         self.send(coupler)
     }
 
     fn complete(&mut self, participant: &P, coupler: &mut dyn Coupler, step: Step) -> Result<Option<Signal>, Error> {
         self.receive(coupler, At::Start)?;
         let Some(meter) = &mut self.meter else { return Ok(None) };
-        let signal = meter.measure(participant, &self.own, &self.peer, step.size);
+        let signal = meter.measure(participant, coupler.ranks(), &self.own, &self.peer, step.size);
         if let Some(tuner) = &mut self.tuner {
             self.next_coefficient = tuner.review(self.next_coefficient, meter.changes);
         }

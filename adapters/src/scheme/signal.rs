@@ -1,8 +1,8 @@
 //! How far the two sides of the Robin exchange are from being coupled.
 
 use super::robin::Trace;
-use crate::algebra::{dot, fill};
-use crate::{Frame, Participant};
+use crate::algebra::fill;
+use crate::{Frame, Participant, Ranks};
 
 /// The error of the splitting after a window. Norms are those of L² on the interface.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -89,6 +89,7 @@ impl Meter {
     pub fn measure<P: Participant + ?Sized>(
         &mut self,
         participant: &P,
+        ranks: &dyn Ranks,
         own: &Trace,
         peer: &Trace,
         step: f64,
@@ -96,7 +97,7 @@ impl Meter {
         let Self { signal, velocity, traction, field, sums, .. } = self;
         for Trace { velocity, traction } in [own, peer] {
             participant.integrate(Frame::Reference, traction, sums);
-            signal.coupling_loss -= step * dot(sums, velocity);
+            signal.coupling_loss -= step * ranks.dot(sums, velocity);
         }
         fill(field, |i| own.velocity[i] - peer.velocity[i]);
         signal.leaked_volume += step * participant.outflow(field);
@@ -104,7 +105,7 @@ impl Meter {
         let mut square = |entry: &dyn Fn(usize) -> f64| {
             fill(field, entry);
             participant.integrate(Frame::Reference, field, sums);
-            dot(field, sums)
+            ranks.dot(field, sums)
         };
         // Coupled, `own` is `sign` times `peer`.
         let mut count = |tally: &mut Tally, own: &[f64], sign: f64, peer: &[f64]| {

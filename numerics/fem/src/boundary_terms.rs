@@ -16,17 +16,18 @@ pub struct BoundaryTerms<const D: usize> {
 }
 
 impl<const D: usize> BoundaryTerms<D> {
-    pub(crate) fn add(&self, unknown: &[[f64; D]], residual: &mut [[f64; D]]) {
+    pub(crate) fn add(&self, space: &Space<D>, unknown: &[[f64; D]], residual: &mut [[f64; D]]) {
         self.drags.iter().for_each(|(surface, coefficient)| surface.add_drag(residual, *coefficient, unknown));
         for (opening, resistance) in &self.outlets {
-            opening.add_normal_load(residual, resistance * opening.outflow(unknown));
+            opening.add_normal_load(residual, resistance * opening.outflow(space, unknown));
         }
     }
 
     /// Turns a solution without the outlets into one with them.
     pub(crate) fn correct(&self, space: &Space<D>, solution: &mut [f64]) {
         for ((opening, resistance), answer) in self.outlets.iter().zip(&self.answers) {
-            let [flow, own] = [&*solution, answer].map(|vector| resistance * opening.outflow(space.split(vector).0));
+            let [flow, own] =
+                [&*solution, answer].map(|vector| resistance * opening.outflow(space, space.split(vector).0));
             add_scaled(solution, -flow / (1.0 + own), answer);
         }
     }

@@ -27,6 +27,7 @@ struct Batch {
 struct Chunk {
     /// The part of the mesh that all its cells belong to.
     part: usize,
+    is_owned: bool,
     batches: Vec<Batch>,
     nodes: Vec<u32>,
     sums: Vec<[f64; 4]>,
@@ -59,6 +60,7 @@ impl Chunk {
         });
         Self {
             part: space.mesh.part(cells[0]),
+            is_owned: space.owns_cell(cells[0]),
             batches: batches.collect(),
             sums: vec![[0.0; 4]; nodes.len() + 1],
             nodes,
@@ -142,8 +144,9 @@ impl Batch {
 impl<const D: usize> CellLoop<D> {
     pub fn new(space: &Space<D>, cells: &[usize]) -> Self {
         let mut cells = cells.to_vec();
-        cells.sort_by_key(|&cell| space.mesh.part(cell));
-        let parts = cells.par_chunk_by(|&a, &b| space.mesh.part(a) == space.mesh.part(b));
+        let kind = |cell| (space.mesh.part(cell), space.owns_cell(cell));
+        cells.sort_by_key(|&cell| kind(cell));
+        let parts = cells.par_chunk_by(|&a, &b| kind(a) == kind(b));
         let chunks = parts.flat_map(|part| part.par_chunks(CELLS_PER_CHUNK * (D - 1)));
         let chunks: Vec<Chunk> = chunks.map(|cells| Chunk::new(space, cells)).collect();
         let mut pieces = vec![Vec::new(); space.nodes.len().div_ceil(NODES_PER_PIECE)];
@@ -168,11 +171,12 @@ impl<const D: usize> CellLoop<D> {
         self.least_ratio()
     }
 
-    /// The integral of each component of the flux's `value`, and the least volume ratio.
+    /// The integral of each component of the flux's `value` over the owned cells, and the least volume ratio.
     pub fn integrate<P: Physics<D>>(&mut self, physics: &P, fields: &Fields<D>, unknown: Split<D>) -> ([f64; D], f64) {
         let integrate = |chunk: &mut Chunk| vectorised!(simd => chunk.integrate(simd, physics, fields, unknown));
         parallel::for_each(self.chunks.iter_mut(), integrate);
-        (std::array::from_fn(|i| self.chunks.iter().map(|chunk| chunk.integral[i]).sum()), self.least_ratio())
+        let owned = || self.chunks.iter().filter(|chunk| chunk.is_owned);
+        (std::array::from_fn(|i| owned().map(|chunk| chunk.integral[i]).sum()), self.least_ratio())
     }
 
     /// Integrates the derivative of the residual in one `direction`, in place of the residual.
@@ -188,10 +192,10 @@ impl<const D: usize> CellLoop<D> {
         });
     }
 
-    /// The last residual in parts: a node, its vector part and its pressure part. A node may come several times.
-    pub fn contributions(&self) -> impl Iterator<Item = (usize, [f64; D], f64)> {
+    /// The last residual of the vector field, in parts. A node may come several times.
+    pub fn contributions(&self) -> impl Iterator<Item = (u32, [f64; D])> {
         let parts = self.chunks.iter().flat_map(|chunk| chunk.nodes.iter().zip(&chunk.sums));
-        parts.map(|(&node, sum)| (node as usize, std::array::from_fn(|i| sum[i]), sum[PRESSURE]))
+        parts.map(|(&node, sum)| (node, std::array::from_fn(|i| sum[i])))
     }
 
     /// Adds the last residual to a vector of unknowns.

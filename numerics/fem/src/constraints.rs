@@ -1,7 +1,9 @@
 use std::collections::BTreeMap;
 
+use robin_fsi_solvers::Halo;
 use robin_fsi_solvers::vector::in_pieces;
 
+use crate::Space;
 use crate::tensor::dot;
 
 /// The directions in which each node's unknown is prescribed.
@@ -27,6 +29,20 @@ impl<const D: usize> Constraints<D> {
         }
         let oblique = kept.into_iter().flat_map(|(node, normals)| normals.into_iter().map(move |n| (node, n)));
         Self { fixed, oblique: oblique.collect() }
+    }
+
+    /// For a field that is prescribed on all the surface.
+    pub fn on_surface(space: &Space<D>) -> Self {
+        let mut fixed = vec![[false; D]; space.nodes.len()];
+        space.nodes_on(&space.mesh.surface).into_iter().for_each(|node| fixed[node as usize] = [true; D]);
+        Self::new(fixed, &[]).with_ghosts(&space.share.halo)
+    }
+
+    /// A rank may lack the facets that hold a ghost.
+    #[must_use]
+    pub fn with_ghosts(mut self, halo: &Halo) -> Self {
+        halo.update(&mut self.fixed);
+        self
     }
 
     pub fn fixed(&self) -> &[[bool; D]] {

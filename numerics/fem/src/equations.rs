@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use robin_fsi_solvers::vector::{add_scaled, combine, in_pieces, sum, weighted_norm};
-use robin_fsi_solvers::{Factorisation, LEFT_OUT, MatrixFree, Singular, System, TwoLevel, row};
+use robin_fsi_solvers::vector::{add_scaled, combine, in_pieces, sum};
+use robin_fsi_solvers::{Halo, LEFT_OUT, LinearSolver, MatrixFree, Singular, System, Task, TwoLevel, row};
 
 use crate::assembly::Jacobian;
 use crate::flow_preconditioner::FlowPreconditioner;
@@ -14,6 +14,8 @@ use crate::{BoundaryTerms, CellLoop, Constraints, Fields, Physics, Space, Surfac
 /// What stays from step to step.
 pub struct Discrete<const D: usize> {
     pub space: Arc<Space<D>>,
+    /// Of the unknowns.
+    pub halo: Halo,
     pub cells: CellLoop<D>,
     pub constraints: Constraints<D>,
     pub loose: LoosePressures,
@@ -27,7 +29,7 @@ pub struct Discrete<const D: usize> {
 
 #[expect(clippy::large_enum_variant, reason = "a problem has just one")]
 pub enum Inverse<const D: usize> {
-    Direct(Jacobian<D>, Factorisation),
+    Direct(Jacobian<D>, LinearSolver),
     Flow(FlowPreconditioner<D>),
     /// With the weights.
     Elliptic(TwoLevel, Vec<f64>),
@@ -40,18 +42,19 @@ impl<const D: usize> Discrete<D> {
         constraints.remove_all(field);
         if let Some(shares) = gauge {
             // Interpolated boundary values never balance exactly. Spread the rest, or the pinned vertex takes it all.
-            add_scaled(pressure, -sum(pressure), shares);
+            space.share.vertex_halo.fill_ghosts(pressure, 0.0);
+            add_scaled(pressure, -space.team().sum(sum(pressure)), shares);
         }
         match inverse {
             Some(Inverse::Direct(_, factorisation)) => factorisation.solve(vector),
-            Some(Inverse::Flow(preconditioner)) => preconditioner.solve(constraints, (field, pressure)),
+            Some(Inverse::Flow(preconditioner)) => preconditioner.solve(space, constraints, (field, pressure)),
             Some(Inverse::Elliptic(two_level, _)) => two_level.solve(field),
             None => {}
         }
         constraints.remove_oblique(space.split_mut(vector).0);
     }
 
-    fn analyse(&self, has_pressure: bool) -> (Jacobian<D>, Factorisation) {
+    fn analyse(&self, has_pressure: bool) -> (Jacobian<D>, LinearSolver) {
         let space = &*self.space;
         let (jacobian, of_node) = rayon::join(|| Jacobian::new(space, has_pressure), || space.elimination_blocks());
         let first_pressure = space.unknowns(false);
@@ -66,9 +69,9 @@ impl<const D: usize> Discrete<D> {
         }
         self.loose.idle.iter().for_each(|vertex| blocks[first_pressure + vertex] = LEFT_OUT);
         if self.gauge.is_some() {
-            pin_last(&mut blocks[first_pressure..]);
+            pin_last(&mut blocks[first_pressure..], &space.share.vertex_halo);
         }
-        let factorisation = Factorisation::new(&jacobian.matrix, &blocks);
+        let factorisation = LinearSolver::new(&jacobian.matrix, &blocks, &self.halo, Task::Jacobian);
         (jacobian, factorisation)
     }
 }
@@ -92,7 +95,7 @@ impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
         let ((field, pressure), velocity) = (space.split_mut(vector), space.split(x).0);
         cells.add_to((field, pressure));
         self.interface.add_drag(field, self.robin, velocity);
-        self.terms.add(velocity, field);
+        self.terms.add(space, velocity, field);
         self.invert(vector);
     }
 
@@ -113,7 +116,7 @@ impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
     }
 
     fn renewed(&self, old: Option<Inverse<D>>, x: &[f64]) -> Result<Inverse<D>, Singular> {
-        let Discrete { space, constraints, .. } = &*self.discrete;
+        let Discrete { space, halo, constraints, .. } = &*self.discrete;
         if self.is_direct {
             let (mut jacobian, mut factorisation) = match old {
                 Some(Inverse::Direct(jacobian, factorisation)) => (jacobian, factorisation),
@@ -136,10 +139,10 @@ impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
             if let Some(Inverse::Elliptic(earlier, _)) = &old {
                 two_level.match_strength(earlier);
             }
-            Ok(Inverse::Elliptic(
-                two_level,
-                jacobian.matrix.diag_iter().map(|d| d.map_or(0.0, |d| d.abs().sqrt())).collect(),
-            ))
+            let mut weights: Vec<f64> =
+                jacobian.matrix.diag_iter().map(|d| d.map_or(0.0, |d| d.abs().sqrt())).collect();
+            halo.fill_ghosts(&mut weights, 0.0);
+            Ok(Inverse::Elliptic(two_level, weights))
         }
     }
 }
@@ -185,7 +188,10 @@ impl<P: Physics<D>, const D: usize> System for Equations<'_, P, D> {
 
     fn background(&self) -> f64 {
         let motion = self.fields.motion.as_flattened();
-        self.background * weighted_norm(motion, &self.weights()[..motion.len()])
+        if self.background == 0.0 {
+            return 0.0;
+        }
+        self.background * self.discrete.space.team().weighted_norm(motion, &self.weights()[..motion.len()])
     }
 }
 

@@ -1,8 +1,8 @@
 //! Extends a vector field from a part of the boundary into the cells, by `div (k ∇d) = 0`, step after step.
 
-use robin_fsi_solvers::vector::{add_scaled, in_pieces, weighted_norm};
+use robin_fsi_solvers::vector::{add_scaled, in_pieces};
 use robin_fsi_solvers::{
-    Factorisation, Gmres, History, LEFT_OUT, Matrix, Singular, TwoLevel, parallel, row, row_times,
+    Factorisation, Gmres, Halo, History, LEFT_OUT, Matrix, Singular, TwoLevel, parallel, row, row_times,
 };
 
 use crate::{Constraints, SolverOptions, Space, Surface, scalar_matrix};
@@ -29,6 +29,8 @@ pub struct Iterative<const D: usize> {
     /// The extensions of earlier steps, which make the first guess.
     history: History,
     correction: Vec<f64>,
+    halo: Halo,
+    /// One for each owned entry.
     ones: Vec<f64>,
 }
 
@@ -41,10 +43,10 @@ impl<const D: usize> Extension<D> {
         options: SolverOptions,
     ) -> Result<Self, Singular> {
         let matrix = scalar_matrix(space, |cell| [0.0, stiffness[cell]]);
-        let mut fixed = vec![[false; D]; space.nodes.len()];
-        space.nodes_on(&space.mesh.surface).into_iter().for_each(|node| fixed[node as usize] = [true; D]);
-        if options.method.is_direct(space.nodes.len(), if D == 2 { 2_000_000 } else { 20_000 }) {
-            let of_node = space.elimination_blocks().iter().zip(&fixed);
+        let (boundary, size) = (Constraints::on_surface(space), space.unknowns(false));
+        let is_direct = options.method.is_direct(space.nodes.len(), if D == 2 { 2_000_000 } else { 20_000 });
+        if is_direct && !space.team().is_distributed() {
+            let of_node = space.elimination_blocks().iter().zip(boundary.fixed());
             let blocks: Vec<u32> = of_node.map(|(&block, fixed)| if fixed[0] { LEFT_OUT } else { block }).collect();
             let mut interface_columns = Vec::new();
             for (own, &node) in interface.nodes.iter().enumerate() {
@@ -54,19 +56,21 @@ impl<const D: usize> Extension<D> {
             }
             let factorisation = Factorisation::once(&matrix, &blocks)?;
             return Ok(Self::Direct(
-                Direct { factorisation, interface_columns, change: vec![0.0; fixed.len()] }.into(),
+                Direct { factorisation, interface_columns, change: vec![0.0; blocks.len()] }.into(),
             ));
         }
-        let (boundary, size) = (Constraints::new(fixed, &[]), space.unknowns(false));
+        let (halo, mut ones) = (space.halo_of_unknowns(false), vec![1.0; size]);
+        halo.fill_ghosts(&mut ones, 0.0);
         Ok(Self::Iterative(Box::new(Iterative {
             two_level: TwoLevel::new(&matrix, &space.levels(&boundary), 0.0)?,
             matrix,
             boundary,
-            gmres: Gmres::new(size),
+            gmres: Gmres::new(size, halo.clone()),
             tolerance: options.tolerance.max(1e-13),
             history: History::new(vec![0.0; size]),
             correction: vec![0.0; size],
-            ones: vec![1.0; size],
+            halo,
+            ones,
         })))
     }
 
@@ -83,7 +87,7 @@ impl<const D: usize> Extension<D> {
             }
             Self::Iterative(iterative) => {
                 if let Some(step) = step {
-                    iterative.history.push(field.as_flattened(), step, iterative.ones.len());
+                    iterative.history.push(field.as_flattened(), step, iterative.ones.len(), iterative.halo.team());
                     iterative.history.predict(step, field.as_flattened_mut());
                 }
                 impose(field);
@@ -112,7 +116,8 @@ impl Direct {
 impl<const D: usize> Iterative<D> {
     /// Any smooth extension serves, so one that falls short of the tolerance is no failure.
     fn improve(&mut self, field: &mut [[f64; D]]) {
-        let Self { matrix, boundary, two_level, gmres, correction, ones, .. } = self;
+        let Self { matrix, boundary, two_level, gmres, correction, halo, ones, .. } = self;
+        halo.update(field.as_flattened_mut());
         let mut apply = |x: &[f64], product: &mut [f64]| {
             let product = product.as_chunks_mut::<D>().0;
             parallel::fill(2048, product, |node| row_times(matrix, node, x.as_chunks().0));
@@ -121,8 +126,10 @@ impl<const D: usize> Iterative<D> {
         };
         for _ in 0..4 {
             apply(field.as_flattened(), correction);
-            let (size, allowed) =
-                (weighted_norm(correction, ones), self.tolerance * weighted_norm(field.as_flattened(), ones));
+            let (size, allowed) = (
+                halo.team().weighted_norm(correction, ones),
+                self.tolerance * halo.team().weighted_norm(field.as_flattened(), ones),
+            );
             // The preconditioner is good enough to be a last step by itself.
             let remaining = if size > allowed {
                 gmres.solve(&mut apply, ones, correction, allowed.max(1e-4 * size)).remaining

@@ -9,7 +9,7 @@
 //! The first term serves small steps and the second slow viscous flow. Convection is left to GMRES.
 
 use robin_fsi_solvers::vector::add_scaled;
-use robin_fsi_solvers::{Factorisation, LEFT_OUT, Singular, TwoLevel, nested_dissection, row};
+use robin_fsi_solvers::{LEFT_OUT, LinearSolver, Singular, Task, TwoLevel, nested_dissection, row};
 
 use crate::divergence::Divergence;
 use crate::equations::Discrete;
@@ -28,7 +28,7 @@ const LEAST_MASS_EIGENVALUE: f64 = 0.25;
 pub struct FlowPreconditioner<const D: usize> {
     velocity: TwoLevel,
     divergence: Divergence<D>,
-    inertial_schur: Option<Factorisation>,
+    inertial_schur: Option<LinearSolver>,
     viscous_schur: Vec<f64>,
     weights: Vec<f64>,
     spare_field: Vec<[f64; D]>,
@@ -43,7 +43,7 @@ impl<const D: usize> FlowPreconditioner<D> {
         interface: &Surface,
         robin: f64,
     ) -> Result<Self, Singular> {
-        let (Discrete { space, constraints, loose, gauge, .. }, FlowCoefficients { inertia, viscosity }) =
+        let (Discrete { space, halo, constraints, loose, gauge, .. }, FlowCoefficients { inertia, viscosity }) =
             (discrete, coefficients);
         let (mut matrix, mut divergence) =
             rayon::join(|| scalar_matrix(space, |_| [inertia, viscosity]), || Divergence::new(space));
@@ -63,8 +63,9 @@ impl<const D: usize> FlowPreconditioner<D> {
             matrix.get_mut(a, b).into_iter().for_each(|entry| *entry += robin * mass);
             robins[a] += if a == b { robin * mass } else { 0.0 };
         }
-        let diagonal: Vec<f64> =
+        let mut diagonal: Vec<f64> =
             (0..space.nodes.len()).map(|node| matrix.get(node, node).copied().unwrap_or(0.0)).collect();
+        space.share.halo.update(&mut diagonal);
         let inverse_where_free = |value: &dyn Fn(usize) -> f64| -> Vec<[f64; D]> {
             let of_node =
                 |(node, fixed): (usize, &[bool; D])| fixed.map(|fixed| if fixed { 0.0 } else { 1.0 / value(node) });
@@ -73,27 +74,35 @@ impl<const D: usize> FlowPreconditioner<D> {
 
         let mut weights: Vec<f64> = diagonal.iter().flat_map(|entry| [entry.sqrt(); D]).collect();
         weights.extend(divergence.schur_diagonal(&inverse_where_free(&|node| diagonal[node])).map(f64::sqrt));
+        halo.fill_ghosts(&mut weights, 0.0);
         let is_idle = |vertex: usize| loose.idle.binary_search(&vertex).is_ok();
         let viscous_schur =
             (0..volumes.len()).map(|v| if is_idle(v) { 0.0 } else { 2.0 * viscosity / volumes[v] }).collect();
 
         // Diffusion lowers the scaled spectrum where it outweighs inertia. A few very small cells are left to GMRES.
-        let mut shares: Vec<f64> =
-            (0..diagonal.len()).map(|node| (masses[node] + robins[node]) / diagonal[node]).collect();
-        let low_share = *shares.select_nth_unstable_by(diagonal.len() / 50, f64::total_cmp).1;
+        let owned = (0..diagonal.len()).filter(|&node| space.share.halo.owns(node));
+        let shares = owned.map(|node| (masses[node] + robins[node]) / diagonal[node]);
+        let (low_share, is_distributed) =
+            (space.team().quantile(shares.collect(), 0.02), space.team().is_distributed());
         let velocity = || TwoLevel::new(&matrix, &space.levels(constraints), LEAST_MASS_EIGENVALUE * low_share.sqrt());
         let inertial_schur = || {
             // The diagonal alone answers a smooth load this many times too strongly.
             let lumping = if D == 2 { 1.6 } else { 2.6 };
-            let schur = divergence.schur(&inverse_where_free(&|node| lumping * (masses[node] + robins[node])));
-            let mut blocks = nested_dissection(schur.rows(), |vertex| row(&schur, vertex).0.iter().copied());
+            let mut factors = inverse_where_free(&|node| lumping * (masses[node] + robins[node]));
+            space.share.halo.fill_ghosts(&mut factors, [0.0; D]);
+            let schur = divergence.schur(&factors);
+            let order = || nested_dissection(schur.rows(), |vertex| row(&schur, vertex).0.iter().copied());
+            let mut blocks = if is_distributed { vec![0; schur.rows()] } else { order() };
             (0..blocks.len()).filter(|&vertex| is_idle(vertex)).for_each(|vertex| blocks[vertex] = LEFT_OUT);
             if gauge.is_some() {
-                crate::problem::pin_last(&mut blocks);
+                crate::problem::pin_last(&mut blocks, &space.share.vertex_halo);
             }
-            Factorisation::once(&schur, &blocks)
+            LinearSolver::once(&schur, &blocks, &space.share.vertex_halo, Task::Schur)
         };
-        let (velocity, inertial_schur) = rayon::join(velocity, || (inertia > 0.0).then(inertial_schur));
+        let inertial_schur = || (inertia > 0.0).then(inertial_schur);
+        // Ranks must talk in one order.
+        let (velocity, inertial_schur) =
+            if is_distributed { (velocity(), inertial_schur()) } else { rayon::join(velocity, inertial_schur) };
         Ok(Self {
             velocity: velocity?,
             inertial_schur: inertial_schur.transpose()?,
@@ -114,7 +123,12 @@ impl<const D: usize> FlowPreconditioner<D> {
         &self.weights
     }
 
-    pub fn solve(&mut self, constraints: &Constraints<D>, (field, pressure): (&mut [[f64; D]], &mut [f64])) {
+    pub fn solve(
+        &mut self,
+        space: &Space<D>,
+        constraints: &Constraints<D>,
+        (field, pressure): (&mut [[f64; D]], &mut [f64]),
+    ) {
         self.velocity.solve(field);
         constraints.remove_oblique(field);
         self.divergence.subtract_from_divergence(field, pressure);
@@ -124,6 +138,7 @@ impl<const D: usize> FlowPreconditioner<D> {
             schur.solve(&mut self.spare_pressure);
             add_scaled(pressure, 1.0, &self.spare_pressure);
         }
+        space.share.vertex_halo.update(pressure);
         self.divergence.gradient(pressure, &mut self.spare_field);
         constraints.remove_all(&mut self.spare_field);
         self.velocity.solve(&mut self.spare_field);

@@ -41,8 +41,14 @@ impl<const D: usize> Opening<D> {
     }
 
     /// `∫ velocity·n`
-    pub fn outflow(&self, velocity: &[[f64; D]]) -> f64 {
-        self.nodes.iter().zip(&self.normals).map(|(&node, normal)| dot(&velocity[node as usize], normal)).sum()
+    pub fn outflow(&self, space: &Space<D>, velocity: &[[f64; D]]) -> f64 {
+        self.flux(space, |own| velocity[self.nodes[own] as usize])
+    }
+
+    /// The same for a `field` that is given at its own nodes.
+    pub fn flux(&self, space: &Space<D>, field: impl Fn(usize) -> [f64; D]) -> f64 {
+        let owned = (0..self.nodes.len()).filter(|&own| space.owns(self.nodes[own]));
+        space.team().sum(owned.map(|own| dot(&field(own), &self.normals[own])).sum())
     }
 
     /// Adds `∫ factor n·v` to `load`.

@@ -104,14 +104,15 @@ impl<const D: usize> Space<D> {
 
     /// The integral of `integrand` over all cells.
     pub fn integrate(&self, positions: &[[f64; D]], integrand: impl Fn(&Point<D>) -> f64) -> f64 {
-        let points = (0..self.cell_count()).flat_map(|cell| self.cell_points(positions, cell));
-        points.map(|point| point.weight * integrand(&point)).sum()
+        let points = self.owned_cells().flat_map(|cell| self.cell_points(positions, cell));
+        self.team().sum(points.map(|point| point.weight * integrand(&point)).sum())
     }
 
-    /// The reference position of the point where `measure` is least.
+    /// The reference position of the point where `measure` is least on any rank, and this rank's least.
     pub fn place_of_least(&self, positions: &[[f64; D]], measure: impl Fn(&Point<D>) -> f64) -> ([f64; D], f64) {
         let points = (0..self.cell_count()).flat_map(|cell| self.cell_points(positions, cell));
         let measured = points.map(|point| (point.value(&self.nodes), measure(&point)));
-        measured.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(([0.0; D], f64::INFINITY))
+        let (place, least) = measured.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(([0.0; D], f64::INFINITY));
+        (self.team().of_largest(-least, place), least)
     }
 }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use robin_fsi_solvers::vector::{dot, in_pieces, sum};
-use robin_fsi_solvers::{Counts, LEFT_OUT, Newton, NewtonKrylov, Stop};
+use robin_fsi_solvers::vector::{in_pieces, sum};
+use robin_fsi_solvers::{Counts, Halo, LEFT_OUT, LinearSolver, Newton, NewtonKrylov, Stop};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -66,23 +66,25 @@ enum Solver {
 }
 
 impl<const D: usize> Problem<D> {
+    /// A problem with a pressure has it on the whole space, of which `space` may be a share.
     pub fn new(
         space: Arc<Space<D>>,
-        has_pressure: bool,
+        pressure_on: Option<&Space<D>>,
         constraints: Constraints<D>,
         interface: Surface,
         options: SolverOptions,
     ) -> Self {
-        let size = space.unknowns(has_pressure);
+        let has_pressure = pressure_on.is_some();
+        let (size, halo) = (space.unknowns(has_pressure), space.halo_of_unknowns(has_pressure));
         let cells = CellLoop::new(&space, &(0..space.cell_count()).collect::<Vec<_>>());
         let gauge = (has_pressure && is_closed(&space, &constraints)).then(|| volume_shares(&space));
-        let loose = if has_pressure { LoosePressures::find(&space, &constraints) } else { LoosePressures::default() };
+        let loose = pressure_on.map(|whole| LoosePressures::of_share(whole, &space, &constraints)).unwrap_or_default();
         Self {
             load: vec![0.0; size],
             interface,
             robin: 0.0,
             terms: BoundaryTerms::default(),
-            discrete: Discrete { space, cells, constraints, loose, gauge, inverse: None, upright: true },
+            discrete: Discrete { space, halo, cells, constraints, loose, gauge, inverse: None, upright: true },
             options,
             solver: None,
         }
@@ -137,13 +139,23 @@ impl<const D: usize> Problem<D> {
     /// The integral of each component of the flux's `value`, and the least volume ratio.
     pub fn integrate(&mut self, physics: &impl Physics<D>, fields: &Fields<D>, x: &[f64]) -> ([f64; D], f64) {
         let Discrete { space, cells, .. } = &mut self.discrete;
-        cells.integrate(physics, fields, space.split(x))
+        let (sums, least) = cells.integrate(physics, fields, space.split(x));
+        (space.team().sums(sums), space.team().least(least))
+    }
+
+    /// Gives the ghosts among the unknowns `x` their owners' values.
+    pub fn update_ghosts(&self, x: &mut [f64]) {
+        self.discrete.halo.update(x);
     }
 
     /// For benchmarks: applies the kept inverse of the last solve, and returns the bytes of a direct one's factors.
     pub fn apply_inverse(&mut self, vector: &mut [f64]) -> usize {
         self.discrete.invert(vector);
-        if let Some(Inverse::Direct(_, factorisation)) = &self.discrete.inverse { factorisation.bytes() } else { 0 }
+        if let Some(Inverse::Direct(_, LinearSolver::Own(factors))) = &self.discrete.inverse {
+            factors.bytes()
+        } else {
+            0
+        }
     }
 
     pub fn constraints(&self) -> &Constraints<D> {
@@ -160,15 +172,22 @@ impl<const D: usize> Problem<D> {
         x: &mut [f64],
     ) -> Result<(), Failure> {
         let Self { load, interface, robin, terms, discrete, options, solver } = self;
+        let team = discrete.space.team();
         let solver = solver.get_or_insert_with(|| {
             let in_time = physics.flow_coefficients().is_some_and(|flow| flow.inertia > 0.0);
-            if options.method.factorises(D, x.len(), in_time) {
-                Solver::Direct(Newton::new(x.len(), options.tolerance, options.max_iterations))
+            if options.method.factorises(D, discrete.space.share.whole_unknowns(D, P::HAS_PRESSURE), in_time) {
+                Solver::Direct(Newton::new(x.len(), options.tolerance, options.max_iterations, team))
             } else {
-                Solver::Iterative(NewtonKrylov::new(x.len(), options.tolerance, options.max_iterations))
+                Solver::Iterative(NewtonKrylov::new(
+                    x.len(),
+                    options.tolerance,
+                    options.max_iterations,
+                    discrete.halo.clone(),
+                ))
             }
         });
         discrete.constraints.remove_oblique(discrete.space.split_mut(x).0);
+        discrete.halo.update(x);
         let is_direct = matches!(solver, Solver::Direct(_));
         let mut equations =
             Equations { discrete, physics, fields, background, load, interface, robin: *robin, terms, is_direct };
@@ -178,15 +197,16 @@ impl<const D: usize> Problem<D> {
         };
         match outcome {
             Err(Stop::NotFinite) => Err(Failure::Newton(Stop::NotFinite)),
-            _ if !discrete.upright => Err(Failure::Inverted),
+            _ if !team.all(discrete.upright) => Err(Failure::Inverted),
             Err(stop) => Err(Failure::Newton(stop)),
             Ok(()) => {
                 let pressure = discrete.space.split_mut(x).1;
                 discrete.loose.fill(pressure);
                 if let Some(shares) = &discrete.gauge {
-                    let mean = dot(pressure, shares);
+                    let mean = team.dot(pressure, shares);
                     pressure.iter_mut().for_each(|value| *value -= mean);
                 }
+                discrete.halo.update(x);
                 Ok(())
             }
         }
@@ -207,7 +227,9 @@ fn is_closed<const D: usize>(space: &Space<D>, constraints: &Constraints<D>) -> 
         }
     }
     constraints.remove_all(&mut push);
-    push.as_flattened().iter().all(|push| push.abs() < 1e-3 * least_area)
+    space.share.halo.fill_ghosts(&mut push, [0.0; D]);
+    let least_area = space.team().least(least_area);
+    space.team().all(push.as_flattened().iter().all(|push| push.abs() < 1e-3 * least_area))
 }
 
 fn volume_shares<const D: usize>(space: &Space<D>) -> Vec<f64> {
@@ -215,11 +237,16 @@ fn volume_shares<const D: usize>(space: &Space<D>) -> Vec<f64> {
     for point in (0..space.cell_count()).flat_map(|cell| space.cell_points(&space.nodes, cell)) {
         (0..=D).for_each(|vertex| shares[point.nodes[vertex] as usize] += point.weight * point.at[vertex]);
     }
-    let volume = sum(&shares);
+    space.share.vertex_halo.fill_ghosts(&mut shares, 0.0);
+    let volume = space.team().sum(sum(&shares));
     shares.iter().map(|share| share / volume).collect()
 }
 
 /// Leaves out the unknown that would be eliminated last, whose pivot is zero if a constant is in the null space.
-pub(crate) fn pin_last(blocks: &mut [u32]) {
-    blocks.iter_mut().filter(|block| **block != LEFT_OUT).max().into_iter().for_each(|last| *last = LEFT_OUT);
+pub(crate) fn pin_last(blocks: &mut [u32], halo: &Halo) {
+    let may_be = |&vertex: &usize| halo.owns(vertex) && blocks[vertex] != LEFT_OUT;
+    let (last, team) = ((0..blocks.len()).filter(may_be).max_by_key(|&vertex| blocks[vertex]), halo.team());
+    if team.least(last.map_or(f64::MAX, |_| team.rank() as f64)) == team.rank() as f64 {
+        last.into_iter().for_each(|vertex| blocks[vertex] = LEFT_OUT);
+    }
 }

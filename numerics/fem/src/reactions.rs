@@ -37,6 +37,12 @@ impl<const D: usize> Reactions<D> {
         &self.forces
     }
 
+    /// Their sum over all ranks.
+    pub fn total(&self, space: &Space<D>) -> [f64; D] {
+        let owned = || self.nodes.iter().zip(&self.forces).filter(|pair| space.owns(*pair.0));
+        space.team().sums(std::array::from_fn(|i| owned().map(|pair| pair.1[i]).sum()))
+    }
+
     pub fn measure(&mut self, space: &Space<D>, physics: &impl Physics<D>, fields: &Fields<D>, unknowns: &[f64]) {
         let (field, pressure) = space.split(unknowns);
         self.forces.fill([0.0; D]);
@@ -47,7 +53,7 @@ impl<const D: usize> Reactions<D> {
                 .for_each(|own| (0..D).for_each(|i| self.forces[own][i] += factor * force[i]));
         };
         self.cells.evaluate(physics, fields, (field, pressure));
-        self.cells.contributions().for_each(|(node, residual, _)| add(node as u32, -1.0, residual));
+        self.cells.contributions().for_each(|(node, residual)| add(node, -1.0, residual));
         for &facet in &self.fringe {
             for point in space.facet_points(fields.positions, facet) {
                 let pressure = if pressure.is_empty() { 0.0 } else { point.linear_value(pressure) };

@@ -4,8 +4,8 @@ use std::sync::OnceLock;
 use robin_fsi_mesh::{Facet, Mesh};
 use robin_fsi_solvers::{Nodes, nested_dissection};
 
-use crate::Constraints;
 use crate::element::{MAX_NODES, node_count, node_ends};
+use crate::{Constraints, Share};
 
 /// The nodes of quadratic elements on a mesh: its vertices, under their own numbers, and then its edges.
 #[derive(Debug)]
@@ -13,6 +13,7 @@ pub struct Space<const D: usize> {
     pub mesh: Mesh<D>,
     /// Reference coordinates.
     pub nodes: Vec<[f64; D]>,
+    pub share: Share,
     cells: Vec<[u32; MAX_NODES]>,
     /// The two vertices that each node lies between.
     ends: Vec<[u32; 2]>,
@@ -55,7 +56,8 @@ impl<const D: usize> Space<D> {
                 });
             }
         }
-        Self { mesh, nodes, cells, ends, blocks: OnceLock::new() }
+        let share = Share::everything(cells.len(), nodes.len(), mesh.vertices.len());
+        Self { mesh, nodes, share, cells, ends, blocks: OnceLock::new() }
     }
 
     pub fn cell_count(&self) -> usize {
@@ -142,6 +144,8 @@ impl<const D: usize> Space<D> {
             ends: &self.ends,
             fixed: constraints.fixed(),
             vertex_order: &self.elimination_blocks()[..self.vertex_count()],
+            halo: &self.share.halo,
+            vertex_halo: &self.share.vertex_halo,
         }
     }
 
@@ -151,6 +155,10 @@ impl<const D: usize> Space<D> {
     /// pressure never comes before the velocities on its edges, and no pivot block of a flow is singular.
     pub fn elimination_blocks(&self) -> &[u32] {
         self.blocks.get_or_init(|| {
+            if self.team().is_distributed() {
+                // PETSc finds its own order.
+                return vec![0; self.nodes.len()];
+            }
             let graph = self.neighbours(true);
             let places = nested_dissection(self.vertex_count(), |vertex| graph.of(vertex).iter().copied());
             self.ends.iter().map(|&[a, b]| places[a as usize].min(places[b as usize])).collect()

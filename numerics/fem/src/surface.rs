@@ -72,7 +72,7 @@ impl Surface {
     /// `∫ field·n` with the nodes at `positions`.
     pub fn outflow<const D: usize>(&self, space: &Space<D>, positions: &[[f64; D]], field: &[[f64; D]]) -> f64 {
         let mut sum = 0.0;
-        for &facet in &self.facets {
+        for &facet in self.facets.iter().filter(|facet| space.owns_cell(facet.cell)) {
             let mut values = [[0.0; D]; MAX_NODES];
             space.facet_nodes(facet).for_each(|(local, node)| values[local] = field[self.own(node)]);
             for point in space.facet_points(positions, facet) {
@@ -81,7 +81,7 @@ impl Surface {
                     * values.iter().zip(point.shape).map(|(value, shape)| shape * dot(value, &normal)).sum::<f64>();
             }
         }
-        sum
+        space.team().sum(sum)
     }
 
     fn own(&self, node: u32) -> usize {

@@ -108,6 +108,29 @@ impl<const D: usize> Mesh<D> {
         Ok(mesh)
     }
 
+    /// The mesh of the ascending `cells`. Vertices keep their order, and the surface gains no facets where it is cut.
+    pub fn restricted(&self, cells: &[usize]) -> Self {
+        let mut kept: Vec<u32> = cells.iter().flat_map(|&cell| &self.cells[cell][..=D]).copied().collect();
+        kept.sort_unstable();
+        kept.dedup();
+        let vertex = |old: u32| kept.binary_search(&old).ok().map(|new| new as u32);
+        let facets = |all: &[Facet]| {
+            all.iter()
+                .filter_map(|&facet| Some(Facet { cell: cells.binary_search(&facet.cell).ok()?, ..facet }))
+                .collect()
+        };
+        let boundary = |old: &Boundary| Boundary { label: old.label.clone(), facets: facets(&old.facets) };
+        let midpoints = self.midpoints.iter().filter_map(|(&[a, b], &middle)| Some(([vertex(a)?, vertex(b)?], middle)));
+        Self {
+            vertices: kept.iter().map(|&old| self.vertices[old as usize]).collect(),
+            cells: cells.iter().map(|&cell| self.cells[cell].map(|old| vertex(old).unwrap_or(u32::MAX))).collect(),
+            boundaries: self.boundaries.iter().map(boundary).collect(),
+            surface: facets(&self.surface),
+            parts: cells.iter().filter_map(|&cell| self.parts.get(cell).copied()).collect(),
+            midpoints: midpoints.collect(),
+        }
+    }
+
     /// The part that `cell` belongs to, counted from one, or zero.
     pub fn part(&self, cell: usize) -> usize {
         self.parts.get(cell).copied().unwrap_or(0)

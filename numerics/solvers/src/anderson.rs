@@ -1,4 +1,5 @@
-use crate::vector::{add_scaled, combine, copy, dot, in_pieces, norm, scale};
+use crate::Team;
+use crate::vector::{add_scaled, combine, copy, in_pieces, scale};
 
 /// Anderson acceleration of the iteration `x ← x - correction(x)`. On a linear problem it is GMRES.
 pub struct Anderson {
@@ -9,12 +10,13 @@ pub struct Anderson {
     /// The columns in use. The one after them holds the last iterate, if `primed`.
     count: usize,
     primed: bool,
+    team: Team,
 }
 
 impl Anderson {
-    pub fn new(size: usize, depth: usize) -> Self {
+    pub fn new(size: usize, depth: usize, team: Team) -> Self {
         let columns = || (0..=depth).map(|_| vec![0.0; size]).collect();
-        Self { basis: columns(), images: columns(), count: 0, primed: false }
+        Self { basis: columns(), images: columns(), count: 0, primed: false, team }
     }
 
     pub fn forget(&mut self) {
@@ -44,7 +46,7 @@ impl Anderson {
         copy(&mut self.images[self.count], x);
         self.primed = true;
         for (column, image) in basis.iter().zip(&self.images) {
-            add_scaled(x, -dot(column, &latest[0]), image);
+            add_scaled(x, -self.team.dot(column, &latest[0]), image);
         }
     }
 
@@ -56,13 +58,13 @@ impl Anderson {
             column.iter_mut().zip(entries).for_each(|(old, (c, w))| *old = c * w - *old);
         });
         combine(image, x, |old, new| new - old);
-        let length = norm(column);
+        let length = self.team.norm(column);
         for (earlier, earlier_image) in basis.iter().zip(images) {
-            let share = dot(earlier, column);
+            let share = self.team.dot(earlier, column);
             add_scaled(column, -share, earlier);
             add_scaled(image, -share, earlier_image);
         }
-        let rest = norm(column);
+        let rest = self.team.norm(column);
         if rest > 1e-6 * length && rest.is_normal() {
             scale(column, 1.0 / rest);
             scale(image, 1.0 / rest);

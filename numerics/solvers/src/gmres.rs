@@ -1,4 +1,5 @@
-use crate::vector::{add_scaled, combine, copy, dot, in_pieces, norm, scale};
+use crate::Halo;
+use crate::vector::{add_scaled, combine, copy, in_pieces, scale};
 
 /// The longest cycle, and the memory that its basis may take.
 const LONGEST: usize = 300;
@@ -14,6 +15,7 @@ pub struct Gmres {
     triangle: Vec<f64>,
     rotations: Vec<[f64; 2]>,
     coefficients: Vec<f64>,
+    halo: Halo,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -24,9 +26,10 @@ pub struct Cycle {
 }
 
 impl Gmres {
-    pub fn new(size: usize) -> Self {
-        let length = (BASIS_BYTES / (8 * size.max(1))).clamp(30, LONGEST);
+    pub fn new(size: usize, halo: Halo) -> Self {
+        let length = (BASIS_BYTES / (8 * halo.team().largest(size.max(1) as f64) as usize)).clamp(30, LONGEST);
         Self {
+            halo,
             basis: (0..16).map(|_| vec![0.0; size]).collect(),
             direction: vec![0.0; size],
             length,
@@ -37,7 +40,7 @@ impl Gmres {
     }
 
     /// Replaces the right-hand side `vector` by a solution of `apply(x) = vector` whose residual is below `goal`, or
-    /// by the best of one cycle.
+    /// by the best of one cycle. A ghost's weight must be zero.
     pub fn solve(
         &mut self,
         mut apply: impl FnMut(&[f64], &mut [f64]),
@@ -45,15 +48,17 @@ impl Gmres {
         vector: &mut [f64],
         goal: f64,
     ) -> Cycle {
+        let (halo, team) = (&self.halo, self.halo.team());
         let unweight = |to: &mut [f64], from: &[f64]| {
             in_pieces(to, |start, to| {
                 let entries = from[start..].iter().zip(&weights[start..]);
                 to.iter_mut().zip(entries).for_each(|(to, (v, &w))| *to = if w > 0.0 { v / w } else { 0.0 });
             });
+            halo.update(to);
         };
         copy(&mut self.basis[0], vector);
         combine(&mut self.basis[0], weights, |value, weight| value * weight);
-        let mut new_length = norm(&self.basis[0]);
+        let mut new_length = team.norm(&self.basis[0]);
         self.coefficients[0] = new_length;
         let mut count = 0;
         while count < self.length && self.coefficients[count].abs() > goal {
@@ -67,10 +72,10 @@ impl Gmres {
             apply(&self.direction, new);
             combine(new, weights, |value, weight| value * weight);
             for (entry, earlier) in column.iter_mut().zip(&*known) {
-                *entry = dot(earlier, new);
+                *entry = team.dot(earlier, new);
                 add_scaled(new, -*entry, earlier);
             }
-            new_length = norm(new);
+            new_length = team.norm(new);
             for (i, &[cos, sin]) in self.rotations[..count].iter().enumerate() {
                 (column[i], column[i + 1]) =
                     (cos * column[i] + sin * column[i + 1], cos * column[i + 1] - sin * column[i]);
@@ -105,7 +110,7 @@ mod tests {
     fn it_takes_one_iteration_for_each_eigenvalue() {
         let apply = |x: &[f64], y: &mut [f64]| (0..40).for_each(|i| y[i] = (1 + i % 20) as f64 * x[i]);
         let (mut vector, weights) = (vec![1.0; 40], (1..=40).map(f64::from).collect::<Vec<_>>());
-        let cycle = Gmres::new(40).solve(apply, &weights, &mut vector, 1e-9);
+        let cycle = Gmres::new(40, Halo::default()).solve(apply, &weights, &mut vector, 1e-9);
         assert!(cycle.iterations == 20 && cycle.remaining < 1e-9, "{cycle:?}");
         assert!((0..40).all(|i| (vector[i] * (1 + i % 20) as f64 - 1.0).abs() < 1e-9));
     }

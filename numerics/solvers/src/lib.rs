@@ -3,20 +3,26 @@
 mod anderson;
 mod direct;
 mod gmres;
+mod graph;
 mod history;
+mod linear;
 mod newton;
 mod newton_krylov;
 pub mod parallel;
+pub mod ranks;
 pub mod simd;
 mod system;
 mod two_level;
 pub mod vector;
 
-pub use direct::{Factorisation, LEFT_OUT, Singular, nested_dissection};
+pub use direct::{Factorisation, LEFT_OUT, Singular};
 pub use gmres::Gmres;
+pub use graph::{nested_dissection, partition};
 pub use history::History;
+pub use linear::LinearSolver;
 pub use newton::Newton;
 pub use newton_krylov::NewtonKrylov;
+pub use ranks::{Halo, Task, Team};
 pub use system::{Counts, MatrixFree, Stop, System};
 pub use two_level::{Nodes, TwoLevel};
 

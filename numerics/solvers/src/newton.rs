@@ -1,8 +1,9 @@
 //! Newton's method with a Jacobian that is kept, across solves too, for as long as that is cheaper than a new one.
 
+use crate::Team;
 use crate::anderson::Anderson;
 use crate::system::{Counts, HALVINGS, ILL_CONDITIONED_NOISE, Ledger, NOISE, Stop, System};
-use crate::vector::{copy, weighted_norm};
+use crate::vector::copy;
 
 /// Above this ratio of successive corrections the Jacobian is renewed at once.
 const SLOW: f64 = 0.6;
@@ -23,20 +24,22 @@ pub struct Newton {
     /// The last ratio of successive corrections.
     contraction: f64,
     ledger: Ledger,
+    team: Team,
 }
 
 impl Newton {
     /// Stops when the estimated error is below `tolerance` times the solution, both in the weighted norm.
-    pub fn new(size: usize, tolerance: f64, max_iterations: usize) -> Self {
+    pub fn new(size: usize, tolerance: f64, max_iterations: usize, team: Team) -> Self {
         Self {
             tolerance,
             max_iterations,
-            anderson: Anderson::new(size, ANDERSON_DEPTH),
+            anderson: Anderson::new(size, ANDERSON_DEPTH, team),
             correction: vec![0.0; size],
             guess: vec![0.0; size],
             previous: vec![0.0; size],
             contraction: 1.0,
             ledger: Ledger::default(),
+            team,
         }
     }
 
@@ -61,15 +64,15 @@ impl Newton {
         let (mut overshoots, mut change) = (0, f64::NAN);
         for _ in 0..self.max_iterations {
             if !self.ledger.is_current {
-                self.ledger.renew(system, x)?;
+                self.ledger.renew(system, x, self.team)?;
                 self.anderson.forget();
                 self.contraction = 1.0;
                 (age, last_size, last_ratio, halvings) = (Some(0), f64::INFINITY, 0.0, 0);
             }
             system.correct(x, &mut self.correction);
             self.ledger.counts.iterations += 1;
-            let size = weighted_norm(&self.correction, system.weights());
-            let scale = weighted_norm(x, system.weights()).max(size);
+            let size = self.team.weighted_norm(&self.correction, system.weights());
+            let scale = self.team.weighted_norm(x, system.weights()).max(size);
             let background = scale + system.background();
             let ratio = size / last_size;
             change = size / scale;
@@ -151,7 +154,7 @@ mod tests {
 
     fn solve(f: fn(f64) -> f64, guess: f64) -> Result<f64, Stop> {
         let mut x = [guess];
-        Newton::new(1, 1e-10, 100).solve(&mut Scalar { f, slope: 0.0 }, &mut x).map(|()| x[0])
+        Newton::new(1, 1e-10, 100, Team::default()).solve(&mut Scalar { f, slope: 0.0 }, &mut x).map(|()| x[0])
     }
 
     #[test]

@@ -1,8 +1,8 @@
 //! Inexact Newton: each step solves with the true Jacobian by preconditioned GMRES, as far as is useful.
 
-use crate::Gmres;
 use crate::system::{Counts, HALVINGS, ILL_CONDITIONED_NOISE, Ledger, MatrixFree, NOISE, Stop};
-use crate::vector::{add_scaled, copy, weighted_norm};
+use crate::vector::{add_scaled, copy};
+use crate::{Gmres, Halo, Team};
 
 /// A step's linear solve gains as many digits as the iterate has, within these bounds. The preconditioner works in
 /// single precision, so one cycle cannot gain more.
@@ -27,16 +27,18 @@ pub struct NewtonKrylov {
     /// How much larger than its preconditioned residual the last step was.
     gain: f64,
     ledger: Ledger,
+    team: Team,
 }
 
 impl NewtonKrylov {
     /// Stops when the estimated error is below `tolerance` times the solution, both in the weighted norm.
-    pub fn new(size: usize, tolerance: f64, max_iterations: usize) -> Self {
+    pub fn new(size: usize, tolerance: f64, max_iterations: usize, halo: Halo) -> Self {
         let [correction, guess, weights] = [(); 3].map(|()| vec![0.0; size]);
         Self {
             tolerance,
             max_iterations,
-            gmres: Gmres::new(size),
+            team: halo.team(),
+            gmres: Gmres::new(size, halo),
             correction,
             guess,
             weights,
@@ -60,11 +62,11 @@ impl NewtonKrylov {
         let (mut last_step, mut overshoots, mut fruitless) = (f64::INFINITY, 0, 0);
         for _ in 0..self.max_iterations {
             if !self.ledger.is_current {
-                self.ledger.renew(system, x)?;
+                self.ledger.renew(system, x, self.team)?;
                 self.weights.copy_from_slice(system.weights());
             }
             let size = self.measure(system, x);
-            let scale = weighted_norm(x, &self.weights).max(size);
+            let scale = self.team.weighted_norm(x, &self.weights).max(size);
             if !(size + scale).is_finite() {
                 return Err(Stop::NotFinite);
             }
@@ -79,7 +81,7 @@ impl NewtonKrylov {
             let multiply = |direction: &[f64], product: &mut [f64]| system.multiply(x, direction, product);
             let cycle = self.gmres.solve(multiply, &self.weights, &mut self.correction, goal);
             self.ledger.counts.iterations += cycle.iterations;
-            let step = weighted_norm(&self.correction, &self.weights);
+            let step = self.team.weighted_norm(&self.correction, &self.weights);
             (self.gain, change) = ((step / size).max(1.0), step / scale.max(step));
             add_scaled(x, -1.0, &self.correction);
             let solved = cycle.remaining * self.gain <= 2.0 * allowed && CURVATURE * change * change <= self.tolerance;
@@ -116,7 +118,7 @@ impl NewtonKrylov {
     fn measure(&mut self, system: &mut impl MatrixFree, x: &[f64]) -> f64 {
         system.correct(x, &mut self.correction);
         self.ledger.counts.iterations += 1;
-        weighted_norm(&self.correction, &self.weights)
+        self.team.weighted_norm(&self.correction, &self.weights)
     }
 
     /// Takes back half of the last step, again and again, until the residual is below its former `size`.

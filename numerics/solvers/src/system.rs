@@ -1,6 +1,6 @@
 //! What the two Newton methods ask of their equations, and what they report.
 
-use crate::Singular;
+use crate::{Singular, Team};
 
 /// A correction this small beside the state is rounding noise.
 pub(crate) const NOISE: f64 = 1e-13;
@@ -19,7 +19,7 @@ pub trait System {
     /// What that costs, in calls of `correct`. A count and not a timing, so that runs repeat exactly.
     fn renewal_cost(&self) -> usize;
 
-    /// Factors that bring all unknowns to one unit. Valid after `linearise`.
+    /// Factors that bring all unknowns to one unit. Valid after `linearise`. A ghost's is zero.
     fn weights(&self) -> &[f64];
 
     /// The weighted size of any other state that enters the residual, whose rounding limits the accuracy.
@@ -39,19 +39,20 @@ pub trait MatrixFree: System {
 pub enum Stop {
     Singular(Singular),
     NotFinite,
-    /// `change` is the last relative correction, which was largest at `unknown`.
+    /// `change` is the last relative correction, which on this rank was `largest` at `unknown`.
     Stalled {
         iterations: usize,
         change: f64,
         unknown: usize,
+        largest: f64,
     },
 }
 
 impl Stop {
     pub(crate) fn stalled(iterations: usize, change: f64, correction: &[f64], weights: &[f64]) -> Self {
         let weighted = correction.iter().zip(weights).map(|(c, w)| (c * w).abs());
-        let unknown = weighted.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |largest| largest.0);
-        Self::Stalled { iterations, change, unknown }
+        let (unknown, largest) = weighted.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
+        Self::Stalled { iterations, change, unknown, largest }
     }
 }
 
@@ -73,8 +74,8 @@ pub(crate) struct Ledger {
 }
 
 impl Ledger {
-    pub fn renew(&mut self, system: &mut impl System, x: &[f64]) -> Result<(), Stop> {
-        if !x.iter().all(|x| x.is_finite()) {
+    pub fn renew(&mut self, system: &mut impl System, x: &[f64], team: Team) -> Result<(), Stop> {
+        if !team.all(x.iter().all(|x| x.is_finite())) {
             return Err(Stop::NotFinite);
         }
         system.linearise(x).map_err(Stop::Singular)?;

@@ -1,4 +1,4 @@
-//! Operations on vectors of unknowns. Every global sum of the solvers is one of these.
+//! Operations on one rank's vectors of unknowns.
 //!
 //! The order of each sum is fixed, so results do not depend on the number of threads.
 
@@ -50,12 +50,12 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     sum_over_pieces(a, b, &|a, b| vectorised!(simd => kernel(simd, a, b)))
 }
 
-pub fn norm(a: &[f64]) -> f64 {
-    dot(a, a).sqrt()
-}
-
 /// The norm of `a` with each entry multiplied by its weight.
 pub fn weighted_norm(a: &[f64], weights: &[f64]) -> f64 {
+    weighted_square(a, weights).sqrt()
+}
+
+pub(crate) fn weighted_square(a: &[f64], weights: &[f64]) -> f64 {
     #[inline(always)]
     fn kernel<S: Simd>(simd: S, a: &[f64], weights: &[f64]) -> f64 {
         let ((a, a_rest), (weights, weights_rest)) = (a.as_chunks::<8>(), weights.as_chunks::<8>());
@@ -66,7 +66,7 @@ pub fn weighted_norm(a: &[f64], weights: &[f64]) -> f64 {
         }
         sum.reduce_sum() + a_rest.iter().zip(weights_rest).map(|(a, w)| (a * w) * (a * w)).sum::<f64>()
     }
-    sum_over_pieces(a, weights, &|a, weights| vectorised!(simd => kernel(simd, a, weights))).sqrt()
+    sum_over_pieces(a, weights, &|a, weights| vectorised!(simd => kernel(simd, a, weights)))
 }
 
 pub fn sum(a: &[f64]) -> f64 {

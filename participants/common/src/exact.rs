@@ -3,7 +3,7 @@ use std::collections::BTreeMap;
 use robin_fsi_fem::Space;
 use robin_fsi_input::{Formula, Result};
 
-use crate::{Model, Region, Scalar};
+use crate::{Model, Region, Scalar, agree};
 
 /// The file's `[exact]` table: known solutions to measure errors against.
 #[derive(Default)]
@@ -34,13 +34,24 @@ impl Exact {
         positions: &[[f64; D]],
         time: f64,
     ) -> Result<BTreeMap<String, f64>> {
-        let mut norms = BTreeMap::new();
+        let squares = agree(space.team(), self.squares(model, space, positions, time))?;
+        Ok(squares.into_iter().map(|(name, square)| (name, space.team().sum(square).sqrt())).collect())
+    }
+
+    fn squares<const D: usize>(
+        &self,
+        model: &dyn Model,
+        space: &Space<D>,
+        positions: &[[f64; D]],
+        time: f64,
+    ) -> Result<BTreeMap<String, f64>> {
+        let mut squares = BTreeMap::new();
         for field in model.fields() {
             let Some((name, exact)) = self.fields.iter().find(|known| known.0 == field.name) else { continue };
             let slopes: Vec<[Scalar; D]> =
                 exact.iter().map(|e| std::array::from_fn(|axis| e.derivative(axis))).collect();
             let (mut of_value, mut of_gradient) = (0.0, 0.0);
-            for point in (0..space.cell_count()).flat_map(|cell| space.cell_points(positions, cell)) {
+            for point in space.owned_cells().flat_map(|cell| space.cell_points(positions, cell)) {
                 let square =
                     |found: f64, exact: &Scalar| Ok(point.weight * (found - exact.at(&point.position, time)?).powi(2));
                 if !field.is_vector {
@@ -54,11 +65,11 @@ impl Exact {
                     of_gradient += (0..D).map(|k| square(gradient[i][k], &slopes[i][k])).sum::<Result<f64>>()?;
                 }
             }
-            norms.insert(format!("{name}_l2"), f64::sqrt(of_value));
+            squares.insert(format!("{name}_l2"), of_value);
             if field.is_vector {
-                norms.insert(format!("{name}_h1"), of_gradient.sqrt());
+                squares.insert(format!("{name}_h1"), of_gradient);
             }
         }
-        Ok(norms)
+        Ok(squares)
     }
 }

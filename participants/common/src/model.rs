@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use robin_fsi_adapters::Participant;
-use robin_fsi_fem::Space;
+use robin_fsi_fem::{Share, Space};
 use robin_fsi_input::Result;
 use robin_fsi_solvers::History;
 
@@ -91,6 +91,7 @@ pub struct Work {
     pub is_iterative: bool,
 }
 
+/// All ranks must call the methods that give totals, and `derive`.
 pub trait Model: Participant<State = State> + Send {
     /// The current fields. The list is the same at every call.
     fn field(&self, index: usize) -> Option<Field<'_>>;
@@ -127,7 +128,7 @@ impl dyn Model + '_ {
     }
 }
 
-/// The quadratic cells, for output.
+/// A rank's nodes, and the quadratic cells that it owns, for output.
 #[derive(Debug, Clone)]
 pub struct Grid {
     pub dimension: usize,
@@ -140,17 +141,27 @@ pub struct Grid {
     pub node_ends: Vec<[u32; 2]>,
     /// The vertices are the first nodes.
     pub vertex_count: usize,
+    /// The nodes of the interface, ascending.
+    pub interface: Vec<u32>,
+    pub share: Share,
 }
 
 impl Grid {
-    pub fn new<const D: usize>(space: &Space<D>) -> Self {
+    pub fn new<const D: usize>(space: &Space<D>, interface: Vec<u32>) -> Self {
         Self {
+            interface,
+            share: space.share.clone(),
             dimension: D,
             coordinates: space.nodes.as_flattened().to_vec(),
-            cells: (0..space.cell_count()).flat_map(|cell| space.cell(cell)).copied().collect(),
-            cell_count: space.cell_count(),
+            cells: space.owned_cells().flat_map(|cell| space.cell(cell)).copied().collect(),
+            cell_count: space.owned_cells().count(),
             node_ends: space.node_ends().to_vec(),
             vertex_count: space.vertex_count(),
         }
+    }
+
+    /// Those of `model` on all ranks.
+    pub fn whole_unknowns(&self, model: &dyn Model) -> usize {
+        self.share.whole_unknowns(self.dimension, model.state().unknowns.latest().len() > self.coordinates.len())
     }
 }

@@ -14,17 +14,18 @@ const MAX_LINE_POINTS: u32 = 100_000;
 #[derive(Debug, Clone)]
 pub struct Station {
     pub position: Vec<f64>,
-    /// The nodes of its cell, with the values of the quadratic and the linear shape functions.
-    terms: Vec<(usize, f64, f64)>,
+    /// The owned nodes of its cell, with the values of the quadratic and, at a vertex, the linear shape function.
+    terms: Vec<(usize, f64, Option<f64>)>,
 }
 
 impl Station {
+    /// This rank's term of the value.
     pub fn value(&self, field: &Field, component: usize) -> f64 {
         let (dimension, terms) = (self.position.len(), self.terms.iter());
         if field.is_vector {
             terms.map(|&(node, shape, _)| shape * field.values[dimension * node + component]).sum()
         } else {
-            terms.take(dimension + 1).map(|&(vertex, _, shape)| shape * field.values[vertex]).sum()
+            terms.filter_map(|&(vertex, _, shape)| Some(shape? * field.values[vertex])).sum()
         }
     }
 }
@@ -44,15 +45,16 @@ pub fn locate<const D: usize>(region: &Region<D>, settings: &Shared, model: &dyn
     if settings.probes.is_empty() && settings.lines.is_empty() {
         return Ok(Default::default());
     }
-    let locator = Locator::new(&region.space);
+    let (locator, owned) = (Locator::new(&region.whole), region.space.share.owned_nodes());
     let station = |position: [f64; D], place: &Place| {
         let point = locator.locate(position).ok_or_else(|| {
-            let [low, high] = bounds(region.space.nodes.iter().copied());
+            let [low, high] = bounds(region.whole.nodes.iter().copied());
             let help = format!("give undeformed coordinates; the mesh spans {} to {}", show(&low), show(&high));
             place.error(format!("the point {} is outside this participant's mesh", show(&position))).help(help)
         })?;
-        let term = |(i, &node): (usize, &u32)| (node as usize, point.shape[i], point.at[i.min(D)]);
-        Ok(Station { position: position.to_vec(), terms: point.nodes.iter().enumerate().map(term).collect() })
+        let term =
+            |(i, &node): (usize, &u32)| Some((owned(node as usize)?, point.shape[i], point.at[..=D].get(i).copied()));
+        Ok(Station { position: position.to_vec(), terms: point.nodes.iter().enumerate().filter_map(term).collect() })
     };
     let probe = |(name, probe): (&String, &Probe)| {
         let place = region.root.at("probes").at(name);

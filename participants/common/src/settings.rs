@@ -156,6 +156,8 @@ pub struct Solver {
     pub tolerance: Positive,
     /// Of Newton's method, in one step.
     pub max_iterations: NonZeroU32,
+    /// Options for PETSc, as on its command line. They count only on MPI ranks.
+    pub petsc: Option<String>,
 }
 
 impl Default for Solver {
@@ -164,6 +166,7 @@ impl Default for Solver {
             method: Method::Auto,
             tolerance: Positive(1e-6),
             max_iterations: const { NonZeroU32::new(200).unwrap() },
+            petsc: None,
         }
     }
 }

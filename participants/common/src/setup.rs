@@ -5,14 +5,22 @@ use std::collections::BTreeMap;
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use robin_fsi_adapters::Role;
+use robin_fsi_adapters::{InterfaceMesh, Patch, Role};
 use robin_fsi_fem::{Space, Surface};
 use robin_fsi_input::{Document, Error, Formula, Place, Result, suggest};
 use robin_fsi_mesh::point::{bounds, distance, show};
 use robin_fsi_mesh::{Boundary, Facet, RawMesh};
 
+use crate::owned_interface::OwnedInterface;
 use crate::settings::Shared;
-use crate::{Grid, Model, Scope, Series, sampling};
+use crate::stepper::interface_mesh;
+use crate::{Grid, Model, Scope, Series, Team, sampling};
+
+/// Gives every rank the fault of the first that has one. It must follow whatever can fail on some ranks only, before
+/// they next talk.
+pub fn agree<T>(team: Team, outcome: Result<T>) -> Result<T> {
+    team.agree(outcome, Error::new)
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
@@ -25,11 +33,14 @@ pub enum Mode {
 
 /// A participant's checked mesh and the names that its settings may use.
 pub struct Region<'a, const D: usize> {
+    /// This rank's share, and the whole, which only the set-up has.
     pub space: Arc<Space<D>>,
+    pub whole: Arc<Space<D>>,
     pub scope: Scope,
     pub root: Place<'a>,
     /// Ascending.
     pub interface: Vec<Facet>,
+    pub whole_interface: Vec<Facet>,
     pub settings: Shared,
     /// Those that the set-up has gone on after.
     faults: Cell<Option<Error>>,
@@ -50,8 +61,10 @@ pub struct Setup {
     pub boundaries: Vec<Survey>,
     /// Each waveform's name, and the time at which it ends.
     pub waveform_ends: Vec<(String, f64)>,
-    /// The interface's facets that each of `coupling.meshes` covers.
-    pub patches: BTreeMap<String, Vec<usize>>,
+    /// The part of the interface that each of `coupling.meshes` covers.
+    pub patches: BTreeMap<String, Patch>,
+    /// That of all ranks, for checks before the run.
+    pub whole_interface: InterfaceMesh,
     pub bulk: Bulk,
 }
 
@@ -93,6 +106,7 @@ impl<'a, const D: usize> Region<'a, D> {
         raw: &RawMesh,
         constants: &[(&str, f64)],
         parts: &[(&str, Place)],
+        team: Team,
     ) -> Result<Self> {
         let root = document.root();
         if settings.solver.tolerance.0 > 0.1 {
@@ -111,13 +125,24 @@ impl<'a, const D: usize> Region<'a, D> {
             return Err(Error::in_file(&document.resolve(&settings.mesh.file), message).help(help));
         }
         let scope = Scope::new(&settings, constants, &root)?;
-        let mut region = Self { space, scope, root, interface: Vec::new(), settings, faults: Cell::new(None) };
+        let whole = space.clone();
+        let too_many = || {
+            let message = format!("{} vertices are too few for {} ranks", whole.vertex_count(), team.size());
+            root.at("mesh").at("file").error(message).help("use fewer ranks")
+        };
+        agree(team, Ok(()))?;
+        let space = if team.is_distributed() { Arc::new(whole.share_among(team).ok_or_else(too_many)?) } else { space };
+        let (interface, whole_interface) = Default::default();
+        let mut region =
+            Self { space, whole, scope, root, interface, whole_interface, settings, faults: Cell::new(None) };
         for (name, formula) in &region.settings.define {
             region.note(region.scope.scalar(formula, &region.root.at("define").at(name)));
         }
         if let Some(coupling) = &region.settings.coupling {
             let facets = region.facets(&coupling.interface.0, &region.root.at("coupling").at("interface"));
-            region.interface = region.note(facets).unwrap_or_default();
+            if let Some(facets) = region.note(facets) {
+                (region.interface, region.whole_interface) = (facets, named(&region.whole, &coupling.interface.0));
+            }
         }
         Ok(region)
     }
@@ -137,7 +162,7 @@ impl<'a, const D: usize> Region<'a, D> {
     }
 
     fn survey(&self, conditions: &BTreeMap<String, Vec<String>>) -> Vec<Survey> {
-        let (space, mut surveys) = (&self.space, Vec::<Survey>::new());
+        let (space, mut surveys) = (&self.whole, Vec::<Survey>::new());
         for (index, boundary) in space.mesh.boundaries.iter().enumerate() {
             let same = || space.mesh.boundaries.iter().filter(|other| other.facets == boundary.facets);
             if space.mesh.boundaries[..index].iter().any(|other| other.facets == boundary.facets) {
@@ -151,7 +176,9 @@ impl<'a, const D: usize> Region<'a, D> {
                 area: points.map(|point| point.weight).sum(),
                 condition: match table {
                     Some((_, keys)) => keys.join(", "),
-                    None if self.interface.binary_search(&boundary.facets[0]).is_ok() => "the interface".to_owned(),
+                    None if self.whole_interface.binary_search(&boundary.facets[0]).is_ok() => {
+                        "the interface".to_owned()
+                    }
                     None => "none of its own".to_owned(),
                 },
             });
@@ -159,13 +186,11 @@ impl<'a, const D: usize> Region<'a, D> {
         surveys
     }
 
-    /// The facets of the named boundaries, ascending.
+    /// This rank's facets of the named boundaries, ascending.
     pub fn facets(&self, names: &[impl AsRef<str>], place: &Place) -> Result<Vec<Facet>> {
-        let (boundaries, mut facets) = (&self.space.mesh.boundaries, Vec::new());
+        let boundaries = &self.space.mesh.boundaries;
         for name in names.iter().map(AsRef::as_ref) {
-            let before = facets.len();
-            facets.extend(boundaries.iter().filter(|b| b.answers_to(name)).flat_map(|boundary| &boundary.facets));
-            if facets.len() == before {
+            if !boundaries.iter().any(|boundary| boundary.answers_to(name)) {
                 let error = place
                     .error(format!("{} has no boundary `{name}` on this region", self.settings.mesh.file.display()));
                 return Err(error.help(match boundaries[..] {
@@ -175,12 +200,16 @@ impl<'a, const D: usize> Region<'a, D> {
                 }));
             }
         }
-        facets.sort_unstable();
-        facets.dedup();
-        Ok(facets)
+        Ok(named(&self.space, names))
     }
 
-    fn patches(&self) -> Result<BTreeMap<String, Vec<usize>>> {
+    /// The same in the whole space, for names that are known to be right.
+    pub fn whole_facets(&self, names: &[impl AsRef<str>]) -> Vec<Facet> {
+        named(&self.whole, names)
+    }
+
+    /// `owned` are the nodes of this rank's `interface` that it owns.
+    fn patches(&self, interface: &InterfaceMesh, owned: &[usize]) -> Result<BTreeMap<String, Patch>> {
         let mut patches = BTreeMap::new();
         for (mesh, names) in self.settings.coupling.iter().flat_map(|coupling| &coupling.meshes) {
             let place = self.root.at("coupling").at("meshes").at(mesh);
@@ -188,10 +217,9 @@ impl<'a, const D: usize> Region<'a, D> {
             if facets.iter().any(|facet| self.interface.binary_search(facet).is_err()) {
                 return Err(place.error("this is not on the interface").help("add it to `coupling.interface`"));
             }
-            patches.insert(
-                mesh.clone(),
-                Surface::new(&self.space, self.interface.clone()).linear_facets(&self.space, &facets),
-            );
+            let facets = Surface::new(&self.space, self.interface.clone()).linear_facets(&self.space, &facets);
+            let patch = Patch::part(interface, &facets).and_then(|patch| patch.restricted(owned));
+            patches.insert(mesh.clone(), patch.map_err(Error::new)?);
         }
         Ok(patches)
     }
@@ -205,27 +233,35 @@ impl<'a, const D: usize> Region<'a, D> {
         conditions: &BTreeMap<String, Vec<String>>,
     ) -> Result<Setup> {
         let [probes, lines] = self.note(sampling::locate(&self, &self.settings, &model)).unwrap_or_default();
-        let (patches, space) = (self.note(self.patches()).unwrap_or_default(), &self.space);
-        self.faults.take().map_or(Ok(()), Err)?;
-        let [low, high] = bounds(model.interface().coordinates().as_chunks::<D>().0.iter().copied());
+        let (nodes, team) = (self.space.nodes_on(&self.interface), self.space.team());
+        let owned: Vec<usize> = (0..nodes.len()).filter(|&own| self.space.owns(nodes[own])).collect();
+        let (patches, space) = (self.note(self.patches(model.interface(), &owned)).unwrap_or_default(), &self.whole);
+        agree(team, self.faults.take().map_or(Ok(()), Err))?;
+        let (model, whole_interface): (Box<dyn Model>, _) = if team.is_distributed() {
+            let (halo, mesh) = (self.space.share.halo.select(&nodes), model.interface().restricted(&owned));
+            let whole = interface_mesh(space, &Surface::new(space, self.whole_interface.clone()))?;
+            (Box::new(OwnedInterface::new(Box::new(model), &halo, mesh.map_err(Error::new)?)), whole)
+        } else {
+            let whole = model.interface().clone();
+            (Box::new(model), whole)
+        };
+        let [low, high] = bounds(whole_interface.coordinates().as_chunks::<D>().0.iter().copied());
         let volume: f64 = (0..space.cell_count())
             .map(|cell| {
                 space.point(&space.nodes, cell, [[1.0 / 3.0, 1.0 / 3.0, 1.0 / 3.0, 0.0], [0.25; 4]][D - 2]).weight
             })
             .sum();
-        let bulk = Bulk {
-            density,
-            depth: volume / model.interface().areas().iter().sum::<f64>(),
-            extent: distance(low, high),
-        };
+        let bulk =
+            Bulk { density, depth: volume / whole_interface.areas().iter().sum::<f64>(), extent: distance(low, high) };
         Ok(Setup {
             role,
             bulk,
             patches,
             boundaries: self.survey(conditions),
             waveform_ends: self.scope.ends,
-            model: Box::new(model),
-            grid: Grid::new(&self.space),
+            model,
+            whole_interface,
+            grid: Grid::new(&self.space, nodes),
             settings: self.settings,
             probes,
             lines,
@@ -234,4 +270,13 @@ impl<'a, const D: usize> Region<'a, D> {
             outlets: Vec::new(),
         })
     }
+}
+
+fn named<const D: usize>(space: &Space<D>, names: &[impl AsRef<str>]) -> Vec<Facet> {
+    let is_named = |boundary: &&Boundary| names.iter().any(|name| boundary.answers_to(name.as_ref()));
+    let mut facets: Vec<Facet> =
+        space.mesh.boundaries.iter().filter(is_named).flat_map(|b| &b.facets).copied().collect();
+    facets.sort_unstable();
+    facets.dedup();
+    facets
 }

@@ -32,6 +32,11 @@ pub struct Stepper<const D: usize> {
     busy: Duration,
 }
 
+pub(crate) fn interface_mesh<const D: usize>(space: &Space<D>, surface: &Surface) -> Result<InterfaceMesh> {
+    let coordinates = surface.nodes.iter().flat_map(|&node| space.nodes[node as usize]).collect();
+    InterfaceMesh::new(D, coordinates, surface.linear_facets(space, &surface.facets)).map_err(Error::new)
+}
+
 impl<const D: usize> Stepper<D> {
     pub fn new(
         region: &Region<D>,
@@ -42,20 +47,19 @@ impl<const D: usize> Stepper<D> {
     ) -> Result<Self> {
         let (space, solver) = (region.space.clone(), &region.settings.solver);
         let surface = Surface::new(&space, region.interface.clone());
-        let coordinates = surface.nodes.iter().flat_map(|&node| space.nodes[node as usize]).collect();
-        let interface =
-            InterfaceMesh::new(D, coordinates, surface.linear_facets(&space, &surface.facets)).map_err(Error::new)?;
+        let interface = interface_mesh(&space, &surface)?;
         let options = SolverOptions {
             method: solver.method,
             tolerance: solver.tolerance.0,
             max_iterations: solver.max_iterations.get() as usize,
         };
         let (has_pressure, is_driven) = (unknowns.len() == space.unknowns(true), mode == Mode::Dirichlet);
-        let constraints = boundaries.constraints(&space, if is_driven { &surface.nodes } else { &[] });
+        let constraints =
+            boundaries.constraints(&space, if is_driven { &surface.nodes } else { &[] }).with_ghosts(&space.share.halo);
         Ok(Self {
             deformed: surface.clone(),
             reactions: is_driven.then(|| Reactions::new(&space, &surface.facets)),
-            problem: Problem::new(space.clone(), has_pressure, constraints, surface, options),
+            problem: Problem::new(space.clone(), has_pressure.then_some(&region.whole), constraints, surface, options),
             state: State {
                 unknowns: History::new(unknowns.clone()),
                 displacement: Motion::new(displacement),
@@ -125,7 +129,7 @@ impl<const D: usize> Stepper<D> {
 
     /// Takes the solved unknowns into the state.
     pub fn accept(&mut self, step: Step) {
-        self.state.unknowns.push(&self.unknowns, step.size, self.space.unknowns(false));
+        self.state.unknowns.push(&self.unknowns, step.size, self.space.unknowns(false), self.space.team());
         (self.state.last_step, self.solved) = (step.size, Some(step));
         self.solves += 1;
         self.busy += self.started.elapsed();
@@ -162,20 +166,22 @@ impl<const D: usize> Stepper<D> {
     /// Words a failure. `inverted` makes the error for an inverted cell, and `singular` is the likely remedy for a
     /// singular matrix.
     pub fn explain(&self, failure: Failure, inverted: impl FnOnce() -> Error, singular: &str) -> Error {
-        let place = |unknown: usize| show(&self.space.nodes[self.space.node_of_unknown(unknown)]);
+        let place = |(unknown, size): (usize, f64)| {
+            show(&self.space.team().of_largest(size, self.space.nodes[self.space.node_of_unknown(unknown)]))
+        };
         match failure {
             Failure::Inverted => inverted(),
             Failure::Newton(Stop::Singular(_)) => Error::new("the equations have no single solution").help(singular),
             Failure::Newton(Stop::NotFinite) => {
                 let pairs = self.unknowns.iter().zip(&self.problem.load);
                 let sizes = pairs.map(|(unknown, load)| unknown.abs() + load.abs()).enumerate();
-                let largest = sizes.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).map_or(0, |found| found.0);
+                let largest = sizes.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).unwrap_or_default();
                 Error::new(format!("the solution is not finite; it and its load are largest at {}", place(largest)))
                     .help("check the units of loads and materials, and try a smaller time.window")
             }
-            Failure::Newton(Stop::Stalled { iterations, change, unknown }) => Error::new(format!(
+            Failure::Newton(Stop::Stalled { iterations, change, unknown, largest }) => Error::new(format!(
                 "Newton's method stalled after {iterations} iterations, at a relative change of {change:.1e}, largest at {}",
-                place(unknown)
+                place((unknown, largest))
             ))
             .help("try a smaller time.window, a load that grows gently, a finer mesh there, or more solver.max_iterations"),
         }

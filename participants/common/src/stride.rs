@@ -71,7 +71,8 @@ impl Motion {
         let pieces = self.latest.chunks_mut(PIECE).zip(self.change.chunks_mut(PIECE)).enumerate();
         parallel::for_each(pieces, |(piece, (latest, change))| {
             for ((latest, change), index) in latest.iter_mut().zip(change).zip(piece * PIECE..) {
-                (*latest, *change) = (value(index), value(index) - *latest);
+                let new = value(index);
+                (*latest, *change) = (new, new - *latest);
             }
         });
     }

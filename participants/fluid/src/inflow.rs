@@ -1,6 +1,6 @@
 //! An inflow of a given rate, with the profile of developed flow in a duct of the inlet's shape.
 
-use robin_fsi_common::Scalar;
+use robin_fsi_common::{Region, Scalar};
 use robin_fsi_fem::tensor::dot;
 use robin_fsi_fem::{Opening, Space};
 use robin_fsi_input::{Place, Result};
@@ -11,11 +11,14 @@ pub struct Inflow<const D: usize> {
     /// Along the mean normal, at each of the opening's nodes.
     profile: Vec<[f64; D]>,
     rate: Scalar,
+    /// A point of the inlet, for messages.
+    place: [f64; D],
 }
 
 impl<const D: usize> Inflow<D> {
     /// The profile is zero where the inlet meets any other boundary but the `mirrors`.
-    pub fn new(space: &Space<D>, facets: &[Facet], mirrors: &[Facet], rate: Scalar, place: &Place) -> Result<Self> {
+    pub fn new(region: &Region<D>, name: &str, mirrors: &[&str], rate: Scalar, place: &Place) -> Result<Self> {
+        let (space, facets, mirrors) = (&*region.whole, region.whole_facets(&[name]), region.whole_facets(mirrors));
         let is_wall = |facet: &Facet| facets.binary_search(facet).is_err() && mirrors.binary_search(facet).is_err();
         let walls = space.nodes_on(&space.mesh.surface.iter().copied().filter(is_wall).collect::<Vec<_>>());
         let opening = Opening::new(space, facets.to_vec());
@@ -31,7 +34,13 @@ impl<const D: usize> Inflow<D> {
         if !sizes.iter().any(|&size| size > 0.0) {
             return Err(place.error("this inlet has no profile: its nodes are all on walls").help("mesh it finer"));
         }
-        Ok(Self { profile: sizes.iter().map(|size| direction.map(|d| size * d)).collect(), opening, rate })
+        let own = Opening::new(&region.space, region.facets(&[name], place)?);
+        let size = |node: u32| {
+            let number = region.space.share.whole_number(node as usize) as u32;
+            sizes[opening.nodes.partition_point(|&other| other < number)]
+        };
+        let profile = own.nodes.iter().map(|&node| direction.map(|d| size(node) * d)).collect();
+        Ok(Self { profile, opening: own, rate, place: space.nodes[opening.nodes[0] as usize] })
     }
 
     /// The rate is met exactly, even if the inlet's rim has moved.
@@ -43,9 +52,7 @@ impl<const D: usize> Inflow<D> {
         velocity: &mut [[f64; D]],
     ) -> Result<()> {
         self.opening.move_to(space, positions);
-        let outflow: f64 =
-            self.profile.iter().zip(&self.opening.normals).map(|(value, normal)| dot(value, normal)).sum();
-        let factor = -self.rate.at(&positions[self.opening.nodes[0] as usize], time)? / outflow;
+        let factor = -self.rate.at(&self.place, time)? / self.opening.flux(space, |own| self.profile[own]);
         for (&node, value) in self.opening.nodes.iter().zip(&self.profile) {
             velocity[node as usize] = value.map(|component| factor * component);
         }

@@ -73,6 +73,7 @@ impl<const D: usize> MeshMotion<D> {
         let volumes: Vec<f64> = (0..space.cell_count()).map(volume).collect();
         let (least, most) =
             (volumes.iter().copied().fold(f64::MAX, f64::min), volumes.iter().copied().fold(0.0, f64::max));
+        let (least, most) = (space.team().least(least), space.team().largest(most));
         if let Model::Harmonic = settings.model {
             let stiffness: Vec<f64> = volumes.iter().map(|volume| 1.0 + (most - least) / volume).collect();
             return Extension::new(space, &flow.interface, &stiffness, flow.options)
@@ -87,15 +88,14 @@ impl<const D: usize> MeshMotion<D> {
                 .map(|&v| v as usize)
                 .for_each(|v| around[v] = [around[v][0] + volume, around[v][1] + 1.0]);
         }
+        space.share.vertex_halo.update(&mut around);
         let stiffening = settings.stiffening.map_or(USUAL_STIFFENING, |power| power.0);
         let at = |vertex: u32| (most * around[vertex as usize][1] / around[vertex as usize][0]).powf(stiffening);
         let stiffness = space.node_ends().iter().map(|&[a, b]| [(at(a) + at(b)) / 2.0; D]).collect();
-        let mut fixed = vec![[false; D]; space.nodes.len()];
-        space.nodes_on(&space.mesh.surface).into_iter().for_each(|node| fixed[node as usize] = [true; D]);
         let problem = Problem::new(
             space.clone(),
-            false,
-            Constraints::new(fixed, &[]),
+            None,
+            Constraints::on_surface(space),
             Surface::new(space, Vec::new()),
             flow.options,
         );

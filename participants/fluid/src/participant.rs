@@ -1,7 +1,9 @@
 use std::collections::BTreeMap;
 
 use robin_fsi_adapters::{Condition, Frame, InterfaceMesh, Participant, Role, SolverError, Step};
-use robin_fsi_common::{Exact, Field, Ledger, Mode, Model, Region, Scalar, Setup, State, Stepper, Vector, Work};
+use robin_fsi_common::{
+    Exact, Field, Ledger, Mode, Model, Region, Scalar, Setup, State, Stepper, Team, Vector, Work, agree,
+};
 use robin_fsi_fem::tensor::dot;
 use robin_fsi_fem::{Fields, Reactions};
 use robin_fsi_input::{Document, Error, Result};
@@ -46,10 +48,11 @@ pub fn build<const D: usize>(
     settings: &FluidSettings,
     raw: &RawMesh,
     mode: Mode,
+    team: Team,
 ) -> Result<Setup> {
     let (density, viscosity) = (settings.density.0, settings.viscosity.0);
     let constants = [("density", density), ("viscosity", viscosity)];
-    let region = Region::<D>::new(Role::Fluid, document, settings.shared(), raw, &constants, &[])?;
+    let region = Region::<D>::new(Role::Fluid, document, settings.shared(), raw, &constants, &[], team)?;
     let Region { space, scope, root, .. } = &region;
 
     let mut initial = region.initial("velocity", &settings.initial.velocity);
@@ -108,7 +111,11 @@ impl<const D: usize> Fluid<D> {
         let (Stepper { space, problem, .. }, target) = (&self.stepper, &self.trace);
         let motion = match &mut self.mesh_motion {
             Some(motion) => motion,
-            None if self.equations == Equations::Stokes || target.iter().all(|&value| value == 0.0) => return Ok(()),
+            None if self.equations == Equations::Stokes
+                || space.team().all(target.iter().all(|&value| value == 0.0)) =>
+            {
+                return Ok(());
+            }
             empty => empty.insert(MeshMotion::new(space, problem, self.motion_settings)?),
         };
         motion.follow(space, &problem.interface, target.as_chunks().0, new_step, &mut self.displacement)?;
@@ -134,9 +141,11 @@ impl<const D: usize> Fluid<D> {
     /// In a closed cavity, what the boundaries let out must be what the mass source gives.
     fn check_balance(&self) -> Result<()> {
         let Stepper { space, problem, unknowns, .. } = &self.stepper;
-        let sources = space.split(&problem.load).1;
-        let (mut excess, mut scale) = (sources.iter().sum::<f64>(), sources.iter().map(|s| s.abs()).sum::<f64>());
-        for &facet in &space.mesh.surface {
+        let [mut excess, mut scale] = [0.0; 2];
+        for (_, source) in (0..).zip(space.split(&problem.load).1).filter(|vertex| space.owns(vertex.0)) {
+            (excess, scale) = (excess + source, scale + source.abs());
+        }
+        for &facet in space.mesh.surface.iter().filter(|facet| space.owns_cell(facet.cell)) {
             for point in space.facet_points(&self.positions, facet) {
                 let velocity = point.value(space.split(unknowns).0);
                 let outflow = point.weight * dot(&velocity, &point.normal(facet.opposite));
@@ -144,6 +153,7 @@ impl<const D: usize> Fluid<D> {
                 scale += outflow.abs() + 1e-3 * point.weight * dot(&velocity, &velocity).sqrt();
             }
         }
+        let [excess, scale] = space.team().sums([excess, scale]);
         if excess.abs() > 0.02 * scale {
             return Err(Error::new(format!(
                 "the fluid is enclosed, yet its boundaries let in a net flow of {:.3e}",
@@ -205,6 +215,17 @@ impl<const D: usize> Fluid<D> {
         self.stepper.accept(step);
     }
 
+    /// Sets the sources, the loads and the prescribed values of a step to `time`.
+    fn evaluate_formulas(&mut self, time: f64) -> Result<()> {
+        self.add_mass_source(time)?;
+        self.flow.inertia = self.density / self.stepper.stride.size;
+        self.stepper.fill_from_velocity(&mut self.source, |u, _| self.flow.inertia * u);
+        self.body_force.iter().try_for_each(|force| force.add_to(&mut self.source, &self.positions, time))?;
+        let Stepper { space, problem, boundaries, unknowns, .. } = &mut self.stepper;
+        boundaries.add_loads(space, &self.positions, time, space.split_mut(&mut problem.load).0)?;
+        boundaries.values(&self.positions, time, |node, i, value| unknowns[D * node + i] = value)
+    }
+
     fn advance(&mut self, step: Step, condition: Condition) -> Result<()> {
         let is_new = self.stepper.begin(step, condition)?;
         self.follow(condition, is_new.then_some(step.size))?;
@@ -212,16 +233,10 @@ impl<const D: usize> Fluid<D> {
             let Stepper { space, problem, deformed, .. } = &mut self.stepper;
             deformed.add_load(space.split_mut(&mut problem.load).0, |node| stress.as_chunks().0[node]);
         }
-        self.add_mass_source(step.end)?;
-        self.flow.inertia = self.density / self.stepper.stride.size;
-        self.stepper.fill_from_velocity(&mut self.source, |u, _| self.flow.inertia * u);
-        self.body_force.iter().try_for_each(|force| force.add_to(&mut self.source, &self.positions, step.end))?;
-
-        let Stepper { space, problem, boundaries, unknowns, .. } = &mut self.stepper;
-        boundaries.add_loads(space, &self.positions, step.end, space.split_mut(&mut problem.load).0)?;
-        boundaries.values(&self.positions, step.end, |node, i, value| unknowns[D * node + i] = value)?;
+        agree(self.stepper.space.team(), self.evaluate_formulas(step.end))?;
         self.ports.prepare(&mut self.stepper, &self.positions, self.density, step.end)?;
         if self.stepper.problem.is_closed() {
+            self.stepper.problem.update_ghosts(&mut self.stepper.unknowns);
             self.check_balance()?;
         }
         let fields = Fields { positions: &self.positions, source: &self.source, motion: &self.mesh_velocity };
@@ -326,6 +341,7 @@ impl<const D: usize> Model for Fluid<D> {
     fn derive(&mut self) {
         let (Stepper { space, .. }, velocity) = (&self.stepper, self.stepper.velocity());
         self.wall_shear_stress = wall_shear_stress(space, &self.positions, &self.ports.walls, &self.flow, velocity);
+        space.share.halo.update(self.wall_shear_stress.as_chunks_mut::<D>().0);
     }
 
     fn resume(&mut self, state: &State) {
@@ -360,7 +376,8 @@ impl<const D: usize> Model for Fluid<D> {
         } else {
             gauge.measure(space, &self.flow, &fields, state.unknowns.latest());
         }
-        std::array::from_fn(|i| gauge.forces().iter().filter_map(|force| force.get(i)).sum())
+        let total = gauge.total(space);
+        std::array::from_fn(|i| total.get(i).copied().unwrap_or(0.0))
     }
 
     fn errors(&self, time: f64) -> Result<BTreeMap<String, f64>> {

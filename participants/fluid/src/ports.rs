@@ -32,16 +32,10 @@ impl<const D: usize> Ports<D> {
             Some((name.clone(), table, region.note(boundaries.add(region, name, &Boundary::keys(table)))?))
         };
         let tables: Vec<(String, &Boundary, Vec<Facet>)> = settings.boundary.iter().filter_map(add).collect();
-        let facets_of = |is_meant: fn(&Boundary) -> bool| {
-            let mut facets: Vec<Facet> =
-                tables.iter().filter(|table| is_meant(table.1)).flat_map(|table| table.2.clone()).collect();
-            facets.sort_unstable();
-            facets
-        };
-        let (walls, mirrors) =
-            ([facets_of(|table| table.no_slip), region.interface.clone()].concat(), facets_of(|table| table.symmetry));
+        let walls = tables.iter().filter(|table| table.1.no_slip).flat_map(|table| &table.2).chain(&region.interface);
+        let mirrors: Vec<&str> = tables.iter().filter(|table| table.1.symmetry).map(|table| &*table.0).collect();
         let extrapolates = region.settings.time.integrator == robin_fsi_common::Integrator::Bdf2;
-        let mut ports = Self { walls, extrapolates, ..Self::default() };
+        let mut ports = Self { walls: walls.copied().collect(), extrapolates, ..Self::default() };
         for (name, table, facets) in tables.iter().filter(|table| !table.1.no_slip && !table.1.symmetry) {
             if table.flow_rate.is_some() {
                 boundaries.hold(space, facets);
@@ -52,7 +46,8 @@ impl<const D: usize> Ports<D> {
             boundaries.hold(space, &region.interface);
         }
         // After a slip in a name, the boundary that was meant would be reported too.
-        if tables.len() == settings.boundary.len() && region.settings.coupling.is_some() != region.interface.is_empty()
+        if tables.len() == settings.boundary.len()
+            && region.settings.coupling.is_some() != region.whole_interface.is_empty()
         {
             note_bare(region, &boundaries.bare_facets(region));
         }
@@ -65,19 +60,19 @@ impl<const D: usize> Ports<D> {
         name: &str,
         table: &Boundary,
         facets: &[Facet],
-        mirrors: &[Facet],
+        mirrors: &[&str],
     ) -> Result<()> {
         let (place, index) = (region.root.at("boundary").at(name), self.open.len());
         self.open.push((name.to_owned(), facets.to_vec()));
         if let Some(formula) = &table.flow_rate {
-            let (place, space) = (place.at("flow_rate"), &region.space);
+            let place = place.at("flow_rate");
             let rate = region.scope.scalar(formula, &place)?;
             if rate.depends_on_place() {
                 return Err(place
                     .error("a flow rate depends on t alone")
                     .help("for a profile of your own, give a `velocity`"));
             }
-            self.inflows.push(Inflow::new(space, facets, mirrors, rate, &place)?);
+            self.inflows.push(Inflow::new(region, name, mirrors, rate, &place)?);
         }
         if let Some(windkessel) = table.windkessel {
             self.windkessels.push((index, windkessel.check(&place.at("windkessel"))?));
@@ -138,7 +133,7 @@ impl<const D: usize> Ports<D> {
         let Stepper { space, problem, state, unknowns, stride, .. } = stepper;
         let outlets = problem.terms.outlets.iter().zip(&self.windkessels).zip(state.outlets.bases(stride));
         for (pressure, (((opening, _), (_, windkessel)), base)) in self.pressures.iter_mut().zip(outlets) {
-            *pressure = windkessel.stored_pressure(base, stride.size, opening.outflow(space.split(unknowns).0));
+            *pressure = windkessel.stored_pressure(base, stride.size, opening.outflow(space, space.split(unknowns).0));
         }
         state.outlets.push(|index| self.pressures[index]);
     }
@@ -146,13 +141,14 @@ impl<const D: usize> Ports<D> {
     /// The flow out through the `index`th open boundary, and the mean pressure on it.
     pub fn flow(&self, index: usize, space: &Space<D>, positions: &[[f64; D]], unknowns: &[f64]) -> [f64; 2] {
         let ((velocity, pressure), [mut flow, mut force, mut area]) = (space.split(unknowns), [0.0; 3]);
-        for &facet in &self.open[index].1 {
+        for &facet in self.open[index].1.iter().filter(|facet| space.owns_cell(facet.cell)) {
             for point in space.facet_points(positions, facet) {
                 flow += point.weight * dot(&point.value(velocity), &point.normal(facet.opposite));
                 force += point.weight * point.linear_value(pressure);
                 area += point.weight;
             }
         }
+        let [flow, force, area] = space.team().sums([flow, force, area]);
         [flow, force / area]
     }
 }

@@ -2,14 +2,16 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use robin_fsi_adapters::{Condition, Frame, InterfaceMesh, Participant, Role, SolverError, Step};
-use robin_fsi_common::{Boundaries, Exact, Field, Ledger, Mode, Model, Region, Setup, State, Stepper, Vector, Work};
+use robin_fsi_common::{
+    Boundaries, Exact, Field, Ledger, Mode, Model, Region, Setup, State, Stepper, Team, Vector, Work, agree,
+};
 use robin_fsi_fem::element::node_position;
 use robin_fsi_fem::tensor::dot;
 use robin_fsi_fem::{Fields, Point, Surface};
 use robin_fsi_input::{Document, Error, Result};
 use robin_fsi_mesh::RawMesh;
 use robin_fsi_mesh::point::show;
-use robin_fsi_solvers::vector::{add_scaled, norm};
+use robin_fsi_solvers::vector::add_scaled;
 
 use crate::flux::{Elasticity, Energy};
 use crate::material::{Law, Material};
@@ -40,11 +42,13 @@ pub fn build<const D: usize>(
     settings: &SolidSettings,
     raw: &RawMesh,
     mode: Mode,
+    team: Team,
 ) -> Result<Setup> {
     let materials = settings.materials(&document.root())?;
     let constants = |m: &Material| [("density", m.density), ("mu", m.mu), ("lambda", m.lambda), ("recoil", m.recoil)];
     let parts: Vec<_> = settings.regions.keys().map(|name| (&**name, document.root().at("regions").at(name))).collect();
-    let region = Region::<D>::new(Role::Solid, document, settings.shared(), raw, &constants(&materials[0]), &parts)?;
+    let region =
+        Region::<D>::new(Role::Solid, document, settings.shared(), raw, &constants(&materials[0]), &parts, team)?;
     let Region { space, scope, root, .. } = &region;
     if let Some(coupling) = &region.settings.coupling
         && let Some(key) = coupling.robin.map(|_| "robin").or(coupling.dashpots.as_ref().map(|_| "dashpots"))
@@ -146,13 +150,15 @@ impl<const D: usize> Solid<D> {
 
     fn solve_under_stress(&mut self, physics: &Elasticity, stress: &[f64]) -> Result<()> {
         self.stress_forces[0].fill(0.0);
+        self.stepper.problem.update_ghosts(&mut self.stepper.unknowns);
+        let team = self.stepper.space.team();
         for pass in 0..MOST_PASSES {
             self.deform_interface(physics.step);
             self.stress_forces.swap(0, 1);
             let [forces, excess] = &mut self.stress_forces;
             self.stepper.integrate(Frame::Current, stress, forces);
             add_scaled(excess, -1.0, forces);
-            if pass > 0 && norm(excess) <= self.stepper.problem.options.tolerance.max(1e-12) * norm(forces) {
+            if pass > 0 && team.norm(excess) <= self.stepper.problem.options.tolerance.max(1e-12) * team.norm(forces) {
                 return Ok(());
             }
             self.stepper.add_forces(excess, -1.0);
@@ -165,7 +171,7 @@ impl<const D: usize> Solid<D> {
         self.stepper.begin(step, condition)?;
         let materials = self.materials.clone();
         let physics = Elasticity::new(&materials, self.stepper.stride.size);
-        self.prepare(&physics, condition, step.end)?;
+        agree(self.stepper.space.team(), self.prepare(&physics, condition, step.end))?;
         match condition {
             Condition::Neumann { stress: Some(stress), .. } => self.solve_under_stress(&physics, stress)?,
             _ => self.solve(&physics)?,
@@ -260,6 +266,7 @@ impl<const D: usize> Model for Solid<D> {
             *volume += point.weight.abs();
         }
         self.von_mises = sums.into_iter().map(|[stress, volume]| stress / volume).collect();
+        self.stepper.space.share.vertex_halo.update(&mut self.von_mises);
     }
 
     fn work(&self) -> Work {
@@ -276,7 +283,8 @@ impl<const D: usize> Model for Solid<D> {
         for ((surface, _), [stiffness, damping]) in problem.terms.drags.iter().zip(&self.supports) {
             let square = |field: &[[f64; D]]| {
                 let at = |own: usize| &field[surface.nodes[own] as usize];
-                surface.mass_entries().map(|(a, b, mass)| mass * dot(at(a), at(b))).sum::<f64>()
+                let owned = surface.mass_entries().filter(|entry| space.owns(surface.nodes[entry.0]));
+                space.team().sum(owned.map(|(a, b, mass)| mass * dot(at(a), at(b))).sum())
             };
             energy += stiffness / 2.0 * square(fields.motion);
             dissipation += damping * square(state.unknowns.latest().as_chunks().0);

@@ -5,13 +5,11 @@
 //! ill-conditioned for that keeps its factors in double.
 
 mod eliminate;
-mod ordering;
 mod panels;
 mod plan;
 mod supernodes;
 
 use eliminate::{Scaled, Workspace};
-pub use ordering::nested_dissection;
 pub(crate) use panels::single;
 use panels::{Panels, Precision};
 use plan::{Part, Plan};
@@ -24,7 +22,7 @@ pub const LEFT_OUT: u32 = u32::MAX;
 
 /// The largest error of a trial solve with single- and with double-precision factors.
 const SINGLE_ERROR: f64 = 1e-2;
-const DOUBLE_ERROR: f64 = 1e-4;
+pub(crate) const DOUBLE_ERROR: f64 = 1e-4;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 #[error("the matrix is singular")]
@@ -143,10 +141,7 @@ impl Factorisation {
             *value = matrix.get(index, index).map_or(0.0, |value| value.abs());
         }
         for index in 0..diagonal.len() {
-            let (columns, values) = row(matrix, index);
-            let pivots = columns.iter().map(|&column| diagonal[column as usize]);
-            let schur = || pivots.zip(values).filter(|(pivot, _)| *pivot > 0.0).map(|(p, v)| v * v / p).sum::<f64>();
-            self.weights[index] = if diagonal[index] > 0.0 { diagonal[index] } else { schur() }.sqrt();
+            self.weights[index] = weight_of_row(matrix, diagonal, index);
             self.scales[index] = if self.plan.homes[index][0] != LEFT_OUT { 1.0 / self.weights[index] } else { 0.0 };
         }
     }
@@ -164,8 +159,7 @@ impl Factorisation {
     fn trial_error(&mut self, matrix: &Matrix) -> f64 {
         let [mut answer, mut solved] = std::mem::take(&mut self.trial);
         for (index, value) in answer.iter_mut().enumerate() {
-            let scrambled = (index as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_pow(2) >> 40;
-            *value = self.scales[index] * (scrambled as f64 / f64::from(1 << 23) - 0.7);
+            *value = self.scales[index] * scrambled(index);
         }
         parallel::fill(4096, &mut solved, |index| row_times::<1>(matrix, index, answer.as_chunks().0)[0]);
         self.solve(&mut solved);
@@ -174,6 +168,20 @@ impl Factorisation {
         self.trial = [answer, solved];
         error
     }
+}
+
+/// See [`Factorisation::weights`]. `diagonal` holds magnitudes.
+pub(crate) fn weight_of_row(matrix: &Matrix, diagonal: &[f64], index: usize) -> f64 {
+    let (columns, values) = row(matrix, index);
+    let pivots = columns.iter().map(|&column| diagonal[column as usize]);
+    let schur = || pivots.zip(values).filter(|(pivot, _)| *pivot > 0.0).map(|(p, v)| v * v / p).sum::<f64>();
+    if diagonal[index] > 0.0 { diagonal[index] } else { schur() }.sqrt()
+}
+
+/// An entry of a trial solve's answer.
+pub(crate) fn scrambled(index: usize) -> f64 {
+    let bits = (index as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_pow(2) >> 40;
+    bits as f64 / f64::from(1 << 23) - 0.7
 }
 
 impl<T: Precision> Factors<T> {

@@ -1,16 +1,17 @@
-//! The coarse level: linear elements on the same mesh, solved directly.
+//! The coarse level: linear elements on the same mesh, solved directly, or among ranks by PETSc.
 
 use super::Nodes;
 use super::compact::Quad;
 use crate::vector::in_pieces;
-use crate::{Factorisation, LEFT_OUT, Matrix, Singular};
+use crate::{Halo, LEFT_OUT, LinearSolver, Matrix, Singular, Task};
 
 /// The coarse problem of some components. A scalar matrix has one for each pattern of prescribed nodes.
 pub struct Coarse {
     /// Each is solved by itself, unless `width` is more than one: then the `width` components from it go together.
     components: Vec<usize>,
     width: usize,
-    factorisation: Factorisation,
+    solver: LinearSolver,
+    halo: Halo,
     vector: Vec<f64>,
 }
 
@@ -24,8 +25,9 @@ impl Coarse {
     ) -> Result<Vec<Self>, Singular> {
         let mut levels = Vec::<Self>::new();
         for component in (0..D).step_by(width) {
-            let is_alike =
-                |level: &&mut Self| nodes.fixed.iter().all(|fixed| fixed[component] == fixed[level.components[0]]);
+            let is_alike = |level: &&mut Self| {
+                nodes.halo.team().all(nodes.fixed.iter().all(|fixed| fixed[component] == fixed[level.components[0]]))
+            };
             match levels.iter_mut().find(is_alike) {
                 Some(level) => level.components.push(component),
                 None => levels.push(Self::new(matrix, width, factor, nodes, component)?),
@@ -52,13 +54,19 @@ impl Coarse {
             }
         }
         let prolongation: Matrix = entries.to_csr();
-        let mut coarse: Matrix = &prolongation.transpose_view().to_csr() * &(matrix * &prolongation);
+        // Each rank restricts the rows that it owns.
+        let mut restriction = prolongation.transpose_view().to_csr();
+        for mut row in restriction.outer_iterator_mut() {
+            row.iter_mut().filter(|entry| !nodes.halo.owns(entry.0 / width)).for_each(|entry| *entry.1 = 0.0);
+        }
+        let mut coarse: Matrix = &restriction * &(matrix * &prolongation);
         coarse.scale(factor);
         let block = |unknown: usize| {
             if is_free(unknown / width, unknown % width) { nodes.vertex_order[unknown / width] } else { LEFT_OUT }
         };
-        let factorisation = Factorisation::once(&coarse, &(0..size).map(block).collect::<Vec<_>>())?;
-        Ok(Self { components: vec![first], width, factorisation, vector: vec![0.0; size] })
+        let (halo, task) = (nodes.vertex_halo.widen(width), if width == 1 { Task::Coarse } else { Task::Elastic });
+        let solver = LinearSolver::once(&coarse, &(0..size).map(block).collect::<Vec<_>>(), &halo, task)?;
+        Ok(Self { components: vec![first], width, solver, halo, vector: vec![0.0; size] })
     }
 
     /// Adds the coarse solution for `residual` to `x`, where `free` is one.
@@ -73,7 +81,8 @@ impl Coarse {
                     });
                 }
             }
-            self.factorisation.solve(&mut self.vector);
+            self.halo.add_to_owners(&mut self.vector);
+            self.solver.solve(&mut self.vector);
             in_pieces(x, |start, x| {
                 for ((&[a, b], free), x) in ends[start..].iter().zip(&free[start..]).zip(x) {
                     for i in 0..width {

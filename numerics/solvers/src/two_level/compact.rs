@@ -6,8 +6,9 @@
 use fearless_simd::{Simd, SimdBase, SimdFloat, f32x4};
 use rayon::prelude::*;
 
+use crate::ranks::Entry;
 use crate::simd::prefetch;
-use crate::{Matrix, parallel, row, vectorised};
+use crate::{Halo, Matrix, parallel, row, vectorised};
 
 const ROWS_PER_TASK: usize = 1024;
 const ABREAST: usize = 4;
@@ -15,6 +16,18 @@ const ABREAST: usize = 4;
 #[derive(Debug, Clone, Copy, Default)]
 #[repr(align(16))]
 pub struct Quad(pub [f32; 4]);
+
+impl Entry for Quad {
+    const WIDTH: usize = 3;
+
+    fn pack(&self, numbers: &mut [f64]) {
+        (0..3).for_each(|i| numbers[i] = self.0[i].into());
+    }
+
+    fn unpack(numbers: &[f64]) -> Self {
+        Self([numbers[0] as f32, numbers[1] as f32, numbers[2] as f32, 0.0])
+    }
+}
 
 trait Value: Copy + Default + Send + Sync {
     /// From the entry at each row and column of its block.
@@ -62,9 +75,10 @@ pub enum Compact {
     Block(Vec<Rows<[Quad; 3]>>),
 }
 
-fn tasks<V: Value>(matrix: &Matrix, width: usize, factor: f64) -> Vec<Rows<V>> {
+fn tasks<V: Value>(matrix: &Matrix, width: usize, factor: f64, halo: &Halo) -> Vec<Rows<V>> {
     let nodes = matrix.rows() / width;
-    let length = |node: usize| if node < nodes { row(matrix, width * node).0.len() / width } else { 0 };
+    let length =
+        |node: usize| if node < nodes && halo.owns(node) { row(matrix, width * node).0.len() / width } else { 0 };
     let task = |first: usize| {
         let mut order: Vec<usize> = (first..nodes.next_multiple_of(ABREAST).min(first + ROWS_PER_TASK)).collect();
         order.sort_by_key(|&node| length(node));
@@ -97,8 +111,13 @@ fn tasks<V: Value>(matrix: &Matrix, width: usize, factor: f64) -> Vec<Rows<V>> {
 
 impl Compact {
     /// `factor` times `matrix`, which has a row for each node, or whole blocks of `width` rows and columns for each.
-    pub fn new(matrix: &Matrix, width: usize, factor: f64) -> Self {
-        if width > 1 { Self::Block(tasks(matrix, width, factor)) } else { Self::Scalar(tasks(matrix, width, factor)) }
+    /// Those of ghosts are left empty.
+    pub fn new(matrix: &Matrix, width: usize, factor: f64, halo: &Halo) -> Self {
+        if width > 1 {
+            Self::Block(tasks(matrix, width, factor, halo))
+        } else {
+            Self::Scalar(tasks(matrix, width, factor, halo))
+        }
     }
 
     /// Sets `y` to `keep x + forget y + weight d (b - A x)` for `[keep, forget, weight]`, where `d` is a diagonal.

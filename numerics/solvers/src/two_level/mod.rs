@@ -9,8 +9,8 @@ use std::array::from_fn;
 use coarse::Coarse;
 use compact::{Compact, Quad};
 
-use crate::vector::{in_pieces, norm};
-use crate::{Matrix, Singular};
+use crate::vector::in_pieces;
+use crate::{Halo, Matrix, Singular};
 
 const SMOOTHING_SWEEPS: usize = 3;
 const MOST_SWEEPS: usize = 48;
@@ -23,13 +23,15 @@ pub struct Nodes<'a, const D: usize> {
     pub fixed: &'a [[bool; D]],
     /// Each vertex's place in a fill-reducing order.
     pub vertex_order: &'a [u32],
+    pub halo: &'a Halo,
+    pub vertex_halo: &'a Halo,
 }
 
 pub struct TwoLevel {
     matrix: Compact,
     /// What the matrix was multiplied by, to suit single precision.
     factor: f64,
-    /// Both are zero at prescribed components.
+    /// Both are zero at prescribed components, and at ghosts.
     inverse_diagonal: Vec<Quad>,
     free: Vec<Quad>,
     /// The part of the Jacobi-scaled spectrum that the sweeps damp, and their number.
@@ -37,6 +39,7 @@ pub struct TwoLevel {
     sweeps: usize,
     coarse: Vec<Coarse>,
     ends: Vec<[u32; 2]>,
+    halo: Halo,
     right: Vec<Quad>,
     x: Vec<Quad>,
     spare: Vec<Quad>,
@@ -51,15 +54,16 @@ impl TwoLevel {
         let diagonal = |node: usize, i: usize| {
             matrix.get(width * node + i % width, width * node + i % width).map_or(0.0, |d| d.abs())
         };
-        let factor = 1.0 / (0..count).map(|node| diagonal(node, 0)).fold(0.0, f64::max);
+        let factor = 1.0 / nodes.halo.team().largest((0..count).map(|node| diagonal(node, 0)).fold(0.0, f64::max));
+        let is_free = |node: usize, i: usize| i < D && !nodes.fixed[node][i] && nodes.halo.owns(node);
         let where_free = |value: &dyn Fn(usize, usize) -> f64| -> Vec<Quad> {
             (0..count)
-                .map(|node| Quad(from_fn(|i| if i < D && !nodes.fixed[node][i] { value(node, i) as f32 } else { 0.0 })))
+                .map(|node| Quad(from_fn(|i| if is_free(node, i) { value(node, i) as f32 } else { 0.0 })))
                 .collect()
         };
         let needs_coarse = least_eigenvalue < 0.06;
         let mut this = Self {
-            matrix: Compact::new(matrix, width, factor),
+            matrix: Compact::new(matrix, width, factor, nodes.halo),
             factor,
             inverse_diagonal: where_free(&|node, i| 1.0 / (factor * diagonal(node, i))),
             free: where_free(&|_, _| 1.0),
@@ -67,6 +71,7 @@ impl TwoLevel {
             sweeps: SMOOTHING_SWEEPS,
             coarse: if needs_coarse { Coarse::all(matrix, width, factor, nodes)? } else { Vec::new() },
             ends: nodes.ends.to_vec(),
+            halo: nodes.halo.clone(),
             right: vec![Quad::default(); count],
             x: where_free(&|node, i| ((7 * node + i) as f64).powi(2).sin()),
             spare: vec![Quad::default(); count],
@@ -83,15 +88,14 @@ impl TwoLevel {
 
     /// By the power method, from `self.x`.
     fn largest_eigenvalue(&mut self) -> f64 {
+        let team = self.halo.team();
         let length = |x: &[Quad], d: &[Quad]| {
             let terms = x.iter().zip(d).flat_map(|(x, d)| x.0.into_iter().zip(d.0));
-            terms.filter(|term| term.1 > 0.0).map(|(x, d)| f64::from(x * x / d)).sum::<f64>().sqrt()
+            team.sum(terms.filter(|term| term.1 > 0.0).map(|(x, d)| f64::from(x * x / d)).sum()).sqrt()
         };
         let mut size = length(&self.x, &self.inverse_diagonal);
         for _ in 0..25 {
-            let factors = [0.0, 0.0, 1.0 / size.max(1e-30) as f32];
-            self.matrix.relax(&self.x, &mut self.spare, &self.right, &self.inverse_diagonal, factors);
-            std::mem::swap(&mut self.x, &mut self.spare);
+            self.relax([0.0, 0.0, 1.0 / size.max(1e-30)]);
             size = length(&self.x, &self.inverse_diagonal);
         }
         size.max(1.0)
@@ -114,7 +118,8 @@ impl TwoLevel {
 
     /// Replaces the right-hand side `field` by an approximate solution, which is zero where prescribed.
     pub fn solve<const D: usize>(&mut self, field: &mut [[f64; D]]) {
-        let length = norm(field.as_flattened());
+        self.halo.fill_ghosts(field, [0.0; D]);
+        let length = self.halo.team().norm(field.as_flattened());
         if length < 1e-150 {
             return field.fill([0.0; D]);
         }
@@ -126,10 +131,12 @@ impl TwoLevel {
         });
         self.sweep(true);
         if !self.coarse.is_empty() {
+            self.halo.update(&mut self.x);
             self.matrix.relax(&self.x, &mut self.spare, &self.right, &self.free, [0.0, 0.0, 1.0]);
             self.coarse.iter_mut().for_each(|level| level.correct(&self.ends, &self.spare, &self.free, &mut self.x));
             self.sweep(false);
         }
+        self.halo.update(&mut self.x);
         let (x, factor) = (&self.x, length * self.factor);
         in_pieces(field, |start, field| {
             for (values, x) in field.iter_mut().zip(&x[start..]) {
@@ -161,6 +168,7 @@ impl TwoLevel {
     }
 
     fn relax(&mut self, factors: [f64; 3]) {
+        self.halo.update(&mut self.x);
         self.matrix.relax(&self.x, &mut self.spare, &self.right, &self.inverse_diagonal, factors.map(|f| f as f32));
         std::mem::swap(&mut self.x, &mut self.spare);
     }

@@ -1,0 +1,74 @@
+//! How ranks learn of each other's faults, and end together.
+
+use std::io::Write;
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use mpi::collective::SystemOperation;
+use mpi::traits::{Communicator, CommunicatorCollectives};
+use robin_fsi_solvers::ranks::World;
+
+use crate::Mpi;
+use crate::world::broadcast;
+
+/// How long a rank with a fault waits for the others, which may be waiting for its data. Later ranks wait a little
+/// longer, so that only the first speaks.
+const PATIENCE: Duration = Duration::from_secs(5);
+const STAGGER: Duration = Duration::from_millis(500);
+const POLL: Duration = Duration::from_millis(1);
+
+impl Mpi {
+    pub(crate) fn compare_faults(&self, own: Option<String>, is_last: bool) -> Option<String> {
+        if self.has_ended.load(Ordering::SeqCst) {
+            return own;
+        }
+        self.count(|traffic| traffic.reductions += 1);
+        let told = [if own.is_some() { self.rank() } else { self.size() } as u64, u64::from(!is_last)];
+        let (mut least, asked) = ([0; 2], Instant::now());
+        mpi::request::scope(|scope| {
+            let mut request =
+                self.faults.immediate_all_reduce_into(scope, &told[..], &mut least[..], SystemOperation::min());
+            let Some(fault) = &own else { return request.wait_without_status() };
+            while let Err(pending) = request.test() {
+                if asked.elapsed() > PATIENCE + STAGGER * self.rank().min(20) as u32 {
+                    report(fault);
+                    self.faults.abort(1);
+                }
+                std::thread::sleep(POLL);
+                request = pending;
+            }
+        });
+        let first = Some(least[0] as usize).filter(|&rank| rank < self.size());
+        self.has_ended.store(least[1] == 0, Ordering::SeqCst);
+        self.has_failed.fetch_or(first.is_some(), Ordering::SeqCst);
+        first.map(|rank| broadcast(&self.faults, rank, own.unwrap_or_default()))
+    }
+
+    /// The last comparison of faults. It also meets an earlier one of the other ranks, after which they ask no more.
+    pub fn conclude(&self, own: Option<String>) -> Option<String> {
+        self.compare_faults(own, true)
+    }
+
+    /// Waits for the leader to finish writing, since a launcher ends all ranks once one has left with a failure.
+    pub fn leave(&self) {
+        let mut request = self.faults.immediate_barrier();
+        while let Err(pending) = request.test() {
+            std::thread::sleep(POLL);
+            request = pending;
+        }
+        self.finalise();
+    }
+
+    /// Ends all ranks after a `fault` of PETSc's, from which it cannot go on.
+    pub(crate) fn give_up(&self, fault: &str) -> ! {
+        let first =
+            self.conclude(Some(format!("{fault}\nhelp: check solver.petsc and PETSC_OPTIONS, and the free memory")));
+        first.filter(|_| self.rank() == 0).inspect(|fault| report(fault));
+        self.leave();
+        std::process::exit(1)
+    }
+}
+
+fn report(fault: &str) {
+    drop(writeln!(std::io::stderr(), "error: {fault}"));
+}

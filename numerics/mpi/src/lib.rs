@@ -1,0 +1,9 @@
+//! A participant's ranks, by MPI and PETSc. Internal to robin-fsi: the API may change in any release.
+#![cfg(feature = "mpi")]
+
+mod ending;
+mod petsc;
+mod world;
+
+pub use petsc::{add_options, unused_options};
+pub use world::Mpi;

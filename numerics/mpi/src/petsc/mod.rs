@@ -1,0 +1,105 @@
+//! A safe wrapper over PETSc: its start, its errors, its options and one linear solver.
+#![allow(unsafe_code, reason = "PETSc is a C library, and no maintained crate binds it")]
+
+mod ffi;
+mod solver;
+
+use std::ffi::{CStr, CString, c_int, c_void};
+use std::ptr::{null, null_mut};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use ffi::Text;
+pub use solver::Solver;
+
+type Result<T> = std::result::Result<T, String>;
+
+/// PETSc may be called by one thread at a time.
+static TURN: Mutex<()> = Mutex::new(());
+/// What PETSc said where its last error arose.
+static COMPLAINT: Mutex<String> = Mutex::new(String::new());
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn check(code: c_int) -> Result<()> {
+    match code {
+        0 => Ok(()),
+        _ => Err(format!("PETSc failed with the code {code}: {}", std::mem::take(&mut *lock(&COMPLAINT)).trim())),
+    }
+}
+
+/// Takes the place of the trace that every rank would print.
+unsafe extern "C" fn keep_complaint(
+    _: mpi::ffi::MPI_Comm,
+    _: c_int,
+    _: Text,
+    _: Text,
+    code: c_int,
+    repeat: c_int,
+    message: Text,
+    _: *mut c_void,
+) -> c_int {
+    if repeat == 0 && !message.is_null() {
+        // SAFETY: PETSc passes a string that ends in a zero.
+        *lock(&COMPLAINT) = unsafe { CStr::from_ptr(message) }.to_string_lossy().into_owned();
+    }
+    code
+}
+
+/// It reads `PETSC_OPTIONS` and `.petscrc`. MPI must have been started.
+pub fn start() -> Result<()> {
+    let _turn = lock(&TURN);
+    // SAFETY: null stands for the global options, which may be set before the start, and for no value and no context.
+    unsafe {
+        check(ffi::PetscOptionsSetValue(null_mut(), c"-no_signal_handler".as_ptr(), null()))?;
+        check(ffi::PetscInitializeNoArguments())?;
+        check(ffi::PetscPushErrorHandler(keep_complaint, null_mut()))
+    }
+}
+
+pub fn finalise() {
+    let _turn = lock(&TURN);
+    // SAFETY: it has been started, and the run, which owned its objects, is over.
+    unsafe { ffi::PetscFinalize() };
+}
+
+fn c_text(text: &str) -> Result<CString> {
+    CString::new(text).map_err(|_| "an option holds a zero byte".to_owned())
+}
+
+/// Takes options as on a command line.
+pub fn add_options(options: &str) -> Result<()> {
+    let (_turn, options) = (lock(&TURN), c_text(options)?);
+    // SAFETY: PETSc copies from the string, which ends in a zero.
+    check(unsafe { ffi::PetscOptionsInsertString(null_mut(), options.as_ptr()) })
+}
+
+/// Sets an option that the user has not. The caller has the turn.
+fn set_default(name: &str, value: &str) -> Result<()> {
+    let (name, value, mut has) = (c_text(name)?, c_text(value)?, 0);
+    // SAFETY: PETSc copies from the strings, which end in a zero.
+    unsafe {
+        check(ffi::PetscOptionsHasName(null_mut(), null(), name.as_ptr(), &mut has))?;
+        if has == 0 {
+            check(ffi::PetscOptionsSetValue(null_mut(), name.as_ptr(), value.as_ptr()))?;
+        }
+        // Asking marks it as used.
+        check(ffi::PetscOptionsHasName(null_mut(), null(), name.as_ptr(), &mut has))
+    }
+}
+
+/// The options that nothing has asked for, as a misspelt one.
+pub fn unused_options() -> Vec<String> {
+    let (_turn, mut count, mut names, mut values) = (lock(&TURN), 0, null_mut(), null_mut());
+    // SAFETY: PETSc lends `count` strings, until they are given back.
+    unsafe {
+        if ffi::PetscOptionsLeftGet(null_mut(), &mut count, &mut names, &mut values) != 0 {
+            return Vec::new();
+        }
+        let unused =
+            (0..count as usize).map(|i| format!("-{}", CStr::from_ptr(*names.add(i)).to_string_lossy())).collect();
+        ffi::PetscOptionsLeftRestore(null_mut(), &mut count, &mut names, &mut values);
+        unused
+    }
+}

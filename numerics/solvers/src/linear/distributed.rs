@@ -1,0 +1,89 @@
+//! Hands the ranks' parts of a matrix to PETSc, without the unknowns that are left out.
+
+use crate::direct::{DOUBLE_ERROR, scrambled, weight_of_row};
+use crate::ranks::{GlobalSolver, Halo, Task, World};
+use crate::vector::add_scaled;
+use crate::{LEFT_OUT, Matrix, Singular, row, row_times};
+
+pub struct Distributed {
+    halo: Halo,
+    task: Task,
+    /// Each unknown's number among all ranks, or a negative one if it is left out.
+    numbers: Vec<f64>,
+    /// The owned unknowns that take part, and room for their values.
+    owned: Vec<usize>,
+    values: Vec<f64>,
+    solver: Box<dyn GlobalSolver>,
+    pub weights: Vec<f64>,
+}
+
+/// Whether this rank's row `index` is a term of the whole matrix.
+fn counts(halo: &Halo, task: Task, index: usize) -> bool {
+    task != Task::Jacobian || halo.owns(index)
+}
+
+/// This rank's entries, by the `numbers` of their rows and columns.
+fn entries(matrix: &Matrix, halo: &Halo, task: Task, numbers: &[f64]) -> impl Iterator<Item = (i32, i32, f64)> {
+    let rows = (0..matrix.rows()).filter(move |&index| counts(halo, task, index));
+    let all = rows.flat_map(move |index| {
+        let ((columns, values), number) = (row(matrix, index), numbers[index] as i32);
+        columns.iter().zip(values).map(move |(&column, &value)| (number, numbers[column as usize] as i32, value))
+    });
+    // Only a Jacobian gets new values.
+    all.filter(move |&(row, column, value)| row >= 0 && column >= 0 && (value != 0.0 || task == Task::Jacobian))
+}
+
+impl Distributed {
+    pub fn new(world: &'static dyn World, pattern: &Matrix, block_of: &[u32], halo: &Halo, task: Task) -> Self {
+        let owned: Vec<usize> = (0..block_of.len()).filter(|&i| halo.owns(i) && block_of[i] != LEFT_OUT).collect();
+        let mut numbers = vec![-1.0; block_of.len()];
+        (halo.team().offset(owned.len())..).zip(&owned).for_each(|(number, &index)| numbers[index] = number as f64);
+        halo.update(&mut numbers);
+        let (rows, columns) = entries(pattern, halo, task, &numbers).map(|entry| (entry.0, entry.1)).unzip();
+        let (solver, values) = (world.solver(task, owned.len(), rows, columns), vec![0.0; owned.len()]);
+        Self { halo: halo.clone(), task, numbers, owned, values, solver, weights: Vec::new() }
+    }
+
+    pub fn set_up(&mut self, matrix: &Matrix) -> Result<(), Singular> {
+        let values: Vec<f64> = entries(matrix, &self.halo, self.task, &self.numbers).map(|entry| entry.2).collect();
+        if !self.halo.team().all(values.iter().all(|value| value.is_finite())) {
+            return Err(Singular);
+        }
+        self.solver.set_up(&values)?;
+        if !self.task.is_exact() {
+            return Ok(());
+        }
+        let mut diagonal = self.summed(|index| matrix.get(index, index).map_or(0.0, |value| value.abs()));
+        self.halo.update(&mut diagonal);
+        self.weights = (0..diagonal.len()).map(|index| weight_of_row(matrix, &diagonal, index)).collect();
+        self.halo.fill_ghosts(&mut self.weights, 0.0);
+        if self.trial_error(matrix) <= DOUBLE_ERROR { Ok(()) } else { Err(Singular) }
+    }
+
+    /// For each owned row, the sum of the ranks' terms.
+    fn summed(&self, term: impl Fn(usize) -> f64) -> Vec<f64> {
+        let term = |index| if counts(&self.halo, self.task, index) { term(index) } else { 0.0 };
+        let mut sums: Vec<f64> = (0..self.numbers.len()).map(term).collect();
+        self.halo.add_to_owners(&mut sums);
+        sums
+    }
+
+    /// The relative error of a solve whose answer is known. Rounding hides a singular matrix from MUMPS.
+    fn trial_error(&mut self, matrix: &Matrix) -> f64 {
+        let (team, mut answer) = (self.halo.team(), vec![0.0; self.numbers.len()]);
+        self.owned.iter().for_each(|&i| answer[i] = scrambled(self.numbers[i] as usize) / self.weights[i]);
+        self.halo.update(&mut answer);
+        let mut solved = self.summed(|index| row_times::<1>(matrix, index, answer.as_chunks().0)[0]);
+        self.solve(&mut solved);
+        add_scaled(&mut solved, -1.0, &answer);
+        team.weighted_norm(&solved, &self.weights) / team.weighted_norm(&answer, &self.weights).max(1e-300)
+    }
+
+    pub fn solve(&mut self, vector: &mut [f64]) {
+        self.values.iter_mut().zip(&self.owned).for_each(|(value, &index)| *value = vector[index]);
+        self.solver.solve(&mut self.values);
+        vector.fill(0.0);
+        self.values.iter().zip(&self.owned).for_each(|(&value, &index)| vector[index] = value);
+        self.halo.update(vector);
+    }
+}

@@ -1,0 +1,64 @@
+//! The kept inverse of an assembled matrix: our own factors, or PETSc's solver among ranks.
+
+mod distributed;
+
+use distributed::Distributed;
+
+use crate::ranks::{Halo, Task};
+use crate::{Factorisation, Matrix, Singular};
+
+/// Roughly how many solves MUMPS takes for a factorisation.
+const DISTRIBUTED_COST: usize = 15;
+
+pub enum LinearSolver {
+    Own(Box<Factorisation>),
+    Distributed(Box<Distributed>),
+}
+
+impl LinearSolver {
+    /// As for a [`Factorisation`]. Among ranks, a block only tells whether its unknown is left out.
+    ///
+    /// A rank gives a Jacobian's owned rows. Any other matrix is the sum of the ranks'.
+    pub fn new(pattern: &Matrix, block_of: &[u32], halo: &Halo, task: Task) -> Self {
+        match halo.team().0 {
+            Some(world) => Self::Distributed(Distributed::new(world, pattern, block_of, halo, task).into()),
+            None => Self::Own(Factorisation::new(pattern, block_of).into()),
+        }
+    }
+
+    /// For a matrix that never changes.
+    pub fn once(matrix: &Matrix, block_of: &[u32], halo: &Halo, task: Task) -> Result<Self, Singular> {
+        if !halo.team().is_distributed() {
+            return Ok(Self::Own(Factorisation::once(matrix, block_of)?.into()));
+        }
+        let mut solver = Self::new(matrix, block_of, halo, task);
+        solver.factorise(matrix).map(|()| solver)
+    }
+
+    pub fn factorise(&mut self, matrix: &Matrix) -> Result<(), Singular> {
+        match self {
+            Self::Own(own) => own.factorise(matrix),
+            Self::Distributed(distributed) => distributed.set_up(matrix),
+        }
+    }
+
+    /// Replaces the right-hand side, of which the owned entries count, by the solution.
+    pub fn solve(&mut self, vector: &mut [f64]) {
+        match self {
+            Self::Own(own) => own.solve(vector),
+            Self::Distributed(distributed) => distributed.solve(vector),
+        }
+    }
+
+    /// See [`Factorisation::weights`]. A ghost's is zero.
+    pub fn weights(&self) -> &[f64] {
+        match self {
+            Self::Own(own) => own.weights(),
+            Self::Distributed(distributed) => &distributed.weights,
+        }
+    }
+
+    pub fn cost_in_solves(&self) -> usize {
+        if let Self::Own(own) = self { own.cost_in_solves() } else { DISTRIBUTED_COST }
+    }
+}

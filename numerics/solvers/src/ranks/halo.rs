@@ -1,0 +1,157 @@
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::{Parcel, Team};
+
+/// An entry of a list that ranks share.
+pub trait Entry: Copy {
+    const WIDTH: usize;
+
+    fn pack(&self, numbers: &mut [f64]);
+
+    fn unpack(numbers: &[f64]) -> Self;
+}
+
+impl Entry for f64 {
+    const WIDTH: usize = 1;
+
+    fn pack(&self, numbers: &mut [f64]) {
+        numbers[0] = *self;
+    }
+
+    fn unpack(numbers: &[f64]) -> Self {
+        numbers[0]
+    }
+}
+
+impl Entry for bool {
+    const WIDTH: usize = 1;
+
+    fn pack(&self, numbers: &mut [f64]) {
+        numbers[0] = f64::from(*self);
+    }
+
+    fn unpack(numbers: &[f64]) -> Self {
+        numbers[0] != 0.0
+    }
+}
+
+impl<T: Entry, const N: usize> Entry for [T; N] {
+    const WIDTH: usize = N * T::WIDTH;
+
+    fn pack(&self, numbers: &mut [f64]) {
+        (0..N).for_each(|i| self[i].pack(&mut numbers[i * T::WIDTH..]));
+    }
+
+    fn unpack(numbers: &[f64]) -> Self {
+        std::array::from_fn(|i| T::unpack(&numbers[i * T::WIDTH..]))
+    }
+}
+
+/// The owned entries that are ghosts of one neighbour, and the ghosts that it owns. Both list them in one order.
+#[derive(Debug, Default)]
+pub struct Link {
+    pub rank: usize,
+    pub lent: Vec<u32>,
+    pub borrowed: Vec<u32>,
+}
+
+/// How ranks share the entries of a list. By default there are no ranks, and all are owned.
+#[derive(Debug, Clone, Default)]
+pub struct Halo(Option<Arc<Shared>>);
+
+#[derive(Debug)]
+struct Shared {
+    team: Team,
+    is_ghost: Vec<bool>,
+    links: Vec<Link>,
+    parcels: Mutex<Vec<Parcel>>,
+}
+
+impl Halo {
+    /// For a list of this `length`.
+    pub fn new(team: Team, length: usize, mut links: Vec<Link>) -> Self {
+        links.retain(|link| link.lent.len() + link.borrowed.len() > 0);
+        let mut is_ghost = vec![false; length];
+        links.iter().flat_map(|link| &link.borrowed).for_each(|&entry| is_ghost[entry as usize] = true);
+        let parcel = |link: &Link| Parcel { rank: link.rank, outgoing: Vec::new(), incoming: Vec::new() };
+        let parcels = Mutex::new(links.iter().map(parcel).collect());
+        Self(Some(Arc::new(Shared { team, is_ghost, links, parcels })))
+    }
+
+    pub fn team(&self) -> Team {
+        self.0.as_ref().map(|shared| shared.team).unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn owns(&self, entry: usize) -> bool {
+        self.0.as_ref().is_none_or(|shared| !shared.is_ghost[entry])
+    }
+
+    /// That of another list, in which each entry of this one stands for some `entries`.
+    pub fn map<I: IntoIterator<Item = usize>>(&self, length: usize, entries: impl Fn(usize) -> I) -> Self {
+        let Some(shared) = &self.0 else { return Self::default() };
+        let map = |list: &[u32]| list.iter().flat_map(|&entry| entries(entry as usize)).map(|new| new as u32).collect();
+        let link = |link: &Link| Link { rank: link.rank, lent: map(&link.lent), borrowed: map(&link.borrowed) };
+        Self::new(shared.team, length, shared.links.iter().map(link).collect())
+    }
+
+    /// That of the list with `width` entries for each of these.
+    pub fn widen(&self, width: usize) -> Self {
+        let length = self.0.as_ref().map_or(0, |shared| shared.is_ghost.len());
+        self.map(width * length, |entry| width * entry..width * (entry + 1))
+    }
+
+    /// That of the list of the ascending `entries`. The owner of each must have it among its own.
+    pub fn select(&self, entries: &[u32]) -> Self {
+        let Some(shared) = &self.0 else { return Self::default() };
+        let place = |entry: &u32| entries.binary_search(entry).ok().map(|place| place as u32);
+        let (mut is_wanted, mut links) = (vec![false; shared.is_ghost.len()], Vec::new());
+        entries.iter().for_each(|&entry| is_wanted[entry as usize] = true);
+        shared.exchange(&mut is_wanted, true, |_, link, answers| {
+            let lent = link.lent.iter().zip(answers).filter(|pair| bool::unpack(&[*pair.1])).map(|pair| pair.0);
+            let (lent, borrowed) = (lent.filter_map(place), link.borrowed.iter().filter_map(place));
+            links.push(Link { rank: link.rank, lent: lent.collect(), borrowed: borrowed.collect() });
+        });
+        Self::new(shared.team, entries.len(), links)
+    }
+
+    /// Gives the ghosts their owners' values.
+    pub fn update<T: Entry>(&self, values: &mut [T]) {
+        let Some(shared) = &self.0 else { return };
+        shared.exchange(values, false, |values, link, numbers| {
+            for (&entry, numbers) in link.borrowed.iter().zip(numbers.chunks_exact(T::WIDTH)) {
+                values[entry as usize] = T::unpack(numbers);
+            }
+        });
+    }
+
+    /// Adds the ghosts' values to their owners'.
+    pub fn add_to_owners(&self, values: &mut [f64]) {
+        let Some(shared) = &self.0 else { return };
+        shared.exchange(values, true, |values, link, numbers| {
+            link.lent.iter().zip(numbers).for_each(|(&entry, number)| values[entry as usize] += number);
+        });
+    }
+
+    pub fn fill_ghosts<T: Copy>(&self, values: &mut [T], value: T) {
+        let ghosts = self.0.iter().flat_map(|shared| &shared.links).flat_map(|link| &link.borrowed);
+        ghosts.for_each(|&entry| values[entry as usize] = value);
+    }
+}
+
+impl Shared {
+    /// Sends the lent entries, or the borrowed ones `back`, and calls `take` with what each neighbour has sent.
+    fn exchange<T: Entry>(&self, values: &mut [T], back: bool, mut take: impl FnMut(&mut [T], &Link, &[f64])) {
+        let mut parcels = self.parcels.lock().unwrap_or_else(PoisonError::into_inner);
+        for (link, Parcel { outgoing, incoming, .. }) in self.links.iter().zip(&mut *parcels) {
+            let (sent, received) = if back { (&link.borrowed, &link.lent) } else { (&link.lent, &link.borrowed) };
+            outgoing.resize(T::WIDTH * sent.len(), 0.0);
+            incoming.resize(T::WIDTH * received.len(), 0.0);
+            for (&entry, numbers) in sent.iter().zip(outgoing.chunks_exact_mut(T::WIDTH)) {
+                values[entry as usize].pack(numbers);
+            }
+        }
+        self.team.0.inspect(|world| world.exchange(&mut parcels));
+        self.links.iter().zip(&*parcels).for_each(|(link, parcel)| take(values, link, &parcel.incoming));
+    }
+}

@@ -1,0 +1,81 @@
+//! What MPI and PETSc provide. All ranks make the same calls, in the same order.
+
+use crate::Singular;
+
+#[derive(Debug, Clone, Copy)]
+pub enum Reduction {
+    Sum,
+    Largest,
+}
+
+/// What goes to one neighbour, and room for just what comes from it.
+#[derive(Debug)]
+pub struct Parcel {
+    pub rank: usize,
+    pub outgoing: Vec<f64>,
+    pub incoming: Vec<f64>,
+}
+
+/// What a matrix is, which decides how it is solved across ranks.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Task {
+    /// That of a whole problem.
+    Jacobian,
+    /// A flow's Schur complement, which is like a Laplacian.
+    Schur,
+    /// The coarse level of a scalar matrix, and that of an elastic one.
+    Coarse,
+    Elastic,
+}
+
+impl Task {
+    /// Whether it is factorised. The others get a cycle of multigrid.
+    pub fn is_exact(self) -> bool {
+        matches!(self, Self::Jacobian | Self::Elastic)
+    }
+}
+
+/// One rank's communication so far.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Traffic {
+    pub reductions: u64,
+    /// Those of ghosts, and the messages and numbers that it has sent in them.
+    pub exchanges: u64,
+    pub messages: u64,
+    pub numbers: u64,
+    pub global_solves: u64,
+    pub global_seconds: f64,
+}
+
+pub trait World: Sync {
+    fn rank(&self) -> usize;
+
+    fn size(&self) -> usize;
+
+    fn reduce(&self, reduction: Reduction, values: &mut [f64]);
+
+    fn exchange(&self, parcels: &mut [Parcel]);
+
+    /// The values of one rank after another on rank 0, and none on the others.
+    fn gather(&self, values: &[f64]) -> Vec<f64>;
+
+    /// The text of rank 0.
+    fn broadcast(&self, text: String) -> String;
+
+    /// The fault of the lowest rank that has one. A rank that waits in vain with its own ends them all.
+    fn first_fault(&self, own: Option<String>) -> Option<String>;
+
+    /// For a matrix whose entries are the sums of those that the ranks give for these `rows` and `columns`. Unknowns are
+    /// numbered rank after rank, and this one has `owned` of them.
+    fn solver(&'static self, task: Task, owned: usize, rows: Vec<i32>, columns: Vec<i32>) -> Box<dyn GlobalSolver>;
+
+    fn traffic(&self) -> Traffic;
+}
+
+pub trait GlobalSolver: Send + Sync {
+    /// Takes new values for this rank's entries.
+    fn set_up(&mut self, values: &[f64]) -> Result<(), Singular>;
+
+    /// Replaces this rank's part of the right-hand side by that of the solution.
+    fn solve(&mut self, vector: &mut [f64]);
+}

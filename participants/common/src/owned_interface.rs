@@ -1,0 +1,169 @@
+//! Shows the coupling only the interface nodes that this rank owns. The participant has ghosts there too.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
+use robin_fsi_adapters::{Condition, Frame, InterfaceMesh, Participant, SolverError, Step};
+use robin_fsi_input::Result;
+use robin_fsi_solvers::Halo;
+
+use crate::{Field, Ledger, Model, State, Work};
+
+pub struct OwnedInterface {
+    model: Box<dyn Model>,
+    mesh: InterfaceMesh,
+    entries: Entries,
+    /// Room for two of the participant's fields, and its force at the owned nodes.
+    room: RefCell<[Vec<f64>; 2]>,
+    force: Vec<f64>,
+}
+
+/// Those of the participant's fields on its interface.
+struct Entries {
+    halo: Halo,
+    owned: Vec<usize>,
+}
+
+impl Entries {
+    fn expand<'a>(&self, owned: &[f64], all: &'a mut [f64]) -> &'a [f64] {
+        self.owned.iter().zip(owned).for_each(|(&entry, &value)| all[entry] = value);
+        self.halo.update(all);
+        all
+    }
+
+    fn pick(&self, all: &[f64], owned: &mut [f64]) {
+        self.owned.iter().zip(owned).for_each(|(&entry, value)| *value = all[entry]);
+    }
+}
+
+impl OwnedInterface {
+    /// `halo` is that of the nodes of the interface of `model`, and `mesh` has the owned ones.
+    pub fn new(model: Box<dyn Model>, halo: &Halo, mesh: InterfaceMesh) -> Self {
+        let (halo, length) = (halo.widen(mesh.dimensions()), model.interface().coordinates().len());
+        let owned: Vec<usize> = (0..length).filter(|&entry| halo.owns(entry)).collect();
+        let room = RefCell::new([vec![0.0; length], vec![0.0; length]]);
+        Self { model, mesh, force: vec![0.0; owned.len()], entries: Entries { halo, owned }, room }
+    }
+
+    fn get(&self, values: &mut [f64], write: impl FnOnce(&mut [f64])) {
+        let [all, _] = &mut *self.room.borrow_mut();
+        write(all);
+        self.entries.pick(all, values);
+    }
+
+    fn apply(&self, field: &[f64], sums: &mut [f64], operator: impl FnOnce(&[f64], &mut [f64])) {
+        let [all, result] = &mut *self.room.borrow_mut();
+        operator(self.entries.expand(field, all), result);
+        self.entries.pick(result, sums);
+    }
+}
+
+impl Participant for OwnedInterface {
+    type State = State;
+
+    fn interface(&self) -> &InterfaceMesh {
+        &self.mesh
+    }
+
+    fn state(&self) -> &State {
+        self.model.state()
+    }
+
+    fn restore(&mut self, state: &State) {
+        self.model.restore(state);
+    }
+
+    fn step(&mut self, step: Step, condition: Condition) -> std::result::Result<(), SolverError> {
+        let ([first, second], entries) = (self.room.get_mut(), &self.entries);
+        let condition = match condition {
+            Condition::Robin { coefficient, wave, displacement } => Condition::Robin {
+                coefficient,
+                wave: entries.expand(wave, first),
+                displacement: displacement.map(|field| entries.expand(field, second)),
+            },
+            Condition::Dirichlet { displacement, velocity } => Condition::Dirichlet {
+                displacement: displacement.map(|field| entries.expand(field, first)),
+                velocity: velocity.map(|field| entries.expand(field, second)),
+            },
+            Condition::Neumann { force, stress } => Condition::Neumann {
+                force: entries.expand(force, first),
+                stress: stress.map(|field| entries.expand(field, second)),
+            },
+            without_fields => without_fields,
+        };
+        self.model.step(step, condition)?;
+        self.model.force().inspect(|force| entries.pick(force, &mut self.force));
+        Ok(())
+    }
+
+    fn velocity(&self, values: &mut [f64]) {
+        self.get(values, |all| self.model.velocity(all));
+    }
+
+    fn displacement(&self, values: &mut [f64]) {
+        self.get(values, |all| self.model.displacement(all));
+    }
+
+    fn initial_traction(&self) -> Vec<f64> {
+        let all = self.model.initial_traction();
+        self.entries.owned.iter().map(|&entry| all[entry]).collect()
+    }
+
+    fn start_displaced(&mut self, displacement: &[f64]) {
+        self.model.start_displaced(self.entries.expand(displacement, &mut self.room.get_mut()[0]));
+    }
+
+    fn force(&self) -> Option<&[f64]> {
+        self.model.force().map(|_| &self.force[..])
+    }
+
+    fn integrate(&self, frame: Frame, field: &[f64], sums: &mut [f64]) {
+        self.apply(field, sums, |field, sums| self.model.integrate(frame, field, sums));
+    }
+
+    fn sum_around(&self, field: &[f64], sums: &mut [f64]) {
+        self.apply(field, sums, |field, sums| self.model.sum_around(field, sums));
+    }
+
+    fn held(&self) -> Vec<usize> {
+        self.model.held().iter().filter_map(|entry| self.entries.owned.binary_search(entry).ok()).collect()
+    }
+
+    fn outflow(&self, velocity: &[f64]) -> f64 {
+        self.model.outflow(self.entries.expand(velocity, &mut self.room.borrow_mut()[0]))
+    }
+}
+
+impl Model for OwnedInterface {
+    fn field(&self, index: usize) -> Option<Field<'_>> {
+        self.model.field(index)
+    }
+
+    fn derive(&mut self) {
+        self.model.derive();
+    }
+
+    fn resume(&mut self, state: &State) {
+        self.model.resume(state);
+    }
+
+    fn work(&self) -> Work {
+        self.model.work()
+    }
+
+    fn ledger(&mut self) -> Ledger {
+        self.model.ledger()
+    }
+
+    fn total_force(&mut self, index: usize) -> [f64; 3] {
+        self.model.total_force(index)
+    }
+
+    fn flow(&self, index: usize) -> [f64; 2] {
+        self.model.flow(index)
+    }
+
+    fn errors(&self, time: f64) -> Result<BTreeMap<String, f64>> {
+        self.model.errors(time)
+    }
+}

@@ -1,0 +1,64 @@
+//! This process as one of the MPI ranks of a participant. Only the leader speaks, and writes all but the frames.
+
+mod launch;
+#[cfg_attr(feature = "mpi", path = "with_mpi.rs")]
+#[cfg_attr(not(feature = "mpi"), path = "without_mpi.rs")]
+mod library;
+mod split;
+
+pub use launch::Launcher;
+pub use library::{add_options, conclude, leave, team, unused_options};
+use robin_fsi_common::agree;
+use robin_fsi_input::{Error, Result};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+pub use split::Split;
+
+/// How many ranks a launcher has started, if this process is one. PMIx does not say.
+fn launched() -> Option<usize> {
+    let size = |name: &str| std::env::var(name).ok()?.parse().ok();
+    ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"]
+        .into_iter()
+        .find_map(size)
+        .or_else(|| std::env::var_os("PMIX_RANK").map(|_| size("SLURM_STEP_NUM_TASKS").unwrap_or(1)))
+}
+
+/// Joins the other ranks, if a launcher has started this process.
+pub fn join() -> Result<()> {
+    launched().map_or(Ok(()), library::start)
+}
+
+/// Gives all ranks what `work` gives on the leader, which starts it once all have come.
+pub fn from_leader<T: Serialize + DeserializeOwned>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let Some(world) = team().0 else { return work() };
+    agree(team(), Ok(()))?;
+    let text = if team().leads() {
+        work().and_then(|value| serde_json::to_string(&value).map_err(Error::new))
+    } else {
+        Ok(String::new())
+    };
+    serde_json::from_str(&world.broadcast(agree(team(), text)?)).map_err(Error::new)
+}
+
+/// The team, as the coupling knows it.
+#[cfg(feature = "precice")]
+pub struct CouplingRanks;
+
+#[cfg(feature = "precice")]
+impl robin_fsi_adapters::Ranks for CouplingRanks {
+    fn index(&self) -> usize {
+        team().rank()
+    }
+
+    fn count(&self) -> usize {
+        team().size()
+    }
+
+    fn sum(&self, values: &mut [f64]) {
+        team().sum_each(values);
+    }
+
+    fn largest(&self, values: &mut [f64]) {
+        team().largest_each(values);
+    }
+}
