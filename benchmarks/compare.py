@@ -9,28 +9,19 @@ import argparse
 import math
 import re
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import median
 
 import peers
-from measure import Run, column, hardware, run_tutorial
+from cases import BEAM, COARSE, COARSE_BEAM, paper_mesh
+from measure import Run, column, existing, gap, hardware, run_tutorial, spread
 
 HERE = Path(__file__).resolve().parent
-COARSE_BEAM = HERE / "beam-3d-coarse.msh"
-BEAM = ["time.window=1e-3", "time.end=0.1", "output.vtu=false"]
-COARSE = [*BEAM, f"mesh.file={COARSE_BEAM}"]
+# The flapping grows from an instability, which magnifies the errors of the usual tolerance beyond 0.1 %.
+FSI3 = ["time.end=6", "output.vtu=false", "solver.tolerance=1e-7"]
 WAVE = "wave --h 0.02 --dt 1e-4 --end 0.012 --robin 500"
-
-
-def spread(values: Iterable[float]) -> str:
-    ordered = sorted(values)
-    return f"{median(ordered):.3g} ({ordered[0]:.3g} to {ordered[-1]:.3g})"
-
-
-def gap(found: list[float], reference: list[float]) -> float:
-    return math.dist(found, reference) / math.hypot(*reference)
 
 
 def report(runs: list[Run]) -> None:
@@ -91,14 +82,14 @@ class Bench:
             print(f"  FEniCS, extrapolated to 2 % with order {order:.2f}: {needed:.0f} s, {needed / seconds:.0f} times")
 
     def fsi3(self) -> None:
-        changes = ["time.end=6", "output.vtu=false", "mesh.refinement=0.84"]
+        changes = [*FSI3, "mesh.refinement=0.84"]
         arguments = "fsi3 --h 0.008 --dt 1e-3 --end 6 --robin 2300"
         ours, theirs = self.race("turek-hron-fsi3", changes, lambda: self.fenics(arguments))
         print("  its mesh has", re.findall(r"# (.* cells)", theirs.output)[0])
         self.check_accuracy(ours, "turek-hron-fsi3", changes, "tip")
 
     def turtle(self) -> None:
-        changes, options = ["time.end=6", "output.vtu=false", "mesh.refinement=0.73"], self.options
+        changes, options = [*FSI3, "mesh.refinement=0.73"], self.options
         self.race("turek-hron-fsi3", changes, lambda: peers.turtle(options.python, options.turtle, self.scratch))
 
     def beam(self) -> None:
@@ -107,11 +98,7 @@ class Bench:
         self.check_accuracy(ours, "beam-3d", COARSE, "tip")
 
     def growth(self) -> None:
-        changes = ["fluid.mesh.names={inlet=1, outlet=2, wall=3, cylinder=4, interface=5}"]
-        changes += ["solid.mesh.names={clamp=1, interface=5}"]
-        for side, name in [("fluid", "fluid"), ("solid", "beam")]:
-            stem = self.options.paper_meshes / name
-            changes += [f"{side}.mesh.file={stem}.xdmf", f"{side}.mesh.markers={stem}_boundary.xdmf"]
+        changes = [change for side in ["fluid", "solid"] for change in paper_mesh(side, self.options.paper_meshes)]
         coarse = [self.run("beam-3d", COARSE) for _ in range(self.options.repeats)]
         fine = self.run("beam-3d", BEAM + changes)
         coarse += [self.run("beam-3d", COARSE) for _ in range(self.options.repeats)]
@@ -127,8 +114,17 @@ class Bench:
         return [[self.run(tutorial, changes, flag) for flag in flags] for _ in range(2 * self.options.repeats + 1)]
 
     def threads(self) -> None:
-        pairs = self.pairs("beam-3d", COARSE, ["--threads=1", "--threads=2"])
-        print("  one thread over two:", spread(a.mean("fluid_seconds") / b.mean("fluid_seconds") for a, b in pairs))
+        """Two runs side by side show what the second core gives to work that shares nothing."""
+
+        def seconds(threads: int) -> float:
+            return self.run("beam-3d", COARSE, f"--threads={threads}").mean("fluid_seconds")
+
+        with ThreadPoolExecutor(2) as pool:
+            rounds = [
+                (seconds(1), seconds(2), sum(pool.map(seconds, [1, 1]))) for _ in range(2 * self.options.repeats + 1)
+            ]
+        print("  one thread over two:", spread(one / two for one, two, _ in rounds))
+        print("  the same for two runs side by side:", spread(4 * one / both for one, _, both in rounds))
 
     def precice(self) -> None:
         pairs = self.pairs("pressure-wave", [], ["--coupler=precice", "--coupler=embedded"])
@@ -146,12 +142,6 @@ PARTS = {
     "threads": "binary",
     "precice": "precice",
 }
-
-
-def existing(text: str) -> Path:
-    if not Path(text).exists():
-        raise argparse.ArgumentTypeError(f"there is no {text}")
-    return Path(text).resolve()
 
 
 def main() -> None:

@@ -1,14 +1,18 @@
 """Runs robin-fsi and its peers, and measures their time and memory."""
 
+import argparse
 import csv
 import json
+import math
 import os
 import platform
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 # One thread a rank, and no traffic beyond this machine.
@@ -81,3 +85,18 @@ def hardware() -> str:
     lines = info.read_text().splitlines() if info.exists() else []
     model = next((line.split(":")[1].strip() for line in lines if line.startswith("model name")), platform.machine())
     return f"{os.cpu_count()} cores of {model}"
+
+
+def spread(values: Iterable[float]) -> str:
+    ordered = sorted(values)
+    return f"{median(ordered):.3g} ({ordered[0]:.3g} to {ordered[-1]:.3g})"
+
+
+def gap(found: list[float], reference: list[float]) -> float:
+    return math.dist(found, reference) / math.hypot(*reference)
+
+
+def existing(text: str) -> Path:
+    if not Path(text).exists():
+        raise argparse.ArgumentTypeError(f"there is no {text}")
+    return Path(text).resolve()

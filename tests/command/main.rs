@@ -17,13 +17,18 @@ mod output;
 #[cfg(feature = "precice")]
 mod precice;
 mod pressure_wave;
+#[cfg(feature = "mpi")]
+mod ranks;
 mod readers;
 #[cfg(unix)]
 mod restart;
 mod roles;
 mod saved;
 mod study;
-#[cfg_attr(not(feature = "precice"), allow(dead_code, reason = "some helpers serve only the preCICE tests"))]
+#[cfg_attr(
+    not(all(feature = "precice", feature = "mpi")),
+    allow(dead_code, reason = "some helpers serve only those tests")
+)]
 mod support;
 mod three_dimensions;
 mod turek_hron;

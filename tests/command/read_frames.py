@@ -5,11 +5,11 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from vtkmodules.vtkFiltersParallel import vtkIntegrateAttributes
-from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
 
 series = Path(sys.argv[1])
 for frame in ElementTree.parse(series).iter("DataSet"):
-    reader, integrals = vtkXMLUnstructuredGridReader(), vtkIntegrateAttributes()
+    reader, integrals = vtkXMLGenericDataObjectReader(), vtkIntegrateAttributes()
     reader.SetFileName(str(series.with_name(frame.attrib["file"])))
     integrals.SetInputConnection(reader.GetOutputPort())
     integrals.Update()

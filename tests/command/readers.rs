@@ -36,6 +36,16 @@ fn vtk_opens_the_frames_of_a_killed_run_and_of_one_in_3d() {
 }
 
 #[test]
+#[cfg(feature = "mpi")]
+#[ignore = "needs VTK"]
+fn vtk_joins_the_pieces_of_ranks() {
+    let sandbox = Sandbox::with("pressure-wave");
+    sandbox.solve_on(3, &["fluid", crate::support::FLUID, "--alone"], &SMALL);
+    let frames = read_by_vtk(&sandbox, "out-0/fluid/fluid.pvd");
+    assert!(frames.len() > 10 && frames.iter().all(|frame| (frame[1] - 3.0).abs() < 1e-9 && frame[2] == 5.0));
+}
+
+#[test]
 #[ignore = "needs Chromium"]
 fn a_browser_builds_the_report_and_shows_names_as_text() {
     let sandbox = named_case();

@@ -13,7 +13,7 @@ use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 use crate::support::{FLUID, Results, Sandbox, assert_mentions, assert_near, difference, succeeded};
 
 /// A case with every kind of state: two earlier steps, an L that changes, and a Windkessel.
-const STATEFUL: [&str; 8] = [
+pub const STATEFUL: [&str; 8] = [
     "mesh.refinement=0.2",
     "time.integrator=bdf2",
     "coupling.robin=auto",

@@ -73,3 +73,13 @@ fn explicit_coupling_draws_a_warning_only_with_a_light_solid() {
     let shown = light.succeed(&["check", "case", "--set", SMALL[0], "--set", "coupling.dashpots="]);
     assert_mentions(&shown, &["warning: explicit Dirichlet-Neumann", "(about 1.1e-1)", "(about 7.5e0)"]);
 }
+
+#[test]
+#[cfg(not(feature = "mpi"))]
+fn ranks_are_refused_by_a_build_without_mpi() {
+    let sandbox = Sandbox::with("pressure-wave");
+    crate::support::assert_mentions(&sandbox.fail(&["run", "case", "--ranks", "fluid=2"], &[]), &["--features mpi"]);
+    let mut command = sandbox.command(&["fluid", crate::support::FLUID, "--alone"], &[]);
+    let output = command.env("OMPI_COMM_WORLD_SIZE", "2").output().unwrap();
+    assert!(!output.status.success() && String::from_utf8_lossy(&output.stderr).contains("--features mpi"));
+}

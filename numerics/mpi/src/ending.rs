@@ -24,7 +24,7 @@ impl Mpi {
         }
         self.count(|traffic| traffic.reductions += 1);
         let told = [if own.is_some() { self.rank() } else { self.size() } as u64, u64::from(!is_last)];
-        let (mut least, asked) = ([0; 2], Instant::now());
+        let (mut least, asked) = ([0_u64; 2], Instant::now());
         mpi::request::scope(|scope| {
             let mut request =
                 self.faults.immediate_all_reduce_into(scope, &told[..], &mut least[..], SystemOperation::min());

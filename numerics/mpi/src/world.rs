@@ -112,14 +112,14 @@ impl World for Mpi {
     }
 
     fn gather(&self, values: &[f64]) -> Vec<f64> {
-        let (root, mut counts) = (self.data.process_at_rank(0), vec![0; self.size]);
+        let (root, mut counts) = (self.data.process_at_rank(0), vec![0_i32; self.size]);
         self.data.all_gather_into(&(values.len() as i32), &mut counts[..]);
         if self.rank > 0 {
             root.gather_varcount_into(values);
             return Vec::new();
         }
         let starts: Vec<i32> = counts.iter().scan(0, |end, count| Some(std::mem::replace(end, *end + count))).collect();
-        let mut all = vec![0.0; counts.iter().sum::<i32>() as usize];
+        let mut all = vec![0.0_f64; counts.iter().sum::<i32>() as usize];
         root.gather_varcount_into_root(values, &mut PartitionMut::new(&mut all[..], counts, starts));
         all
     }

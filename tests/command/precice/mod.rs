@@ -6,4 +6,4 @@ mod peers;
 mod restart;
 mod robin;
 #[cfg(target_os = "linux")]
-mod supervision;
+pub mod supervision;

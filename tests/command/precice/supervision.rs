@@ -19,7 +19,7 @@ fn with_stranger() -> Sandbox {
 }
 
 /// The number and the arguments of each process that works within the sandbox.
-fn processes(sandbox: &Sandbox) -> Vec<(String, String)> {
+pub fn processes(sandbox: &Sandbox) -> Vec<(String, String)> {
     let all = fs::read_dir("/proc").unwrap().flatten();
     let inside =
         all.filter(|entry| entry.path().join("cwd").read_link().is_ok_and(|cwd| cwd.starts_with(sandbox.path(""))));
@@ -30,7 +30,7 @@ fn processes(sandbox: &Sandbox) -> Vec<(String, String)> {
         .collect()
 }
 
-fn kill(sandbox: &Sandbox, subcommand: &str) {
+pub fn kill(sandbox: &Sandbox, subcommand: &str) {
     let (number, _) =
         processes(sandbox).into_iter().find(|found| found.1.split('\0').nth(1) == Some(subcommand)).unwrap();
     assert!(Command::new("sh").args(["-c", "kill -9 \"$0\"", &number]).status().unwrap().success());
@@ -44,7 +44,7 @@ fn wait_for_rows(sandbox: &Sandbox, results: &str) {
     wait_until(|| sandbox.path(results).join("history.csv").metadata().is_ok_and(|file| file.len() > 5000));
 }
 
-fn message_of(mut child: Child) -> String {
+pub fn message_of(mut child: Child) -> String {
     wait_until(|| child.try_wait().unwrap().is_some());
     let output = child.wait_with_output().unwrap();
     assert!(!output.status.success());

@@ -20,12 +20,22 @@ pub fn sandbox(side: &str, geometry: &str, settings: &str) -> Sandbox {
     sandbox
 }
 
-/// Solves by both methods, and checks the errors against the `[exact]` table.
+/// Solves by both methods, also on three ranks if there is MPI, and checks the errors against the `[exact]` table.
 pub fn solve(side: &str, geometry: &str, settings: &str) -> [Results; 2] {
     ["solver.method=direct", "solver.method=iterative"].map(|method| {
-        let results = sandbox(side, geometry, settings).solve(&[side], &[method]);
-        let errors = results.summary()[side]["errors"].clone();
-        assert!(errors.as_object().unwrap().values().all(|error| error.as_f64().unwrap() < 1e-8), "{method}: {errors}");
+        let sandbox = sandbox(side, geometry, settings);
+        let check = |results: &Results| {
+            let errors = results.summary()[side]["errors"].clone();
+            assert!(
+                errors.as_object().unwrap().values().all(|error| error.as_f64().unwrap() < 1e-8),
+                "{method}: {errors}"
+            );
+        };
+        if cfg!(feature = "mpi") {
+            check(&sandbox.solve_on(3, &[side], &[method]));
+        }
+        let results = sandbox.solve(&[side], &[method]);
+        check(&results);
         results
     })
 }

@@ -3,6 +3,7 @@
 pub mod alone;
 pub mod classic;
 pub mod manufactured;
+pub mod ranks;
 
 use std::cell::Cell;
 use std::fs;
@@ -71,6 +72,7 @@ impl Sandbox {
     pub fn command(&self, arguments: &[&str], set: &[&str]) -> Command {
         let mut command = Command::new(BINARY);
         command.current_dir(self.folder.path()).args(arguments).args(set.iter().flat_map(|change| ["--set", change]));
+        command.envs(ranks::ON_THIS_MACHINE);
         command
     }
 
@@ -87,9 +89,13 @@ impl Sandbox {
         message
     }
 
+    fn next_folder(&self) -> String {
+        format!("out-{}", self.runs.replace(self.runs.get() + 1))
+    }
+
     /// Runs a subcommand that takes `--out`.
     pub fn solve(&self, arguments: &[&str], set: &[&str]) -> Results {
-        let out = format!("out-{}", self.runs.replace(self.runs.get() + 1));
+        let out = self.next_folder();
         succeeded(self.command(arguments, set).args(["--out", &out]).output().unwrap());
         self.results(&out)
     }

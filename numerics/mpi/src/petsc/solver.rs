@@ -25,6 +25,14 @@ const BOOMERAMG: &[(&str, &str)] = &[
     ("pc_hypre_boomeramg_relax_type_up", "backward-l1-Gauss-Seidel"),
 ];
 
+/// A second cycle on the Schur complement costs less than the iterations that it saves.
+const TWO_CYCLES: &[(&str, &str)] = &[("pc_hypre_boomeramg_max_iter", "2")];
+
+fn defaults(task: Task) -> Vec<(&'static str, &'static str)> {
+    let own = if task == Task::Schur { TWO_CYCLES } else { &[] };
+    [&[("ksp_type", "preonly")][..], if task.is_exact() { MUMPS } else { BOOMERAMG }, own].concat()
+}
+
 fn prefix(task: Task) -> &'static str {
     match task {
         Task::Jacobian => "jacobian_",
@@ -60,7 +68,7 @@ impl Solver {
     ) -> Result<Self> {
         assert_eq!(rows.len(), columns.len());
         let (_turn, all) = (lock(&TURN), SimpleCommunicator::world().as_raw());
-        for (name, value) in [("ksp_type", "preonly")].iter().chain(if task.is_exact() { MUMPS } else { BOOMERAMG }) {
+        for (name, value) in defaults(task) {
             set_default(&format!("-{}{name}", prefix(task)), value)?;
         }
         let ([mut matrix, mut solver, mut right, mut solution], entries) = ([null_mut(); 4], rows.len());

@@ -29,7 +29,7 @@ pub enum Task {
 }
 
 impl Task {
-    /// Whether it is factorised. The others get a cycle of multigrid.
+    /// Whether it is factorised. The others get multigrid.
     pub fn is_exact(self) -> bool {
         matches!(self, Self::Jacobian | Self::Elastic)
     }

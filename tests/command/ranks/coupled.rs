@@ -1,0 +1,151 @@
+//! Both sides on ranks, through preCICE.
+
+use std::process::Stdio;
+use std::time::{Duration, Instant};
+
+use rustix::process::{Pid, Signal, kill_process_group};
+
+use super::TIGHT;
+use crate::failures::NAN;
+use crate::precice::supervision::{kill, message_of, processes};
+use crate::restart::{STATEFUL, start, wait_for_rows};
+use crate::support::classic::{Layout, USUAL, flap};
+use crate::support::ranks::assert_agree;
+use crate::support::{FLUID, Results, SMALL, SOLID, Sandbox, XML, assert_mentions, difference, succeeded, wait_until};
+
+fn run_on(sandbox: &Sandbox, split: &str, set: &[&str]) -> Results {
+    sandbox.solve(&["run", "case", "--coupler", "precice", "--ranks", split], set)
+}
+
+#[test]
+fn the_pressure_wave_is_the_same_on_any_split() {
+    let (sandbox, set) = (Sandbox::with("pressure-wave"), [SMALL[0], SMALL[1], TIGHT]);
+    let serial = sandbox.run(&set);
+    for split in ["fluid=1,solid=1", "fluid=2,solid=1", "fluid=3,solid=2", "solid=2"] {
+        let results = run_on(&sandbox, split, &set);
+        assert_agree(&results, &serial, 1e-6);
+        assert_mentions(&results.summary()["verdict"].to_string(), &["the fluid solved for"]);
+    }
+}
+
+/// Most of the fluid's ranks own no node of the interface, and L changes.
+#[test]
+fn so_is_the_3d_beam() {
+    let sandbox = Sandbox::with("beam-3d");
+    let set = ["time.end=0.006", "coupling.robin=auto", "solver.tolerance=1e-9", "output.vtu=false"];
+    assert_agree(&run_on(&sandbox, "fluid=3,solid=2", &set), &sandbox.run(&set), 1e-6);
+}
+
+#[test]
+fn so_are_corrections_and_an_elastic_mesh() {
+    let sandbox = flap();
+    let set = ["time.window=0.01", "time.end=0.1", "coupling.corrections=2", "fluid.mesh_motion.model=elastic"];
+    sandbox.write(XML, Sandbox::with("pressure-wave").read(XML));
+    assert_agree(&run_on(&sandbox, "fluid=4,solid=2", &set), &sandbox.run(&set), 1e-6);
+}
+
+#[test]
+fn so_is_a_window_that_iterates_to_a_tolerance() {
+    let sandbox = Sandbox::with("manufactured-solution");
+    let set = ["mesh.refinement=0.3", "time.window=0.01", "time.end=0.05", "coupling.tolerance=1e-9"];
+    let [spread, serial] = [run_on(&sandbox, "fluid=3,solid=2", &set), sandbox.run(&set)];
+    for norm in ["fluid.velocity_l2", "fluid.pressure_l2", "solid.displacement_h1"] {
+        crate::support::assert_near(spread.error(norm), serial.error(norm), 1e-5);
+    }
+}
+
+#[test]
+fn so_is_dirichlet_neumann_coupling() {
+    let (sandbox, set) = (flap(), ["solid.material=st-venant-kirchhoff", "time.end=0.05"]);
+    for layout in [USUAL, Layout { data: [&["Stress"], &["Displacement", "Velocity"]], ..USUAL }] {
+        // On ranks, preCICE writes only conservatively. Between matching meshes, that changes no stress.
+        let to_solid = "to='Solid-Mesh' constraint=";
+        sandbox
+            .write(XML, layout.xml().replace(&format!("{to_solid}'consistent'"), &format!("{to_solid}'conservative'")));
+        assert_agree(&run_on(&sandbox, "fluid=4,solid=2", &set), &sandbox.run(&set), 1e-6);
+    }
+}
+
+#[test]
+fn meshes_that_do_not_match_differ_only_where_ranks_meet() {
+    let (sandbox, set) =
+        (Sandbox::with("pressure-wave"), [SMALL[1], "fluid.mesh.refinement=0.2", "solid.mesh.refinement=0.37"]);
+    let [spread, serial] = [run_on(&sandbox, "fluid=3,solid=2", &set), sandbox.run(&set)];
+    let [spread, serial] = [spread, serial].map(|results| results.column("lines/interface.csv", "displacement_y"));
+    assert!(difference(&spread, &serial) < 0.01, "{}", difference(&spread, &serial));
+}
+
+#[test]
+fn sides_that_are_started_by_hand_find_each_other() {
+    let (sandbox, set) = (Sandbox::with("pressure-wave"), [SMALL[0], SMALL[1], TIGHT]);
+    let serial = sandbox.run(&set);
+    sandbox.edit(XML, "<receive-mesh ", "<receive-mesh api-access=\"true\" ");
+    let sides = [(3, "fluid", FLUID), (2, "solid", SOLID)].map(|(ranks, side, file)| {
+        let (folder, file) = file.rsplit_once('/').unwrap();
+        let mut command = sandbox.mpirun(ranks, &[side, file, "--wait=100"], &set);
+        command.current_dir(sandbox.path(folder)).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    });
+    sides.into_iter().for_each(|side| drop(succeeded(side.wait_with_output().unwrap())));
+    let [spread, serial] = [sandbox.results("case/solid-robin/results"), serial]
+        .map(|results| results.column("probes/midpoint.csv", "displacement_y"));
+    assert!(difference(&spread, &serial) < 1e-6);
+}
+
+#[test]
+fn a_run_stopped_on_three_ranks_goes_on_with_two_and_with_none() {
+    let sandbox = Sandbox::with("pressure-wave");
+    let on = |split| ["run", "case", "--restart", "--out", "broken", "--ranks", split];
+    let set = [&STATEFUL[..], &["fluid.lines.axis.every=0.01", "fluid.lines.wall=", "solid.lines="]].concat();
+    let mut run = start(&sandbox, &on("fluid=3,solid=2"), &[&set[..], &["time.end=1"]].concat());
+    wait_for_rows(&sandbox, "broken", 20, &mut run);
+    kill_process_group(Pid::from_child(&run), Signal::INT).unwrap();
+    assert_eq!(run.wait().unwrap().code(), Some(130));
+    let windows = sandbox.results("broken").count("fluid", "windows");
+    // Lines are recorded at each end too.
+    let [later, last] = [1, 2].map(|more| format!("time.end={}", (windows / 100 + more) as f64 / 100.0));
+    succeeded(sandbox.command(&on("fluid=2,solid=3"), &[&later]).output().unwrap());
+    succeeded(sandbox.command(&on("")[..5], &[&last]).output().unwrap());
+    assert_agree(&sandbox.results("broken"), &sandbox.run(&[&set[..], &[&last]].concat()), 1e-6);
+}
+
+#[test]
+fn a_fault_on_one_rank_ends_the_peer_too() {
+    let crushed = "solid.boundary.ends={ displacement = [0, 'if(t > 0.001, -x * (y - 0.5) / 2, 0)'] }";
+    for (set, culprit, other, words) in [
+        (&[NAN][..], "fluid", "solid", "boundary.outlet.pressure"),
+        (&[NAN, "coupling.tolerance=1e-3"], "fluid", "solid", "boundary.outlet.pressure"),
+        (&[crushed], "solid", "fluid", "inverted cell at (5.9"),
+    ] {
+        let sandbox = Sandbox::with("pressure-wave");
+        let message = sandbox.fail(&["run", "case", "--ranks", "fluid=3,solid=2"], &[&SMALL, set].concat());
+        assert_mentions(&message, &[&format!("the {culprit} failed in window 11"), words]);
+        assert_eq!(message.matches("error: ").count(), 1, "{message}");
+        assert_ne!(sandbox.results("case/results").summary()[other]["status"], "completed");
+        wait_until(|| processes(&sandbox).is_empty());
+    }
+}
+
+#[test]
+fn killing_a_rank_or_the_run_ends_all_the_others() {
+    for (victim, words) in [("fluid", &["the fluid ended"][..]), ("solid", &["the solid ended"]), ("run", &[])] {
+        let sandbox = Sandbox::with("pressure-wave");
+        let set = [SMALL[0], "time.end=1000", "output.vtu=false"];
+        let mut run = start(&sandbox, &["run", "case", "--ranks", "fluid=2,solid=2"], &set);
+        wait_for_rows(&sandbox, "case/results", 10, &mut run);
+        kill(&sandbox, victim);
+        let killed = Instant::now();
+        assert_mentions(&message_of(run), words);
+        wait_until(|| processes(&sandbox).is_empty());
+        assert!(killed.elapsed() < Duration::from_secs(15), "{victim}");
+    }
+}
+
+#[test]
+fn what_ranks_cannot_do_is_refused() {
+    let sandbox = Sandbox::with("pressure-wave");
+    let fail = |more: &[&str]| sandbox.fail(&[&["run", "case", "--ranks", "fluid=2"], more].concat(), &SMALL[..1]);
+    assert_mentions(&fail(&["--coupler", "embedded"]), &["one process"]);
+    assert_mentions(&fail(&["--launcher", "no-such-launcher -x"]), &["`no-such-launcher`", "--launcher"]);
+    std::fs::copy(sandbox.path("case/solid-calculix/precice-config.xml"), sandbox.path(XML)).unwrap();
+    assert_mentions(&sandbox.fail_on(2, &["fluid", FLUID], &[]), &["fluid.toml:", "dashpots"]);
+}
