@@ -29,7 +29,7 @@ def project(one: Run, most: Run) -> None:
     measured, work = fluid["communication"]["ranks"], one.mean("fluid_seconds")
     message = counts["halo_bytes"] / counts["halo_messages"]
     print(
-        f"  a window: {work:.2f} s on one rank; on {measured}, {counts['halo_exchanges']:.0f} exchanges with messages of "
+        f"  a window: {work:.2f} s on one rank; on {measured}, {counts['halo_exchanges']:.0f} exchanges of "
         f"{message / 1e3:.1f} kB, {counts['reductions']:.0f} reductions and {counts['petsc_solves']:.1f} PETSc solves"
     )
     for ranks in [32, 1000]:
@@ -88,7 +88,7 @@ class Bench:
             fluid, solid = (side.result() for side in started)
             fluids.append(fluid)
             print(
-                f"  {ranks} + {ranks} ranks: {fluid.mean('fluid_iterations'):.2f} + {solid.mean('solid_iterations'):.2f} "
+                f"  {ranks} ranks each: {fluid.mean('fluid_iterations'):.2f} + {solid.mean('solid_iterations'):.2f} "
                 f"iterations; the largest have {fluid.megabytes:.0f} + {solid.megabytes:.0f} MB"
             )
         project(fluids[0], fluids[-1])

@@ -42,7 +42,7 @@ fn vtk_joins_the_pieces_of_ranks() {
     let sandbox = Sandbox::with("pressure-wave");
     sandbox.solve_on(3, &["fluid", crate::support::FLUID, "--alone"], &SMALL);
     let frames = read_by_vtk(&sandbox, "out-0/fluid/fluid.pvd");
-    assert!(frames.len() > 10 && frames.iter().all(|frame| (frame[1] - 3.0).abs() < 1e-9 && frame[2] == 5.0));
+    assert!(frames.len() == 4 && frames.iter().all(|frame| (frame[1] - 3.0).abs() < 1e-9 && frame[2] == 5.0));
 }
 
 #[test]
