@@ -4,7 +4,7 @@ use faer::linalg::matmul::matmul;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, MatRef, Par};
 
-use super::panels::{Panels, Precision, TILE, Tile};
+use super::panels::{Panels, Precision, STRIP, TILE, Tile};
 use super::plan::{Child, Front, Part};
 use crate::{Matrix, vectorised};
 
@@ -111,14 +111,16 @@ fn extend_add(dense: &mut [f64], size: usize, positions: &[u32], update: &[f64])
 /// Appends the first `columns` columns of `dense`, from `first_row` down, as tiles.
 fn pack<T: Precision>(dense: &[f64], size: usize, columns: usize, first_row: usize, panel: &mut Vec<Tile<T>>) {
     vectorised!(_simd => {
-        for row in (first_row..size).step_by(TILE) {
-            for column in dense.chunks_exact(size).take(columns) {
-                let mut tile = Tile::default();
-                match column[row..].first_chunk::<TILE>() {
-                    Some(values) => (0..TILE).for_each(|i| tile.0[i] = T::round(values[i])),
-                    None => tile.0.iter_mut().zip(&column[row..]).for_each(|(to, &from)| *to = T::round(from)),
+        for strip in dense[..size * columns].chunks(size * STRIP) {
+            for row in (first_row..size).step_by(TILE) {
+                for column in strip.chunks_exact(size) {
+                    let mut tile = Tile::default();
+                    match column[row..].first_chunk::<TILE>() {
+                        Some(values) => (0..TILE).for_each(|i| tile.0[i] = T::round(values[i])),
+                        None => tile.0.iter_mut().zip(&column[row..]).for_each(|(to, &from)| *to = T::round(from)),
+                    }
+                    panel.push(tile);
                 }
-                panel.push(tile);
             }
         }
     });

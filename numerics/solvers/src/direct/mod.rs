@@ -206,7 +206,7 @@ impl<T: Precision> Factors<T> {
         };
         parallel::for_each(plan.branches.iter().zip(&mut self.branches), |(part, panels)| {
             load(part, panels);
-            panels.sweep_forward(part);
+            panels.sweep_forward();
         });
         load(&plan.trunk, &mut self.trunk);
         for (part, panels) in plan.branches.iter().zip(&self.branches) {
@@ -214,14 +214,14 @@ impl<T: Precision> Factors<T> {
                 self.trunk.vector[number as usize] += update;
             }
         }
-        self.trunk.sweep_forward(&plan.trunk);
-        self.trunk.sweep_backward(&plan.trunk);
+        self.trunk.sweep_forward();
+        self.trunk.sweep_backward();
         let trunk = &self.trunk;
         parallel::for_each(plan.branches.iter().zip(&mut self.branches), |(part, panels)| {
             for (&number, value) in part.shared.iter().zip(&mut panels.vector[part.unknowns.len()..]) {
                 *value = trunk.vector[number as usize];
             }
-            panels.sweep_backward(part);
+            panels.sweep_backward();
         });
         parallel::fill(PIECE / 2, vector, |unknown| match plan.homes[unknown] {
             [LEFT_OUT, _] => 0.0,

@@ -11,8 +11,10 @@ use crate::simd::prefetch;
 use crate::vectorised;
 
 pub const TILE: usize = 8;
+/// This many columns go together, with a register for each.
+pub const STRIP: usize = 8;
 /// How many bytes ahead the sweeps ask for their panels. The processor's own guess stops at each page.
-const LEAD: isize = 2048;
+const LEAD: isize = 4096;
 
 pub trait Precision: SimdFloatElement + Default + Send + Sync + Into<f64> {
     type Lanes<S: Simd>: SimdFloat<S, Element = Self, Array = [Self; TILE]>;
@@ -46,19 +48,32 @@ impl Precision for f64 {
     }
 }
 
-/// Eight rows of one column. A panel lists all columns of its first eight rows, then those of the next eight.
+/// Eight rows of one column. A panel lists its strips; a strip lists the tiles of its first eight rows, then the next.
 #[derive(Clone, Copy, Default)]
 #[repr(align(32))]
 pub struct Tile<T>(pub [T; TILE]);
 
-impl Front {
-    fn forward_tiles(&self) -> usize {
-        self.size().div_ceil(TILE) * self.pivots
+/// What a sweep needs of a front. Its rows lie in one list with the others', since the sweeps wait for every stray read.
+#[derive(Clone, Copy)]
+struct Shape {
+    start: usize,
+    pivots: usize,
+    rows: usize,
+}
+
+impl Shape {
+    fn of(front: &Front) -> Self {
+        Self { start: front.start, pivots: front.pivots, rows: front.rows.len() }
+    }
+
+    /// In tiles.
+    fn height(self) -> usize {
+        (self.pivots + self.rows).div_ceil(TILE)
     }
 
     /// The backward panel leaves out the tiles that hold only pivot rows.
-    fn backward_tiles(&self) -> usize {
-        self.forward_tiles() - self.pivots / TILE * self.pivots
+    fn backward_height(self) -> usize {
+        self.height() - self.pivots / TILE
     }
 }
 
@@ -68,19 +83,38 @@ pub struct Panels<T> {
     /// Empty for a symmetric matrix.
     pub backward: Vec<Tile<T>>,
     pub vector: Vec<T>,
+    shapes: Vec<Shape>,
+    rows: Vec<u32>,
     front_vector: Vec<[T; TILE]>,
-    sums: Vec<Tile<T>>,
+}
+
+/// Calls a kernel with the `$width` of a strip as a constant.
+macro_rules! by_width {
+    ($width:expr, $kernel:ident $arguments:tt) => {
+        match $width {
+            1 => $kernel::<_, _, 1> $arguments,
+            2 => $kernel::<_, _, 2> $arguments,
+            3 => $kernel::<_, _, 3> $arguments,
+            4 => $kernel::<_, _, 4> $arguments,
+            5 => $kernel::<_, _, 5> $arguments,
+            6 => $kernel::<_, _, 6> $arguments,
+            7 => $kernel::<_, _, 7> $arguments,
+            _ => $kernel::<_, _, STRIP> $arguments,
+        }
+    };
 }
 
 impl<T: Precision> Panels<T> {
     pub fn new(part: &Part) -> Self {
-        let largest = |measure: fn(&Front) -> usize| part.fronts.iter().map(measure).max().unwrap_or(0);
+        let shapes: Vec<Shape> = part.fronts.iter().map(Shape::of).collect();
+        let room = |height: fn(Shape) -> usize| Vec::with_capacity(shapes.iter().map(|&s| s.pivots * height(s)).sum());
         Self {
-            forward: Vec::with_capacity(part.fronts.iter().map(Front::forward_tiles).sum()),
-            backward: Vec::with_capacity(part.fronts.iter().map(Front::backward_tiles).sum()),
+            forward: room(Shape::height),
+            backward: room(Shape::backward_height),
             vector: vec![T::default(); part.unknowns.len() + part.shared.len()],
-            front_vector: vec![Default::default(); largest(Front::size).div_ceil(TILE)],
-            sums: vec![Tile::default(); largest(|front| front.pivots)],
+            rows: part.fronts.iter().flat_map(|front| &front.rows).copied().collect(),
+            front_vector: vec![Default::default(); shapes.iter().map(|shape| shape.height()).max().unwrap_or(0)],
+            shapes,
         }
     }
 
@@ -88,73 +122,112 @@ impl<T: Precision> Panels<T> {
         size_of_val(&self.forward[..]) + size_of_val(&self.backward[..])
     }
 
-    pub fn sweep_forward(&mut self, part: &Part) {
-        vectorised!(simd => self.forward_kernel(simd, part));
+    pub fn sweep_forward(&mut self) {
+        vectorised!(simd => self.forward_kernel(simd));
     }
 
-    pub fn sweep_backward(&mut self, part: &Part) {
-        vectorised!(simd => self.backward_kernel(simd, part));
+    pub fn sweep_backward(&mut self) {
+        vectorised!(simd => self.backward_kernel(simd));
     }
 
     #[inline(always)]
-    fn forward_kernel<S: Simd>(&mut self, simd: S, part: &Part) {
-        let mut rest = &self.forward[..];
-        for front in &part.fronts {
-            let panel;
-            (panel, rest) = rest.split_at(front.forward_tiles());
-            let pivots = &mut self.vector[front.start..][..front.pivots];
-            let (factor_pairs, odd_factor) = pivots.as_chunks::<2>();
-            for (tiles, result) in panel.chunks_exact(front.pivots).zip(&mut self.front_vector) {
-                let mut sums = [T::Lanes::splat(simd, T::default()); 2];
-                let (tile_pairs, odd_tile) = tiles.as_chunks::<2>();
-                for (tiles, factors) in tile_pairs.iter().zip(factor_pairs) {
-                    prefetch(tiles, LEAD);
-                    for i in 0..2 {
-                        let factor = T::Lanes::splat(simd, factors[i]);
-                        sums[i] = T::Lanes::load_array_ref(simd, &tiles[i].0).mul_add(factor, sums[i]);
-                    }
-                }
-                if let ([tile], &[factor]) = (odd_tile, odd_factor) {
-                    sums[0] = T::Lanes::load_array_ref(simd, &tile.0).mul_add(T::Lanes::splat(simd, factor), sums[0]);
-                }
-                (sums[0] + sums[1]).store_array(result);
+    fn forward_kernel<S: Simd>(&mut self, simd: S) {
+        let (mut tiles, mut all_rows) = (&self.forward[..], &self.rows[..]);
+        for shape in &self.shapes {
+            let (pivots, results) =
+                (&mut self.vector[shape.start..][..shape.pivots], &mut self.front_vector[..shape.height()]);
+            let rows;
+            (rows, all_rows) = all_rows.split_at(shape.rows);
+            prefetch_all(rows, LEAD / 4);
+            for (index, factors) in pivots.chunks(STRIP).enumerate() {
+                let strip;
+                (strip, tiles) = tiles.split_at(factors.len() * results.len());
+                by_width!(factors.len(), add_strip(simd, strip, factors, results, index == 0));
             }
-            let (solved, updates) = self.front_vector.as_flattened().split_at(front.pivots);
+            let (solved, updates) = results.as_flattened().split_at(shape.pivots);
             pivots.copy_from_slice(solved);
-            for (&row, &update) in front.rows.iter().zip(updates) {
-                let value = &mut self.vector[row as usize];
-                *value -= update;
+            for (&row, &update) in rows.iter().zip(updates) {
+                self.vector[row as usize] -= update;
             }
         }
     }
 
     /// Reads the panels from their end to their start, as one stream for the prefetcher.
     #[inline(always)]
-    fn backward_kernel<S: Simd>(&mut self, simd: S, part: &Part) {
+    fn backward_kernel<S: Simd>(&mut self, simd: S) {
         let symmetric = self.backward.is_empty();
-        let mut rest = if symmetric { &self.forward[..] } else { &self.backward[..] };
-        for front in part.fronts.iter().rev() {
-            let panel = &rest[rest.len() - front.backward_tiles()..];
-            rest = &rest[..rest.len() - if symmetric { front.forward_tiles() } else { front.backward_tiles() }];
-            let known = &mut self.front_vector[front.pivots / TILE..front.size().div_ceil(TILE)];
-            let Some(last) = known.len().checked_sub(1) else { continue };
-            (known[0], known[last]) = Default::default();
-            for (value, &row) in known.as_flattened_mut()[front.pivots % TILE..].iter_mut().zip(&front.rows) {
-                *value = self.vector[row as usize];
-            }
-            let sums = &mut self.sums[..front.pivots];
-            sums.fill(Tile::default());
-            for (tiles, known) in panel.rchunks_exact(front.pivots).zip(known.iter().rev()) {
-                let known = T::Lanes::load_array_ref(simd, known);
-                for (tile, sum) in tiles.iter().zip(sums.iter_mut()).rev() {
-                    prefetch(tile, -LEAD);
-                    let so_far = T::Lanes::load_array_ref(simd, &sum.0);
-                    T::Lanes::load_array_ref(simd, &tile.0).mul_add(known, so_far).store_array(&mut sum.0);
+        let (mut tiles, mut all_rows) =
+            (if symmetric { &self.forward[..] } else { &self.backward[..] }, &self.rows[..]);
+        for shape in self.shapes.iter().rev() {
+            let (known, rows) =
+                (&mut self.front_vector[..shape.backward_height()], &all_rows[all_rows.len() - shape.rows..]);
+            all_rows = &all_rows[..all_rows.len() - shape.rows];
+            prefetch_all(rows, -LEAD / 4);
+            if let Some(last) = known.len().checked_sub(1) {
+                (known[0], known[last]) = Default::default();
+                for (value, &row) in known.as_flattened_mut()[shape.pivots % TILE..].iter_mut().zip(rows) {
+                    *value = self.vector[row as usize];
                 }
             }
-            for (value, sum) in self.vector[front.start..].iter_mut().zip(sums) {
-                *value -= T::Lanes::load_array_ref(simd, &sum.0).reduce_sum();
+            let height = if symmetric { shape.height() } else { known.len() };
+            for values in self.vector[shape.start..][..shape.pivots].chunks_mut(STRIP).rev() {
+                let strip;
+                (tiles, strip) = tiles.split_at(tiles.len() - values.len() * height);
+                by_width!(values.len(), subtract_strip(simd, strip, known, values));
             }
         }
+    }
+}
+
+/// Asks for every cache line that lies `lead` bytes from one of `items`.
+#[inline(always)]
+fn prefetch_all<T>(items: &[T], lead: isize) {
+    for item in items.iter().step_by((64 / size_of::<T>()).max(1)) {
+        prefetch(item, lead);
+    }
+}
+
+/// Adds `strip` times `factors` to `results`, or sets them to it if it `is_first`.
+#[inline(always)]
+fn add_strip<S: Simd, T: Precision, const W: usize>(
+    simd: S,
+    strip: &[Tile<T>],
+    factors: &[T],
+    results: &mut [[T; TILE]],
+    is_first: bool,
+) {
+    let zero = T::Lanes::splat(simd, T::default());
+    let mut spread = [zero; W];
+    for i in 0..W {
+        spread[i] = T::Lanes::splat(simd, factors[i]);
+    }
+    for (tiles, result) in strip.as_chunks::<W>().0.iter().zip(results) {
+        prefetch_all(tiles, LEAD);
+        let mut sums = [if is_first { zero } else { T::Lanes::load_array_ref(simd, result) }, zero];
+        for i in 0..W {
+            sums[i % 2] = T::Lanes::load_array_ref(simd, &tiles[i].0).mul_add(spread[i], sums[i % 2]);
+        }
+        (sums[0] + sums[1]).store_array(result);
+    }
+}
+
+/// Takes the transpose of the last rows of `strip` times `known` off `values`.
+#[inline(always)]
+fn subtract_strip<S: Simd, T: Precision, const W: usize>(
+    simd: S,
+    strip: &[Tile<T>],
+    known: &[[T; TILE]],
+    values: &mut [T],
+) {
+    let mut sums = [T::Lanes::splat(simd, T::default()); W];
+    for (tiles, known) in strip.as_chunks::<W>().0.iter().rev().zip(known.iter().rev()) {
+        prefetch_all(tiles, -LEAD);
+        let known = T::Lanes::load_array_ref(simd, known);
+        for i in 0..W {
+            sums[i] = T::Lanes::load_array_ref(simd, &tiles[i].0).mul_add(known, sums[i]);
+        }
+    }
+    for i in 0..W {
+        values[i] -= sums[i].reduce_sum();
     }
 }
