@@ -77,7 +77,7 @@ pub struct Whole {
     /// Start the participants on this many MPI ranks, coupled by preCICE. A side that is left out is a plain process
     #[arg(long, value_name = "fluid=N,solid=M")]
     pub ranks: Option<Split>,
-    /// What starts the ranks, with any arguments but -n
+    /// What starts the ranks, with any arguments but -n. It runs in another folder, so give files by absolute path
     #[arg(long, value_name = "COMMAND", default_value = "mpirun", requires = "ranks")]
     pub launcher: String,
     /// Set by `study`: end when the standard input closes
@@ -207,6 +207,9 @@ pub struct OneSide {
     /// Set by `run`: both sides have the same interface nodes
     #[arg(long, hide = true)]
     pub meshes_match: bool,
+    /// Set by `run`: how many ranks it has asked the launcher for
+    #[arg(long, hide = true)]
+    pub ordered_ranks: Option<usize>,
     #[command(flatten)]
     pub options: RunOptions,
 }

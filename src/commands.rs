@@ -22,6 +22,7 @@ const CONNECTION_LIMIT: Duration = Duration::from_secs(600);
 
 pub fn run(arguments: &Whole) -> Result<ExitCode> {
     let Whole { case: folder, coupler, choice, ranks, launcher, supervised, options } = arguments;
+    ranks::refuse_launcher("run")?;
     let (started, threads) = (Instant::now(), threads::set_up(options.threads));
     if *supervised {
         supervision::end_with_supervisor();
@@ -98,8 +99,8 @@ fn embed(case: &Case, asked: bool) -> Result<Option<[Embedded; 2]>> {
 }
 
 pub fn run_one_side(role: Role, arguments: OneSide) -> Result<ExitCode> {
-    let OneSide { file, alone, keep_xml, supervised, meshes_match, options } = arguments;
-    ranks::join()?;
+    let OneSide { file, alone, keep_xml, supervised, meshes_match, ordered_ranks, options } = arguments;
+    ranks::join(ordered_ranks)?;
     let (started, threads) = (Instant::now(), threads::set_up(options.threads));
     let file = file.unwrap_or_else(|| PathBuf::from(format!("{}.toml", role.name())));
     let beside = file.parent().unwrap_or(Path::new(""));
@@ -128,7 +129,10 @@ pub fn run_one_side(role: Role, arguments: OneSide) -> Result<ExitCode> {
     if member.is_some() {
         require_precice()?;
     }
-    let Some(site) = Site::find(&mut case, earlier, &options, keep_xml)? else { return Ok(ExitCode::SUCCESS) };
+    let site = Site::find(&mut case, earlier, &options, keep_xml)?;
+    let fault = Error::new("the ranks do not find the same checkpoint").help("name one, by --restart=WINDOW");
+    ranks::require_same(site.as_ref().map(|_| case.start.window), fault)?;
+    let Some(site) = site else { return Ok(ExitCode::SUCCESS) };
     let (out, summary) = match given {
         Some(out) => (out, None),
         None => {
@@ -168,7 +172,7 @@ pub fn run_one_side(role: Role, arguments: OneSide) -> Result<ExitCode> {
     let watched = summary.as_ref().map_or(Ok(()), |_| progress::watch(&out, &[role], timeline, || crew.is_done()));
     let outcome = ranks::conclude(crew.outcome().and(watched));
     if outcome.is_ok() {
-        ranks::unused_options().iter().for_each(|option| warn(format!("PETSc has not used its option {option}")));
+        ranks::unused_options().iter().for_each(|option| warn(format!("{} {option}", ranks::UNUSED_OPTION)));
     }
     let Some(summary) = summary else {
         let was_asked =

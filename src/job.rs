@@ -74,11 +74,23 @@ impl Job {
             agree(ranks::team(), Recorder::new(setup, out, timeline, has_signal, totals.unwrap_or_default()))?;
         let mut observer =
             Observer { recorder, agreement, shelf, timeline, outlets, lingers: is_through_precice, has_stopped: false };
-        let outcome = connect(&meshes.iter().collect::<Vec<_>>()).and_then(|mut coupler| {
-            adapters::run_from(from.as_ref(), &mut *model, &mut *scheme, &mut *coupler, |model, scheme, window| {
+        let coupler = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| model.look_ahead());
+            connect(&meshes.iter().collect::<Vec<_>>())
+        });
+        let mut kept = None;
+        let outcome = coupler.and_then(|coupler| {
+            let coupler = &mut **kept.insert(coupler);
+            adapters::run_from(from.as_ref(), &mut *model, &mut *scheme, coupler, |model, scheme, window| {
                 Ok(observer.observe(model, scheme, window)?)
             })
         });
+        if outcome.is_err() && ranks::team().size() > 1 {
+            // preCICE's end waits for all ranks, and the others may not know of the fault yet.
+            std::mem::forget(kept);
+        } else {
+            drop(kept);
+        }
         observer.finish(&mut *model, &document, &peers, outcome)
     }
 }

@@ -47,7 +47,7 @@ fn obey(command: Command) -> robin_fsi_input::Result<ExitCode> {
         Command::New { tutorial: None, .. } => tutorials::list(),
         Command::New { tutorial: Some(name), dir } => tutorials::write(&name, dir)?,
         Command::Check { case, choice, changes } => check::check(&case, &choice, &changes.set)?,
-        Command::Study(arguments) => study::study(&arguments)?,
+        Command::Study(arguments) => ranks::refuse_launcher("study").and_then(|()| study::study(&arguments))?,
         Command::Report { dir } => say(format!("wrote {}", report::write(&dir)?.display())),
         Command::Schema { file, markdown } => say(schema::text(file, markdown)),
         Command::Completions { shell } => {

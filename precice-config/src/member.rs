@@ -49,6 +49,26 @@ impl Config {
         self.root.all("participant").filter_map(|participant| participant.get("name"))
     }
 
+    /// Refuses what preCICE does not offer to the participant `name` if that has several ranks.
+    pub fn check_several_ranks(&self, name: &str) -> Result<(), Error> {
+        let participant = self.participant(name)?;
+        for mapping in participant.all("mapping:") {
+            let (direction, constraint) = (mapping.require("direction")?, mapping.require("constraint")?);
+            if !matches!((direction, constraint), ("read", "consistent") | ("write", "conservative")) {
+                let message = format!("on several ranks, {name} cannot {direction} by a {constraint} mapping");
+                let help = match constraint {
+                    "consistent" => "let the participant that reads the data map it",
+                    "conservative" => "let the participant that writes the data map it",
+                    _ => "let the participant that reads the data map it, with constraint=\"consistent\"",
+                };
+                return Err(mapping.error(message, help));
+            }
+        }
+        participant.children.iter().find(|child| child.name == "export:vtk").map_or(Ok(()), |export| {
+            Err(export.error(format!("on several ranks, {name} cannot export VTK"), "use <export:vtu>"))
+        })
+    }
+
     pub(crate) fn participant(&self, name: &str) -> Result<&Element, Error> {
         self.root.find("participant", &[("name", name)]).ok_or_else(|| {
             let known: Vec<&str> = self.participants().collect();

@@ -117,8 +117,8 @@ impl Case {
         let ([fluid], Some(link @ Link { robin: Some(coupling), .. })) = (&self.sides[..], &self.link) else {
             return Ok(());
         };
-        let sees_peer = coupling.side(Role::Fluid).member.peer_mesh.is_some() && crate::ranks::team().size() == 1;
-        if fluid.setup.role != Role::Fluid || sees_peer {
+        let has_access = coupling.side(Role::Fluid).member.peer_mesh.is_some();
+        if fluid.setup.role != Role::Fluid || (has_access && crate::ranks::team().size() == 1) {
             return Ok(());
         }
         let (file, changes) = (link.path.with_file_name("").join(settings_file(Role::Solid)), Change::parse_all(set)?);
@@ -134,10 +134,16 @@ impl Case {
         let Ok(solid) = side::read(Role::Solid, &file, &changes).and_then(|read| load(read.0)) else {
             return Ok(());
         };
-        check_overlap(fluid, &solid).and_then(|()| check_overlap(&solid, fluid)).map_err(|error| {
-            let remedy = "if another solid runs, set api-access=\"true\" on both <receive-mesh>";
-            Error::new(format!("{error}\nnote: this is the solid of {}; {remedy}", file.display()))
-        })
+        let Err(error) = check_overlap(fluid, &solid).and_then(|()| check_overlap(&solid, fluid)) else {
+            return Ok(());
+        };
+        let fault = format!("{error}\nnote: this is the solid of {}", file.display());
+        if has_access {
+            // Several ranks cannot see whether it is this solid that runs.
+            crate::warn(fault);
+            return Ok(());
+        }
+        Err(Error::new(format!("{fault}; if another solid runs, set api-access=\"true\" on both <receive-mesh>")))
     }
 
     /// Whether our two sides have the same interface nodes.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use precice_config::{Iteration, Role, Schedule, Windows};
 use robin_fsi_common::settings::{Coupling, Positive, RobinParameter};
-use robin_fsi_common::{Mode, Setup};
+use robin_fsi_common::{Mode, Setup, too_many_ranks};
 use robin_fsi_input::{Document, Error, Override, Result};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
@@ -83,8 +83,15 @@ fn refuse_dashpots(document: &Document, coupling: Option<&Coupling>, link: &Link
 }
 
 impl Side {
-    pub fn check_suits_ranks(&self, link: &Link) -> Result<()> {
-        refuse_dashpots(&self.document, self.setup.settings.coupling.as_ref(), link)
+    /// Refuses what this side cannot do on `count` MPI ranks.
+    pub fn check_suits_ranks(&self, link: &Link, count: usize) -> Result<()> {
+        refuse_dashpots(&self.document, self.setup.settings.coupling.as_ref(), link)?;
+        let vertices = self.setup.grid.share.whole_vertices;
+        if vertices < count {
+            return Err(too_many_ranks(&self.document.root(), vertices, count));
+        }
+        let mut members = self.part.iter().map(|part| &part.member).filter(|_| count > 1);
+        members.try_for_each(|member| link.config.check_several_ranks(&member.name)).map_err(Error::new)
     }
 
     pub fn alone(role: Role, mut document: Document, changes: &[Change]) -> Result<Self> {
@@ -130,6 +137,9 @@ impl Side {
             let error =
                 document.root().at("time").at(key).error(format!("`time.{key}` is for a participant that runs alone"));
             return Err(error.help(format!("remove it: {} states the times of a coupled run", link.path.display())));
+        }
+        if ranks::team().size() > 1 {
+            link.config.check_several_ranks(&part.member.name).map_err(Error::new)?;
         }
         Ok(Self { document, setup, part: Some(part), resumed: None })
     }

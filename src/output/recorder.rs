@@ -27,7 +27,7 @@ pub struct Totals {
     iterations: f64,
     factorisations: f64,
     most_solves: f64,
-    solver_seconds: f64,
+    pub solver_seconds: f64,
     pub wall_seconds: f64,
     viscous_loss: f64,
 }

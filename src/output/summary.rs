@@ -123,6 +123,9 @@ pub struct Summary {
     roles: Vec<Role>,
     #[serde(skip)]
     pub split: Option<Split>,
+    /// What each side had solved for before a restart, perhaps on other ranks.
+    #[serde(skip)]
+    earlier_seconds: Vec<f64>,
     #[serde(skip)]
     circumstances: Circumstances,
     /// The likely cause of a failure, if one was foreseen.
@@ -151,6 +154,11 @@ impl Summary {
             tolerance: if let Iteration::Converged { tolerance, .. } = iteration { Some(tolerance) } else { None },
             best_robin: None,
             split: None,
+            earlier_seconds: case
+                .sides
+                .iter()
+                .map(|side| side.resumed.as_ref().map_or(0.0, |resumed| resumed.totals.solver_seconds))
+                .collect(),
             warning: case.added_mass_warning(),
             verdict: Vec::new(),
             circumstances: Circumstances { iteration, is_tuned },
@@ -184,7 +192,8 @@ impl Summary {
             self.verdict = self.circumstances.verdict(fluid);
         }
         if let (Some(split), [fluid, solid]) = (self.split, &self.sides.values().collect::<Vec<_>>()[..]) {
-            self.verdict.push(split.advice([fluid.solver_seconds, solid.solver_seconds]));
+            let earlier = &self.earlier_seconds;
+            self.verdict.push(split.advice([fluid.solver_seconds - earlier[0], solid.solver_seconds - earlier[1]]));
         }
         let failed = self.sides.values().filter(|side| side.status == Status::Failed).min_by_key(|side| side.windows);
         self.error = failed.and_then(|side| side.error.clone()).or(outcome.err().map(|error| error.to_string()));

@@ -14,6 +14,9 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 pub use split::Split;
 
+/// How the warning on an unused option begins, which `run` repeats from the logs.
+pub const UNUSED_OPTION: &str = "PETSc has not used its option";
+
 /// How many ranks a launcher has started, if this process is one. PMIx does not say.
 fn launched() -> Option<usize> {
     let size = |name: &str| std::env::var(name).ok()?.parse().ok();
@@ -23,9 +26,23 @@ fn launched() -> Option<usize> {
         .or_else(|| std::env::var_os("PMIX_RANK").map(|_| size("SLURM_STEP_NUM_TASKS").unwrap_or(1)))
 }
 
-/// Joins the other ranks, if a launcher has started this process.
-pub fn join() -> Result<()> {
-    launched().map_or(Ok(()), library::start)
+/// Joins the other ranks, if a launcher has started this process. `run` tells how many it has `ordered`.
+pub fn join(ordered: Option<usize>) -> Result<()> {
+    ordered.or_else(launched).map_or(Ok(()), library::start)
+}
+
+/// Refuses a `command` that a launcher has started several times, since each would do all of the work.
+pub fn refuse_launcher(command: &str) -> Result<()> {
+    launched().filter(|&count| count > 1).map_or(Ok(()), |count| {
+        Err(Error::new(format!("a launcher has started `{command}` {count} times"))
+            .help("start it once; `run --ranks fluid=N,solid=M` starts the ranks by itself"))
+    })
+}
+
+/// Refuses a `value` that is not the same on all ranks.
+pub fn require_same<T: Serialize + DeserializeOwned + PartialEq + Copy>(value: T, fault: Error) -> Result<()> {
+    let is_same = from_leader(|| Ok(value))? == value;
+    agree(team(), if is_same { Ok(()) } else { Err(fault) })
 }
 
 /// Gives all ranks what `work` gives on the leader, which starts it once all have come.

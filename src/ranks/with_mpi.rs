@@ -15,9 +15,15 @@ pub fn require() -> Result<()> {
 pub fn start(launched: usize) -> Result<()> {
     let world = Mpi::start().map_err(|fault| Error::new(fault).help("see docs/cluster.md, and check PETSC_OPTIONS"))?;
     WORLD.get_or_init(|| world);
+    let tell = std::panic::take_hook();
+    // The other ranks would wait for this one for ever. The launcher ends them once it has gone.
+    std::panic::set_hook(Box::new(move |panic| {
+        tell(panic);
+        std::process::abort();
+    }));
     if team().size() < launched {
         return Err(Error::new(format!("{launched} ranks were started, but MPI finds {}", team().size()))
-            .help("use the launcher of the MPI that robin-fsi was built with"));
+            .help("use the launcher of the MPI that robin-fsi was built with; srun may need --mpi=pmix"));
     }
     Ok(())
 }

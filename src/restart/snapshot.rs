@@ -3,6 +3,8 @@
 //! Fields are stored with the positions of their nodes, so they depend neither on how nodes are numbered
 //! nor on how ranks share them.
 
+use std::convert::identity;
+
 use robin_fsi_adapters::{Memory, Resumption, Window};
 use robin_fsi_common::{Grid, Model, Motion, Setup};
 use robin_fsi_mesh::point::{bounds, distance};
@@ -68,7 +70,14 @@ pub fn take(
 }
 
 /// For each of the points `wanted`, the number of the same point among `stored`, which must be `count`.
-fn find_points(wanted: &[f64], stored: &[f64], count: usize, dimension: usize) -> Option<Vec<usize>> {
+/// Only the `usual` numbers tell apart two points in one place, as on the sides of a slit.
+fn find_points(
+    wanted: &[f64],
+    usual: impl Fn(usize) -> usize,
+    stored: &[f64],
+    count: usize,
+    dimension: usize,
+) -> Option<Vec<usize>> {
     let points = |flat: &[f64]| -> Vec<[f64; 3]> {
         flat.chunks(dimension).map(|point| std::array::from_fn(|k| point.get(k).copied().unwrap_or(0.0))).collect()
     };
@@ -78,26 +87,31 @@ fn find_points(wanted: &[f64], stored: &[f64], count: usize, dimension: usize) -
     let (wanted, stored) = (points(wanted), points(stored));
     let [low, high] = bounds(stored.iter().copied());
     let is_same = |a: [f64; 3], b: [f64; 3]| distance(a, b) <= 1e-9 * distance(low, high);
-    if wanted.iter().zip(&stored).all(|(&a, &b)| is_same(a, b)) {
-        return Some((0..wanted.len()).collect());
+    if wanted.iter().enumerate().all(|(index, &a)| stored.get(usual(index)).is_some_and(|&b| is_same(a, b))) {
+        return Some((0..wanted.len()).map(usual).collect());
     }
     let tree =
         RTree::bulk_load(stored.into_iter().zip(0..).map(|(point, index)| GeomWithData::new(point, index)).collect());
-    let find = |&point: &[f64; 3]| tree.nearest_neighbor(point).filter(|found| is_same(*found.geom(), point));
-    wanted.iter().map(|point| find(point).map(|found| found.data)).collect()
+    let find = |&point: &[f64; 3]| {
+        let mut same = tree.nearest_neighbor_iter(point).take_while(|found| is_same(*found.geom(), point));
+        same.next().filter(|_| same.next().is_none()).map(|found| found.data)
+    };
+    wanted.iter().map(find).collect()
 }
 
 /// Gives the participant the state in `archive`. `None` if that is of another mesh.
 pub fn restore(setup: &mut Setup, archive: &Archive) -> Option<Resumed> {
     let (Setup { grid, model, outlets, whole_interface, .. }, mut totals) = (setup, Totals::default());
-    let nodes = find_points(&grid.coordinates, archive.list("nodes"), grid.share.whole_nodes, grid.dimension)?;
+    let usual = |node| grid.share.whole_number(node);
+    let nodes = find_points(&grid.coordinates, usual, archive.list("nodes"), grid.share.whole_nodes, grid.dimension)?;
     let gather = |values: &[f64], points: &[usize], width: usize| -> Option<Vec<f64>> {
         let parts: Option<Vec<&[f64]>> =
             points.iter().map(|point| values.get(width * point..width * (point + 1))).collect();
         parts.map(|parts| parts.concat())
     };
-    let on_interface =
-        |wanted: &[f64]| find_points(wanted, archive.list("interface"), whole_interface.vertex_count(), grid.dimension);
+    let on_interface = |wanted: &[f64]| {
+        find_points(wanted, identity, archive.list("interface"), whole_interface.vertex_count(), grid.dimension)
+    };
     let own: Vec<usize> = grid.interface.iter().map(|&node| node as usize).collect();
     let interface = on_interface(&gather(&grid.coordinates, &own, grid.dimension)?)?;
     let coupled = on_interface(model.interface().coordinates())?;
@@ -142,7 +156,14 @@ mod tests {
     #[test]
     fn points_are_found_in_any_order_but_not_elsewhere() {
         let square = [0.0, 0.0, 1.0, 0.0, 1.0, 1.0];
-        assert_eq!(find_points(&square, &[1.0, 1.0, 1e-13, 0.0, 1.0, 0.0], 3, 2), Some(vec![1, 2, 0]));
-        assert_eq!(find_points(&square, &[1.0, 1.0, 1e-6, 0.0, 1.0, 0.0], 3, 2), None);
+        assert_eq!(find_points(&square, identity, &[1.0, 1.0, 1e-13, 0.0, 1.0, 0.0], 3, 2), Some(vec![1, 2, 0]));
+        assert_eq!(find_points(&square, identity, &[1.0, 1.0, 1e-6, 0.0, 1.0, 0.0], 3, 2), None);
+    }
+
+    #[test]
+    fn twins_are_told_apart_by_their_usual_numbers_or_not_at_all() {
+        let (slit, part) = ([0.0, 0.0, 1.0, 0.0, 1.0, 0.0], [1.0, 0.0, 1.0, 0.0]);
+        assert_eq!(find_points(&part, |index| 2 - index, &slit, 3, 2), Some(vec![2, 1]));
+        assert_eq!(find_points(&part, identity, &slit, 3, 2), None);
     }
 }

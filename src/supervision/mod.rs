@@ -53,7 +53,10 @@ fn watch(mut processes: Vec<Process>, roles: &[Role], out: &Folder, timeline: Ti
             None => gave_up[index] && out.has_started(role),
         })
     };
-    let Some(&(first, _)) = failures.first() else { return Ok(()) };
+    let Some(&(first, _)) = failures.first() else {
+        processes.iter().for_each(Process::repeat_warnings);
+        return Ok(());
+    };
     let mut suspects = failures.iter().map(|failure| failure.0).chain(0..processes.len());
     let culprit = suspects.find(|&index| !is_bystander(index)).unwrap_or(first);
     let logs: Vec<String> = processes.iter().map(|process| process.log.display().to_string()).collect();

@@ -1,10 +1,12 @@
 use std::fs::File;
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use robin_fsi_input::{Error, Result};
+
+use crate::ranks::UNUSED_OPTION;
 
 /// How long a process may take to end once its standard input has closed.
 const LAST_CHANCE: Duration = Duration::from_secs(2);
@@ -57,6 +59,15 @@ impl Process {
             let _ =
                 kill_process(Pid::from_child(&self.child), if self.is_launcher { Signal::USR1 } else { Signal::TERM });
         }
+    }
+
+    /// Shows what only the ranks can know, and would stay in their log.
+    pub fn repeat_warnings(&self) {
+        let Some(log) = File::open(&self.log).ok().filter(|_| self.is_launcher) else { return };
+        let lines = BufReader::new(log).lines().map_while(std::io::Result::ok);
+        lines
+            .filter(|line| line.contains(UNUSED_OPTION))
+            .for_each(|line| crate::say(format!("{line} for {}", self.title)));
     }
 
     /// The last lines of its log, set off on lines of their own.

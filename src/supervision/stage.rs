@@ -75,7 +75,9 @@ impl Stage {
                     .args([&out_path, &file]);
                 command.args(wait.map(|seconds| format!("--wait={seconds}")));
                 command.args(meshes_match.then_some("--meshes-match"));
-                if case.externals.is_empty() && launcher.and_then(|launcher| launcher.split.of(role)).is_none() {
+                let ranks = launcher.and_then(|launcher| launcher.split.of(role));
+                command.args(ranks.map(|count| format!("--ordered-ranks={count}")));
+                if case.externals.is_empty() && ranks.is_none() {
                     command.envs(OPEN_MPI.into_iter().filter(|setting| std::env::var_os(setting.0).is_none()));
                 }
                 if let Some(config) = &rest {

@@ -54,7 +54,7 @@ impl<const D: usize> Discrete<D> {
         constraints.remove_oblique(space.split_mut(vector).0);
     }
 
-    fn analyse(&self, has_pressure: bool) -> (Jacobian<D>, LinearSolver) {
+    pub fn analyse(&self, has_pressure: bool) -> (Jacobian<D>, LinearSolver) {
         let space = &*self.space;
         let (jacobian, of_node) = rayon::join(|| Jacobian::new(space, has_pressure), || space.elimination_blocks());
         let first_pressure = space.unknowns(false);

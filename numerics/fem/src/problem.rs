@@ -90,6 +90,15 @@ impl<const D: usize> Problem<D> {
         }
     }
 
+    /// Does ahead of the first solve what needs no values, if the Jacobian is sure to be factorised here.
+    pub fn look_ahead(&mut self) {
+        let space = &self.discrete.space;
+        if self.options.method.factorises(D, self.load.len(), true) && !space.team().is_distributed() {
+            let (jacobian, solver) = self.discrete.analyse(self.load.len() > space.unknowns(false));
+            self.discrete.inverse = Some(Inverse::Direct(jacobian, solver));
+        }
+    }
+
     pub fn counts(&self) -> Counts {
         match &self.solver {
             Some(Solver::Direct(newton)) => newton.counts(),

@@ -15,6 +15,8 @@ use crate::world::broadcast;
 /// longer, so that only the first speaks.
 const PATIENCE: Duration = Duration::from_secs(5);
 const STAGGER: Duration = Duration::from_millis(500);
+/// The exit status of ranks that end without a summary. It tells them from a side that has given up on its peer.
+const SUDDEN_END: i32 = 3;
 const POLL: Duration = Duration::from_millis(1);
 
 impl Mpi {
@@ -32,7 +34,7 @@ impl Mpi {
             while let Err(pending) = request.test() {
                 if asked.elapsed() > PATIENCE + STAGGER * self.rank().min(20) as u32 {
                     report(fault);
-                    self.faults.abort(1);
+                    self.faults.abort(SUDDEN_END);
                 }
                 std::thread::sleep(POLL);
                 request = pending;
@@ -65,7 +67,7 @@ impl Mpi {
             self.conclude(Some(format!("{fault}\nhelp: check solver.petsc and PETSC_OPTIONS, and the free memory")));
         first.filter(|_| self.rank() == 0).inspect(|fault| report(fault));
         self.leave();
-        std::process::exit(1)
+        std::process::exit(SUDDEN_END)
     }
 }
 

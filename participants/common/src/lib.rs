@@ -19,6 +19,6 @@ pub use model::{Field, Grid, Ledger, Model, State, Work};
 pub use robin_fsi_fem::Share;
 pub use robin_fsi_solvers::Team;
 pub use sampling::{Series, Station};
-pub use setup::{Bulk, Mode, Region, Setup, Survey, agree};
+pub use setup::{Bulk, Mode, Region, Setup, Survey, agree, too_many_ranks};
 pub use stepper::Stepper;
 pub use stride::{Integrator, Motion, Stride};

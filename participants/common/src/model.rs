@@ -96,6 +96,9 @@ pub trait Model: Participant<State = State> + Send {
     /// The current fields. The list is the same at every call.
     fn field(&self, index: usize) -> Option<Field<'_>>;
 
+    /// Does a part of the first step's work, while there is a thread to spare.
+    fn look_ahead(&mut self) {}
+
     /// Works out the stresses of the current state.
     fn derive(&mut self);
 

@@ -22,6 +22,13 @@ pub fn agree<T>(team: Team, outcome: Result<T>) -> Result<T> {
     team.agree(outcome, Error::new)
 }
 
+pub fn too_many_ranks(root: &Place, vertices: usize, ranks: usize) -> Error {
+    root.at("mesh")
+        .at("file")
+        .error(format!("{vertices} vertices are too few for {ranks} ranks"))
+        .help("use fewer ranks")
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
     /// The interface is loaded, by a Robin or a Neumann condition.
@@ -126,10 +133,7 @@ impl<'a, const D: usize> Region<'a, D> {
         }
         let scope = Scope::new(&settings, constants, &root)?;
         let whole = space.clone();
-        let too_many = || {
-            let message = format!("{} vertices are too few for {} ranks", whole.vertex_count(), team.size());
-            root.at("mesh").at("file").error(message).help("use fewer ranks")
-        };
+        let too_many = || too_many_ranks(&root, whole.vertex_count(), team.size());
         agree(team, Ok(()))?;
         let space = if team.is_distributed() { Arc::new(whole.share_among(team).ok_or_else(too_many)?) } else { space };
         let (interface, whole_interface) = Default::default();

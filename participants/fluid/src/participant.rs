@@ -356,6 +356,10 @@ impl<const D: usize> Model for Fluid<D> {
         self.ports.flow(index, &self.stepper.space, &self.positions, self.stepper.state.unknowns.latest())
     }
 
+    fn look_ahead(&mut self) {
+        self.stepper.problem.look_ahead();
+    }
+
     fn work(&self) -> Work {
         self.stepper.work()
     }

@@ -269,6 +269,10 @@ impl<const D: usize> Model for Solid<D> {
         self.stepper.space.share.vertex_halo.update(&mut self.von_mises);
     }
 
+    fn look_ahead(&mut self) {
+        self.stepper.problem.look_ahead();
+    }
+
     fn work(&self) -> Work {
         self.stepper.work()
     }

@@ -87,10 +87,10 @@ fn a_signal_to_the_launcher_stops_all_ranks_at_a_checkpoint() {
 #[test]
 fn options_reach_petsc_and_a_misspelt_one_is_named() {
     let sandbox = sandbox("fluid", CHANNEL, RICH_FLOW);
-    let options = "solver.petsc='-schur_pc_type jacobi -schur_ksp_view -shur_pc_type gamg'";
+    let options = r#"solver.petsc="-schur_pc_type jacobi\n-schur_ksp_view -log_view -shur_pc_type gamg""#;
     let said = succeeded(
         sandbox.mpirun(2, &["fluid"], &["solver.method=iterative", "time.end=0.05", options]).output().unwrap(),
     );
-    assert_mentions(&said, &["type: jacobi", "has not used its option -shur_pc_type"]);
-    assert_eq!(said.matches("warning").count(), 1);
+    assert_mentions(&said, &["type: jacobi", "KSPSolve", "has not used its option -shur_pc_type"]);
+    assert_eq!(said.matches("warning: ").count(), 1);
 }

@@ -126,6 +126,27 @@ fn a_fault_on_one_rank_ends_the_peer_too() {
 }
 
 #[test]
+fn so_does_one_of_petsc_or_of_precice_on_a_later_rank() {
+    let (sandbox, run) = (Sandbox::with("pressure-wave"), ["run", "case", "--ranks", "fluid=2"]);
+    let message = sandbox.fail(&run, &[SMALL[0], "fluid.solver.petsc='-jacobian_pc_type magic'"]);
+    assert_mentions(&message, &["the fluid ended", "magic"]);
+
+    let (exports, provided) = (sandbox.path("exports"), "<provide-mesh name=\"Fluid-Mesh\" />");
+    sandbox.edit(XML, provided, &format!("{provided}<export:vtu directory='{}' />", exports.display()));
+    std::fs::create_dir_all(exports.join("Solid-Mesh-Fluid.dt3_1.vtu")).unwrap();
+    assert_mentions(&sandbox.fail(&run, &SMALL), &["the fluid", "dt3_1.vtu"]);
+    wait_until(|| processes(&sandbox).is_empty());
+}
+
+#[test]
+fn an_option_that_petsc_has_not_used_is_named_by_the_run() {
+    let set = [SMALL[0], "time.end=2e-4", "solid.solver.petsc='-misspelt'"];
+    let sandbox = Sandbox::with("pressure-wave");
+    let said = succeeded(sandbox.command(&["run", "case", "--ranks", "solid=2"], &set).output().unwrap());
+    assert_mentions(&said, &["has not used its option -misspelt for the solid"]);
+}
+
+#[test]
 fn killing_a_rank_or_the_run_ends_all_the_others() {
     for (victim, words) in [("fluid", &["the fluid ended"][..]), ("solid", &["the solid ended"]), ("run", &[])] {
         let sandbox = Sandbox::with("pressure-wave");
@@ -146,6 +167,18 @@ fn what_ranks_cannot_do_is_refused() {
     let fail = |more: &[&str]| sandbox.fail(&[&["run", "case", "--ranks", "fluid=2"], more].concat(), &SMALL[..1]);
     assert_mentions(&fail(&["--coupler", "embedded"]), &["one process"]);
     assert_mentions(&fail(&["--launcher", "no-such-launcher -x"]), &["`no-such-launcher`", "--launcher"]);
+    sandbox.write("no-mpi.sh", "shift 2; exec \"$@\"");
+    let launcher = format!("sh {}", shlex::try_quote(sandbox.path("no-mpi.sh").to_str().unwrap()).unwrap());
+    assert_mentions(&fail(&["--launcher", &launcher]), &["2 ranks were started, but MPI finds 1"]);
+    assert_mentions(&sandbox.fail(&["run", "case", "--ranks", "solid=9000"], &SMALL), &["too few for 9000 ranks"]);
+
+    let stresses = flap();
+    stresses.write(XML, Layout { data: [&["Stress"], &["Displacement"]], ..USUAL }.xml());
+    let words = ["precice-config.xml:", "cannot write by a consistent mapping", "that reads the data"];
+    assert_mentions(&stresses.fail(&["run", "case", "--ranks", "fluid=2"], &[]), &words);
+    assert_mentions(&stresses.fail_on(2, &["fluid", FLUID], &[]), &words);
+    assert!(!stresses.path("case/results").exists());
+
     std::fs::copy(sandbox.path("case/solid-calculix/precice-config.xml"), sandbox.path(XML)).unwrap();
     assert_mentions(&sandbox.fail_on(2, &["fluid", FLUID], &[]), &["fluid.toml:", "dashpots"]);
 }

@@ -28,12 +28,29 @@ fn faults_of_the_set_up_are_told_once() {
         ("fluid.boundary.right=", "`right` has no condition"),
         ("fluid.probes.far.at=[9, 9]", "outside"),
         ("fluid.viscosty=1", "viscosity"),
-        ("solver.petsc='-jacobian_pc_type magic'", "magic"),
+        ("solver.petsc='-ksp_view schur_pc_type gamg'", "lacks a dash"),
     ] {
         assert_mentions(&sandbox.fail_on(3, &["fluid"], &[change]), &[words]);
     }
     sandbox.write("geometry.toml", CHANNEL.replace("[6, 4]", "[1, 1]"));
     assert_mentions(&sandbox.fail_on(5, &["fluid"], &[]), &["too few for 5 ranks"]);
+}
+
+#[test]
+fn so_is_one_of_petsc() {
+    let sandbox = sandbox("fluid", CHANNEL, FLOW);
+    let output = sandbox.mpirun(3, &["fluid"], &["solver.petsc='-jacobian_pc_type magic'"]).output().unwrap();
+    let message = String::from_utf8(output.stderr).unwrap();
+    assert_eq!((output.status.code(), message.matches("error: ").count()), (Some(3), 1), "{message}");
+    assert_mentions(&message, &["magic", "solver.petsc"]);
+}
+
+#[test]
+fn a_whole_run_under_a_launcher_is_refused() {
+    let sandbox = Sandbox::with("pressure-wave");
+    let output = sandbox.mpirun(2, &["run", "case"], &[]).output().unwrap();
+    assert_mentions(&String::from_utf8_lossy(&output.stderr), &["started `run` 2 times", "--ranks"]);
+    assert!(!output.status.success() && !sandbox.path("case/results").exists());
 }
 
 #[test]
@@ -57,6 +74,19 @@ fn a_piece_that_one_rank_cannot_write_stops_all() {
 fn a_file_that_one_rank_lacks_stops_all() {
     let sandbox = sandbox("fluid", CHANNEL, FLOW);
     assert_mentions(&with_last_rank_in(&sandbox, "elsewhere", &["fluid"], |_| {}), &["fluid.toml"]);
+}
+
+#[test]
+fn so_does_a_checkpoint_that_one_rank_lacks() {
+    let sandbox = sandbox("fluid", CHANNEL, FLOW);
+    sandbox.succeed(&["fluid", "--set", "output.checkpoint_every=0.1"]);
+    let message = with_last_rank_in(&sandbox, "elsewhere", &["fluid", "--restart", "--set", "time.end=1"], |folder| {
+        let earlier = sandbox.path("results/checkpoints/fluid-000004.checkpoint");
+        fs::create_dir_all(folder.join("results/checkpoints")).unwrap();
+        fs::copy(earlier, folder.join("results/checkpoints/fluid-000004.checkpoint")).unwrap();
+        ["fluid.toml", "geometry.toml"].iter().for_each(|file| drop(fs::copy(sandbox.path(file), folder.join(file))));
+    });
+    assert_mentions(&message, &["not find the same checkpoint", "--restart=WINDOW"]);
 }
 
 /// The message of three ranks, of which the last sees other files, as on a node without the shared disk.

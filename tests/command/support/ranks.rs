@@ -21,6 +21,9 @@ pub const ON_THIS_MACHINE: [(&str, &str); 9] = [
     ("OMP_NUM_THREADS", "1"),
 ];
 
+/// Cargo's settings turn them off for plain processes, but a launcher needs them.
+pub const SESSION_FOLDERS: &str = "OMPI_MCA_orte_create_session_dirs";
+
 impl Sandbox {
     pub fn mpirun(&self, ranks: usize, arguments: &[&str], set: &[&str]) -> Command {
         static LAUNCHES: AtomicU32 = AtomicU32::new(0);
@@ -30,7 +33,7 @@ impl Sandbox {
             .args(["--timeout", "200", "-n", &ranks.to_string(), BINARY])
             .args(self.command(arguments, set).get_args());
         command.envs(ON_THIS_MACHINE).env("OMPI_MCA_orte_top_session_dir", std::env::temp_dir().join(session));
-        command.current_dir(self.path("")).stdin(Stdio::null());
+        command.env_remove(SESSION_FOLDERS).current_dir(self.path("")).stdin(Stdio::null());
         command
     }
 

@@ -16,6 +16,7 @@ pub const PC_FACTOR_OUTMEMORY: c_int = 3;
 unsafe extern "C" {
     pub fn PetscInitializeNoArguments() -> c_int;
     pub fn PetscFinalize() -> c_int;
+    pub fn PetscLogDefaultBegin() -> c_int;
     pub fn PetscPushErrorHandler(handler: Handler, context: *mut c_void) -> c_int;
 
     pub fn PetscOptionsSetValue(options: Handle, name: Text, value: Text) -> c_int;

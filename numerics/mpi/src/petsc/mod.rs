@@ -70,9 +70,28 @@ fn c_text(text: &str) -> Result<CString> {
 
 /// Takes options as on a command line.
 pub fn add_options(options: &str) -> Result<()> {
-    let (_turn, options) = (lock(&TURN), c_text(options)?);
-    // SAFETY: PETSc copies from the string, which ends in a zero.
-    check(unsafe { ffi::PetscOptionsInsertString(null_mut(), options.as_ptr()) })
+    // PETSc splits at spaces only, and passes over a word that is neither a name nor its value.
+    let options = options.replace(char::is_whitespace, " ");
+    stray_word(&options).map_or(Ok(()), |word| Err(format!("`{word}` is no option, since it lacks a dash")))?;
+    let (_turn, options, mut has_log) = (lock(&TURN), c_text(&options)?, 0);
+    // SAFETY: PETSc copies from the strings, which end in a zero.
+    unsafe {
+        check(ffi::PetscOptionsInsertString(null_mut(), options.as_ptr()))?;
+        // It looks for this one only as it starts.
+        check(ffi::PetscOptionsHasName(null_mut(), null(), c"-log_view".as_ptr(), &mut has_log))?;
+        if has_log == 0 { Ok(()) } else { check(ffi::PetscLogDefaultBegin()) }
+    }
+}
+
+/// The first word outside of quotes that neither begins with a dash nor follows one that does.
+fn stray_word(options: &str) -> Option<&str> {
+    let mut follows_name = false;
+    let mut words = options.split(['"', '\'']).step_by(2).flat_map(str::split_whitespace);
+    words.find(|word| {
+        let is_name = word.starts_with('-');
+        let is_value = std::mem::replace(&mut follows_name, is_name);
+        !is_name && !is_value
+    })
 }
 
 /// Sets an option that the user has not. The caller has the turn.
