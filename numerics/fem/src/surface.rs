@@ -1,12 +1,17 @@
 use std::array::from_fn;
 
 use robin_fsi_mesh::Facet;
-use robin_fsi_solvers::{Matrix, row, row_times};
+use robin_fsi_solvers::{Matrix, parallel, row, row_times};
 use sprs::TriMatI;
 
 use crate::element::{MAX_NODES, node_ends, node_position};
 use crate::tensor::{Tensor, apply, dot};
 use crate::{Point, Space};
+
+/// A surface whose mass matrix has fewer entries is done before a second thread could help.
+const SHARED_ENTRIES: usize = 8192;
+/// Threads take a larger one in this many pieces.
+const PIECES: usize = 16;
 
 /// A part of the boundary, with its own numbering of nodes. Its areas are the reference ones, until it is moved.
 #[derive(Debug, Clone)]
@@ -66,22 +71,31 @@ impl Surface {
 
     /// Sets `sums` to `∫ field φ` for each node's shape function.
     pub fn integrate<const D: usize>(&self, field: &[[f64; D]], sums: &mut [[f64; D]]) {
-        sums.iter_mut().enumerate().for_each(|(node, sum)| *sum = row_times(&self.mass, node, field));
+        parallel::fill(self.piece_of(sums.len()), sums, |node| row_times(&self.mass, node, field));
+    }
+
+    /// How many of `count` items a thread takes at once.
+    fn piece_of(&self, count: usize) -> usize {
+        count.div_ceil(if self.mass.nnz() < SHARED_ENTRIES { 1 } else { PIECES }).max(1)
     }
 
     /// `∫ field·n` with the nodes at `positions`.
     pub fn outflow<const D: usize>(&self, space: &Space<D>, positions: &[[f64; D]], field: &[[f64; D]]) -> f64 {
-        let mut sum = 0.0;
-        for &facet in self.facets.iter().filter(|facet| space.owns_cell(facet.cell)) {
-            let mut values = [[0.0; D]; MAX_NODES];
-            space.facet_nodes(facet).for_each(|(local, node)| values[local] = field[self.own(node)]);
-            for point in space.facet_points(positions, facet) {
-                let normal = point.normal(facet.opposite);
-                sum += point.weight
-                    * values.iter().zip(point.shape).map(|(value, shape)| shape * dot(value, &normal)).sum::<f64>();
+        let mut sums = [0.0; PIECES];
+        parallel::for_each(self.facets.chunks(self.piece_of(self.facets.len())).zip(&mut sums), |(facets, sum)| {
+            let mut own_sum = 0.0;
+            for &facet in facets.iter().filter(|facet| space.owns_cell(facet.cell)) {
+                let mut values = [[0.0; D]; MAX_NODES];
+                space.facet_nodes(facet).for_each(|(local, node)| values[local] = field[self.own(node)]);
+                for point in space.facet_points(positions, facet) {
+                    let normal = point.normal(facet.opposite);
+                    own_sum += point.weight
+                        * values.iter().zip(point.shape).map(|(value, shape)| shape * dot(value, &normal)).sum::<f64>();
+                }
             }
-        }
-        space.team().sum(sum)
+            *sum = own_sum;
+        });
+        space.team().sum(sums.iter().sum())
     }
 
     fn own(&self, node: u32) -> usize {
@@ -97,10 +111,18 @@ impl Surface {
     }
 
     /// Adds `∫ f·v` to `load`, where `f` gives the value at a node of the surface's own numbering.
-    pub fn add_load<const D: usize>(&self, load: &mut [[f64; D]], f: impl Fn(usize) -> [f64; D]) {
-        for (i, j, mass) in self.mass_entries() {
-            load[self.nodes[i] as usize].iter_mut().zip(f(j)).for_each(|(load, value)| *load += mass * value);
-        }
+    pub fn add_load<const D: usize>(&self, load: &mut [[f64; D]], f: impl Fn(usize) -> [f64; D] + Sync) {
+        parallel::in_pieces_of(self.piece_of(load.len()), load, |start, load| {
+            let [first, end] = [start, start + load.len()].map(|node| self.own(node as u32));
+            for own in first..end {
+                let (others, masses) = row(&self.mass, own);
+                let load = &mut load[self.nodes[own] as usize - start];
+                *load = others.iter().zip(masses).fold(*load, |sum, (&other, mass)| {
+                    let value = f(other as usize);
+                    from_fn(|i| sum[i] + mass * value[i])
+                });
+            }
+        });
     }
 
     /// Adds `coefficient ∫ field·v` to `load`, for a `field` on all nodes.

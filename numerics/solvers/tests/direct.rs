@@ -69,3 +69,19 @@ fn an_ill_conditioned_matrix_is_solved_and_a_singular_one_refused() {
     let singular = grid(40, 0.0, 0.0);
     assert_eq!(error(&singular, &blocks(&singular), 1.0), Err(Singular));
 }
+
+/// Its separators are long enough for threads to share their fronts.
+#[test]
+fn any_number_of_threads_gives_the_same_bits() {
+    for convection in [0.0, 2.0] {
+        let matrix = grid(251, convection, 0.5);
+        let mut factorisation = Factorisation::once(&matrix, &blocks(&matrix)).unwrap();
+        let [one, two, five] = [1, 2, 5].map(|threads| {
+            let mut vector: Vec<f64> = (0..matrix.rows()).map(|i| (i as f64).sin()).collect();
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| factorisation.solve(&mut vector));
+            vector
+        });
+        assert!(one == two && one == five);
+    }
+}

@@ -206,7 +206,7 @@ impl<T: Precision> Factors<T> {
         };
         parallel::for_each(plan.branches.iter().zip(&mut self.branches), |(part, panels)| {
             load(part, panels);
-            panels.sweep_forward();
+            panels.sweep_forward(1);
         });
         load(&plan.trunk, &mut self.trunk);
         for (part, panels) in plan.branches.iter().zip(&self.branches) {
@@ -214,14 +214,14 @@ impl<T: Precision> Factors<T> {
                 self.trunk.vector[number as usize] += update;
             }
         }
-        self.trunk.sweep_forward();
-        self.trunk.sweep_backward();
+        self.trunk.sweep_forward(rayon::current_num_threads());
+        self.trunk.sweep_backward(rayon::current_num_threads());
         let trunk = &self.trunk;
         parallel::for_each(plan.branches.iter().zip(&mut self.branches), |(part, panels)| {
             for (&number, value) in part.shared.iter().zip(&mut panels.vector[part.unknowns.len()..]) {
                 *value = trunk.vector[number as usize];
             }
-            panels.sweep_backward();
+            panels.sweep_backward(1);
         });
         parallel::fill(PIECE / 2, vector, |unknown| match plan.homes[unknown] {
             [LEFT_OUT, _] => 0.0,

@@ -8,13 +8,16 @@ use fearless_simd::{Simd, SimdBase, SimdFloat, SimdFloatElement, f32x8, f64x8};
 
 use super::plan::{Front, Part};
 use crate::simd::prefetch;
-use crate::vectorised;
+use crate::{parallel, vectorised};
 
 pub const TILE: usize = 8;
 /// This many columns go together, with a register for each.
 pub const STRIP: usize = 8;
 /// How many bytes ahead the sweeps ask for their panels. The processor's own guess stops at each page.
 const LEAD: isize = 4096;
+
+/// The fewest tiles of a front that are worth handing to another thread.
+const SMALLEST_SHARE: usize = 768;
 
 pub trait Precision: SimdFloatElement + Default + Send + Sync + Into<f64> {
     type Lanes<S: Simd>: SimdFloat<S, Element = Self, Array = [Self; TILE]>;
@@ -122,16 +125,17 @@ impl<T: Precision> Panels<T> {
         size_of_val(&self.forward[..]) + size_of_val(&self.backward[..])
     }
 
-    pub fn sweep_forward(&mut self) {
-        vectorised!(simd => self.forward_kernel(simd));
+    /// Up to this many `threads` share each large front, which changes no sum.
+    pub fn sweep_forward(&mut self, threads: usize) {
+        vectorised!(simd => self.forward_kernel(simd, threads));
     }
 
-    pub fn sweep_backward(&mut self) {
-        vectorised!(simd => self.backward_kernel(simd));
+    pub fn sweep_backward(&mut self, threads: usize) {
+        vectorised!(simd => self.backward_kernel(simd, threads));
     }
 
     #[inline(always)]
-    fn forward_kernel<S: Simd>(&mut self, simd: S) {
+    fn forward_kernel<S: Simd>(&mut self, simd: S, threads: usize) {
         let (mut tiles, mut all_rows) = (&self.forward[..], &self.rows[..]);
         for shape in &self.shapes {
             let (pivots, results) =
@@ -139,10 +143,13 @@ impl<T: Precision> Panels<T> {
             let rows;
             (rows, all_rows) = all_rows.split_at(shape.rows);
             prefetch_all(rows, LEAD / 4);
-            for (index, factors) in pivots.chunks(STRIP).enumerate() {
-                let strip;
-                (strip, tiles) = tiles.split_at(factors.len() * results.len());
-                by_width!(factors.len(), add_strip(simd, strip, factors, results, index == 0));
+            let (panel, height) = (&tiles[..pivots.len() * results.len()], results.len());
+            tiles = &tiles[panel.len()..];
+            match threads.min(panel.len() / SMALLEST_SHARE) {
+                0 | 1 => multiply(simd, panel, [0, height], pivots, results),
+                shares => parallel::in_pieces_of(height.div_ceil(shares), results, |first, results| {
+                    vectorised!(simd => multiply(simd, panel, [first, height], pivots, results));
+                }),
             }
             let (solved, updates) = results.as_flattened().split_at(shape.pivots);
             pivots.copy_from_slice(solved);
@@ -154,7 +161,7 @@ impl<T: Precision> Panels<T> {
 
     /// Reads the panels from their end to their start, as one stream for the prefetcher.
     #[inline(always)]
-    fn backward_kernel<S: Simd>(&mut self, simd: S) {
+    fn backward_kernel<S: Simd>(&mut self, simd: S, threads: usize) {
         let symmetric = self.backward.is_empty();
         let (mut tiles, mut all_rows) =
             (if symmetric { &self.forward[..] } else { &self.backward[..] }, &self.rows[..]);
@@ -170,12 +177,44 @@ impl<T: Precision> Panels<T> {
                 }
             }
             let height = if symmetric { shape.height() } else { known.len() };
-            for values in self.vector[shape.start..][..shape.pivots].chunks_mut(STRIP).rev() {
-                let strip;
-                (tiles, strip) = tiles.split_at(tiles.len() - values.len() * height);
-                by_width!(values.len(), subtract_strip(simd, strip, known, values));
+            let (values, panel) =
+                (&mut self.vector[shape.start..][..shape.pivots], &tiles[tiles.len() - shape.pivots * height..]);
+            tiles = &tiles[..tiles.len() - panel.len()];
+            match threads.min(values.len() * known.len() / SMALLEST_SHARE) {
+                0 | 1 => subtract(simd, panel, height, known, values),
+                shares => parallel::in_pieces_of(
+                    values.len().div_ceil(shares).next_multiple_of(STRIP),
+                    values,
+                    |first, values| {
+                        vectorised!(simd => subtract(simd, &panel[first * height..], height, known, values));
+                    },
+                ),
             }
         }
+    }
+}
+
+/// Sets `results` to `panel` times `factors`. They are those from the `first` of its `height` tiles.
+#[inline(always)]
+fn multiply<S: Simd, T: Precision>(
+    simd: S,
+    panel: &[Tile<T>],
+    [first, height]: [usize; 2],
+    factors: &[T],
+    results: &mut [[T; TILE]],
+) {
+    for (index, factors) in factors.chunks(STRIP).enumerate() {
+        let strip = &panel[index * STRIP * height + first * factors.len()..];
+        by_width!(factors.len(), add_strip(simd, strip, factors, results, index == 0));
+    }
+}
+
+/// Takes the transpose of the last rows of `panel` times `known` off `values`. A column has `height` tiles.
+#[inline(always)]
+fn subtract<S: Simd, T: Precision>(simd: S, panel: &[Tile<T>], height: usize, known: &[[T; TILE]], values: &mut [T]) {
+    for (index, values) in values.chunks_mut(STRIP).enumerate().rev() {
+        let strip = &panel[index * STRIP * height..][..values.len() * height];
+        by_width!(values.len(), subtract_strip(simd, strip, known, values));
     }
 }
 

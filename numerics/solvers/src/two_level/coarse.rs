@@ -1,9 +1,14 @@
 //! The coarse level: linear elements on the same mesh, solved directly, or among ranks by PETSc.
 
+use std::array::from_fn;
+
 use super::Nodes;
 use super::compact::Quad;
+use crate::direct::single;
 use crate::vector::in_pieces;
-use crate::{Halo, LEFT_OUT, LinearSolver, Matrix, Singular, Task};
+use crate::{Halo, LEFT_OUT, LinearSolver, Matrix, Singular, Task, parallel, row};
+
+const VERTICES_PER_TASK: usize = 512;
 
 /// The coarse problem of some components. A scalar matrix has one for each pattern of prescribed nodes.
 pub struct Coarse {
@@ -12,7 +17,11 @@ pub struct Coarse {
     width: usize,
     solver: LinearSolver,
     halo: Halo,
+    /// From the nodes to the vertices, for one component.
+    restriction: Matrix,
+    residual: Vec<[f32; 4]>,
     vector: Vec<f64>,
+    solution: Vec<[f32; 4]>,
 }
 
 impl Coarse {
@@ -66,31 +75,50 @@ impl Coarse {
         };
         let (halo, task) = (nodes.vertex_halo.widen(width), if width == 1 { Task::Coarse } else { Task::Elastic });
         let solver = LinearSolver::once(&coarse, &(0..size).map(block).collect::<Vec<_>>(), &halo, task)?;
-        Ok(Self { components: vec![first], width, solver, halo, vector: vec![0.0; size] })
+        let at_vertices = vec![[0.0; 4]; nodes.vertex_order.len()];
+        Ok(Self {
+            components: vec![first],
+            width,
+            solver,
+            halo,
+            restriction: restriction_of(nodes),
+            residual: at_vertices.clone(),
+            vector: vec![0.0; size],
+            solution: at_vertices,
+        })
     }
 
     /// Adds the coarse solution for `residual` to `x`, where `free` is one.
     pub fn correct(&mut self, ends: &[[u32; 2]], residual: &[Quad], free: &[Quad], x: &mut [Quad]) {
-        let width = self.width;
-        for &first in &self.components {
-            self.vector.fill(0.0);
-            for (ends, residual) in ends.iter().zip(residual) {
-                for i in 0..width {
-                    ends.iter().for_each(|&end| {
-                        self.vector[width * end as usize + i] += 0.5 * f64::from(residual.0[first + i])
-                    });
-                }
+        let Self { components, width, solver, halo, restriction, residual: coarse, vector, solution } = self;
+        parallel::fill(VERTICES_PER_TASK, coarse, |vertex| {
+            let (nodes, weights) = row(restriction, vertex);
+            let terms = nodes.iter().map(|&node| residual[node as usize].0).zip(weights);
+            terms.fold([0.0; 4], |sum, (term, &weight)| from_fn(|i| sum[i] + weight as f32 * term[i]))
+        });
+        for &first in &*components {
+            for (values, coarse) in vector.chunks_mut(*width).zip(&*coarse) {
+                values.iter_mut().zip(&coarse[first..]).for_each(|(value, &coarse)| *value = coarse.into());
             }
-            self.halo.add_to_owners(&mut self.vector);
-            self.solver.solve(&mut self.vector);
-            in_pieces(x, |start, x| {
-                for ((&[a, b], free), x) in ends[start..].iter().zip(&free[start..]).zip(x) {
-                    for i in 0..width {
-                        let mean = (self.vector[width * a as usize + i] + self.vector[width * b as usize + i]) / 2.0;
-                        x.0[first + i] += free.0[first + i] * mean as f32;
-                    }
-                }
-            });
+            halo.add_to_owners(vector);
+            solver.solve(vector);
+            for (values, solution) in vector.chunks(*width).zip(&mut *solution) {
+                values.iter().zip(&mut solution[first..]).for_each(|(&value, solution)| *solution = single(value));
+            }
         }
+        in_pieces(x, |start, x| {
+            for ((&[a, b], free), x) in ends[start..].iter().zip(&free[start..]).zip(x) {
+                let [a, b] = [solution[a as usize], solution[b as usize]];
+                x.0 = from_fn(|i| x.0[i] + free.0[i] * 0.5 * (a[i] + b[i]));
+            }
+        });
     }
+}
+
+fn restriction_of<const D: usize>(nodes: &Nodes<D>) -> Matrix {
+    let mut entries = sprs::TriMatI::<f64, u32>::new((nodes.vertex_order.len(), nodes.ends.len()));
+    for (node, ends) in nodes.ends.iter().enumerate() {
+        ends.iter().for_each(|&end| entries.add_triplet(end as usize, node, 0.5));
+    }
+    entries.to_csr()
 }
