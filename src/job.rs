@@ -78,19 +78,17 @@ impl Job {
             scope.spawn(|_| model.look_ahead());
             connect(&meshes.iter().collect::<Vec<_>>())
         });
-        let mut kept = None;
-        let outcome = coupler.and_then(|coupler| {
-            let coupler = &mut **kept.insert(coupler);
-            adapters::run_from(from.as_ref(), &mut *model, &mut *scheme, coupler, |model, scheme, window| {
-                Ok(observer.observe(model, scheme, window)?)
-            })
+        let outcome = coupler.and_then(|mut coupler| {
+            let outcome =
+                adapters::run_from(from.as_ref(), &mut *model, &mut *scheme, &mut *coupler, |model, scheme, window| {
+                    Ok(observer.observe(model, scheme, window)?)
+                });
+            if outcome.is_err() && ranks::team().size() > 1 {
+                // preCICE's end waits for all ranks, and the others may not know of the fault yet.
+                std::mem::forget(coupler);
+            }
+            outcome
         });
-        if outcome.is_err() && ranks::team().size() > 1 {
-            // preCICE's end waits for all ranks, and the others may not know of the fault yet.
-            std::mem::forget(kept);
-        } else {
-            drop(kept);
-        }
         observer.finish(&mut *model, &document, &peers, outcome)
     }
 }

@@ -59,6 +59,8 @@ impl Launcher {
             ("OMP_NUM_THREADS", "1".as_ref()),
         ];
         command.envs(settings.into_iter().filter(|setting| std::env::var_os(setting.0).is_none()));
+        // Plain processes do without that folder, but a launcher cannot.
+        command.env_remove("OMPI_MCA_orte_create_session_dirs");
         // A launcher answers Ctrl-C by ending its ranks, before they have a checkpoint.
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);

@@ -92,5 +92,5 @@ fn options_reach_petsc_and_a_misspelt_one_is_named() {
         sandbox.mpirun(2, &["fluid"], &["solver.method=iterative", "time.end=0.05", options]).output().unwrap(),
     );
     assert_mentions(&said, &["type: jacobi", "KSPSolve", "has not used its option -shur_pc_type"]);
-    assert_eq!(said.matches("warning: ").count(), 1);
+    assert_eq!(said.matches("warning").count(), 1);
 }

@@ -73,9 +73,6 @@ impl Sandbox {
         let mut command = Command::new(BINARY);
         command.current_dir(self.folder.path()).args(arguments).args(set.iter().flat_map(|change| ["--set", change]));
         command.envs(ranks::ON_THIS_MACHINE);
-        if arguments.contains(&"--ranks") {
-            command.env_remove(ranks::SESSION_FOLDERS);
-        }
         command
     }
 

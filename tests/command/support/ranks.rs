@@ -22,7 +22,7 @@ pub const ON_THIS_MACHINE: [(&str, &str); 9] = [
 ];
 
 /// Cargo's settings turn them off for plain processes, but a launcher needs them.
-pub const SESSION_FOLDERS: &str = "OMPI_MCA_orte_create_session_dirs";
+const SESSION_FOLDERS: &str = "OMPI_MCA_orte_create_session_dirs";
 
 impl Sandbox {
     pub fn mpirun(&self, ranks: usize, arguments: &[&str], set: &[&str]) -> Command {
