@@ -7,10 +7,11 @@ use robin_fsi_input::{Document, Error, Override, Result, suggest};
 
 /// Tables of both participants' files, which a key sets in both.
 const SHARED_TABLES: [&str; 6] = ["time", "coupling", "mesh", "solver", "output", "define"];
-const CONFIG_KEYS: [&str; 4] = ["time.window", "time.end", "coupling.corrections", "coupling.tolerance"];
+const CONFIG_KEYS: [&str; 5] = ["time.window", "time.end", "coupling.corrections", "coupling.tolerance", SCHEME_KEY];
+const SCHEME_KEY: &str = "coupling.scheme";
 const ITERATION_KEYS: [&str; 2] = ["coupling.corrections", "coupling.tolerance"];
 /// Where a window that iterates to a tolerance gives up.
-const MOST_SOLVES: u32 = 100;
+pub const MOST_SOLVES: u32 = 100;
 
 /// What a participant's file defines, and which changes have removed keys from it.
 #[derive(Clone)]
@@ -29,7 +30,7 @@ pub struct Change<'a> {
 /// Whether the argument `new` of `--set` takes the place of `old`.
 pub fn replaces(new: &str, old: &str) -> bool {
     let keys = [new, old].map(|argument| argument.split('=').next().unwrap_or_default().trim());
-    keys[0] == keys[1] || keys.iter().all(|key| ITERATION_KEYS.contains(key))
+    keys[0] == keys[1] || keys == [ITERATION_KEYS[0], SCHEME_KEY] || keys.iter().all(|key| ITERATION_KEYS.contains(key))
 }
 
 fn names_a_file(key: &str) -> bool {
@@ -39,10 +40,12 @@ fn names_a_file(key: &str) -> bool {
 
 impl<'a> Change<'a> {
     pub fn parse_all(arguments: &'a [String]) -> Result<Vec<Self>> {
-        let changes = arguments.iter().map(|argument| Self::parse(argument)).collect::<Result<Vec<_>>>()?;
+        let mut changes = arguments.iter().map(|argument| Self::parse(argument)).collect::<Result<Vec<_>>>()?;
         if ITERATION_KEYS.iter().all(|key| changes.iter().any(|change| change.key == *key)) {
             return Err(Error::new("coupling.corrections and coupling.tolerance exclude each other").help("set one"));
         }
+        // The scheme takes over the tolerance, wherever that stands on the command line.
+        changes.sort_by_key(|change| change.key == SCHEME_KEY);
         Ok(changes)
     }
 
@@ -67,29 +70,49 @@ impl<'a> Change<'a> {
         CONFIG_KEYS.contains(&self.key)
     }
 
+    /// Refuses a way of solving windows that does not give a steady state.
+    pub fn check_suits_steady(&self) -> Result<()> {
+        if ["time.window", "coupling.corrections", SCHEME_KEY].contains(&self.key) {
+            let message = format!("{}: a steady solve has no windows, and its sides take turns", self.label);
+            return Err(Error::new(message).help("remove this change, or time.steady"));
+        }
+        Ok(())
+    }
+
     pub fn apply_to_config(&self, config: &mut Config) -> Result<()> {
         let refuse = |wanted: &str| Error::new(format!("{}: expected {wanted}, found `{}`", self.label, self.value));
         let positive = self.value.trim().parse::<f64>().ok().filter(|value| value.is_normal() && *value > 0.0);
         let positive = positive.ok_or_else(|| refuse("a positive number"));
-        let iteration = match self.key {
-            "time.window" => return positive.map(|window| config.set_window(window)),
-            "time.end" => return positive.map(|end| config.set_end(end)),
+        match self.key {
+            "time.window" => positive.map(|window| config.set_window(window)),
+            "time.end" => positive.map(|end| config.set_end(end)),
             _ if !config.is_robin() => {
                 let message = format!("{}: this key is for the Robin exchange, and the XML has another", self.label);
-                return Err(Error::new(message).help("change the <coupling-scheme> in the XML"));
+                Err(Error::new(message).help("change the <coupling-scheme> in the XML"))
             }
             "coupling.tolerance" => {
                 let tolerance = positive.ok().filter(|tolerance| (1e-12..1.0).contains(tolerance));
-                Iteration::Converged {
-                    tolerance: tolerance.ok_or_else(|| refuse("a number from 1e-12 to below 1"))?,
-                    most_solves: MOST_SOLVES,
+                let tolerance = tolerance.ok_or_else(|| refuse("a number from 1e-12 to below 1"))?;
+                config.set_serial_iteration(tolerance, MOST_SOLVES).map_err(Error::new)
+            }
+            SCHEME_KEY => {
+                let iteration = config.robin_coupling().map_err(Error::new)?.iteration;
+                let Iteration::Converged { tolerance, most_solves } = iteration else {
+                    let message = format!("{}: this key is for windows that iterate to a tolerance", self.label);
+                    return Err(Error::new(message).help("add --set coupling.tolerance=1e-3"));
+                };
+                match self.value.trim().trim_matches(['"', '\'']) {
+                    "serial-implicit" => config.set_serial_iteration(tolerance, most_solves).map_err(Error::new),
+                    "parallel-implicit" => config.set_iteration(iteration).map_err(Error::new),
+                    _ => Err(refuse("serial-implicit or parallel-implicit")),
                 }
             }
-            _ => Iteration::Corrections(
-                self.value.trim().parse::<u16>().map_err(|_| refuse("a whole number, zero or more"))?.into(),
-            ),
-        };
-        config.set_iteration(iteration).map_err(Error::new)
+            _ => {
+                let corrections =
+                    self.value.trim().parse::<u16>().map_err(|_| refuse("a whole number, zero or more"))?;
+                config.set_iteration(Iteration::Corrections(corrections.into())).map_err(Error::new)
+            }
+        }
     }
 
     /// The key within the file of `role`, if it belongs there.

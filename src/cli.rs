@@ -16,12 +16,17 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Write a ready case, or list the tutorials
+    /// Write a tutorial or a starter case for a mesh, or list the tutorials
+    #[command(override_usage = "robin-fsi new [TUTORIAL] [DIR]\n       robin-fsi new --mesh FILE [DIR]")]
     New {
-        /// The tutorial to copy; leave it out to list them
-        tutorial: Option<String>,
+        /// The tutorial to copy; leave it out to list them. With --mesh, the folder to write
+        tutorial: Option<PathBuf>,
         /// The folder to write [default: the tutorial's name]
+        #[arg(conflicts_with = "mesh")]
         dir: Option<PathBuf>,
+        /// Start a case of your own from this mesh, which holds both the fluid and the solid
+        #[arg(long, value_name = "FILE")]
+        mesh: Option<PathBuf>,
     },
     /// Validate a case without solving
     Check {

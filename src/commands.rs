@@ -52,11 +52,12 @@ pub fn run(arguments: &Whole) -> Result<ExitCode> {
     let (out, mut summary) =
         site.begin(&case, folder, &orders, if embedded.is_some() { "embedded" } else { "precice" })?;
     summary.split = *ranks;
-    // The fluid has most of the work, and takes over the solid's cores while that waits.
+    // The fluid has most of the work, and takes over the solid's cores while that waits. In turns, each has them all.
+    let is_serial = case.link.as_ref().is_some_and(Link::is_serial);
     let share = |role| match role {
         _ if launcher.is_some() => options.threads.map_or(1, |_| threads),
-        Role::Fluid => threads,
-        Role::Solid => (threads / 2).max(1),
+        Role::Solid if !is_serial => (threads / 2).max(1),
+        _ => threads,
     };
     let outcome = match embedded {
         Some(couplers) => {
@@ -245,10 +246,13 @@ fn finish(
     if reports && let Err(error) = report::write(out.path()) {
         warn(format!("there is no report: {error}"));
     }
-    outcome.map_err(|error| Error::new(format!("{error}\nthe results so far are in {place}")))?;
+    let can_go_on = summary.roles.iter().all(|&role| Shelf::new(out, role).path(summary.windows).exists());
+    if let Err(error) = outcome {
+        let next =
+            if can_go_on { format!("; --restart goes on from window {}", summary.windows) } else { String::new() };
+        return Err(Error::new(format!("{error}\nthe results so far are in {place}{next}")));
+    }
     if summary.status == Status::Interrupted {
-        let can_go_on =
-            [Role::Fluid, Role::Solid].iter().any(|&role| Shelf::new(out, role).path(summary.windows).exists());
         let next = if can_go_on { "; --restart goes on from there" } else { "" };
         say(format!(
             "stopped after window {} (t = {}){next}; results in {place}",

@@ -12,6 +12,7 @@ use robin_fsi_input::{Error, Result};
 use crate::case::{Part, Side};
 use crate::observer::Observer;
 use crate::output::{Folder, Recorder};
+use crate::progress::SolveReporter;
 use crate::ranks;
 use crate::restart::Shelf;
 use crate::restart::agreement::{Agreement, Venue};
@@ -72,8 +73,10 @@ impl Job {
         let shelf = Shelf::new(out, setup.role);
         let (mut model, recorder) =
             agree(ranks::team(), Recorder::new(setup, out, timeline, has_signal, totals.unwrap_or_default()))?;
+        let _reporter = ranks::team().leads().then(|| SolveReporter::start(model.progress(), out, recorder.role));
+        let lingers = is_through_precice;
         let mut observer =
-            Observer { recorder, agreement, shelf, timeline, outlets, lingers: is_through_precice, has_stopped: false };
+            Observer { recorder, agreement, shelf, timeline, outlets, lingers, has_stopped: false, last_good: None };
         let coupler = rayon::in_place_scope(|scope| {
             scope.spawn(|_| model.look_ahead());
             connect(&meshes.iter().collect::<Vec<_>>())

@@ -14,6 +14,7 @@ mod ranks;
 mod report;
 mod restart;
 mod schema;
+mod starter;
 mod study;
 mod supervision;
 mod threads;
@@ -44,8 +45,9 @@ fn obey(command: Command) -> robin_fsi_input::Result<ExitCode> {
         Command::Run(arguments) => return commands::run(&arguments),
         Command::Fluid(arguments) => return commands::run_one_side(Role::Fluid, arguments),
         Command::Solid(arguments) => return commands::run_one_side(Role::Solid, arguments),
+        Command::New { mesh: Some(mesh), tutorial: folder, .. } => starter::write(&mesh, folder)?,
         Command::New { tutorial: None, .. } => tutorials::list(),
-        Command::New { tutorial: Some(name), dir } => tutorials::write(&name, dir)?,
+        Command::New { tutorial: Some(name), dir, .. } => tutorials::write(&name.to_string_lossy(), dir)?,
         Command::Check { case, choice, changes } => check::check(&case, &choice, &changes.set)?,
         Command::Study(arguments) => ranks::refuse_launcher("study").and_then(|()| study::study(&arguments))?,
         Command::Report { dir } => say(format!("wrote {}", report::write(&dir)?.display())),

@@ -2,13 +2,13 @@
 
 use std::ops::ControlFlow;
 
-use robin_fsi_adapters::{self as adapters, Scheme, Window};
-use robin_fsi_common::{Model, agree};
+use robin_fsi_adapters::{self as adapters, Memory, Scheme, Window};
+use robin_fsi_common::{Model, State, agree};
 use robin_fsi_input::{Document, Error, Result};
 
 use crate::case::explain_gap;
 use crate::job::peer_stopped;
-use crate::output::{Recorder, Status};
+use crate::output::{Recorder, Status, Totals};
 use crate::ranks::{self, team};
 use crate::restart::agreement::{Agreement, Call};
 use crate::restart::{Shelf, snapshot};
@@ -24,6 +24,16 @@ pub struct Observer {
     /// this side has gone on.
     pub lingers: bool,
     pub has_stopped: bool,
+    /// `None` before the first window's end, and if the scheme cannot restart.
+    pub last_good: Option<LastGood>,
+}
+
+/// What a checkpoint of the last window holds. When the peer fails, this side may have solved the next one already.
+pub struct LastGood {
+    state: State,
+    memory: Memory,
+    window: Window,
+    totals: Totals,
 }
 
 impl Observer {
@@ -40,17 +50,26 @@ impl Observer {
         let is_last = window.index > self.timeline.start.window && self.timeline.ends_at(window.time);
         let next = [window.time, window.time + self.timeline.schedule.window];
         let call = if is_last { Some(Call::Write) } else { self.agreement.after(window.index, next)? };
-        if let Some(memory) = call.and_then(|_| scheme.memory()) {
-            let totals = self.recorder.totals(model);
-            let archive = snapshot::take(model, &self.recorder.grid, &self.outlets, &memory, window, totals);
-            let write = || self.recorder.sync().and_then(|()| self.shelf.add(window.index, &archive));
-            agree(team(), if team().leads() { write() } else { Ok(()) })?;
+        if let Some(memory) = scheme.memory().filter(|_| window.index > self.timeline.start.window) {
+            let mut state = self.last_good.take().map_or_else(|| model.state().clone(), |last| last.state);
+            state.keep_for_checkpoint(model.state());
+            self.last_good = Some(LastGood { state, memory, window, totals: self.recorder.totals(model) });
+        }
+        if call.is_some() {
+            self.write_checkpoint(model)?;
         }
         if call == Some(Call::WriteAndStop) {
             agree(team(), self.recorder.write_summary(model, Status::Interrupted, &Ok(Default::default())))?;
             self.has_stopped = true;
         }
         Ok(if self.has_stopped && !self.lingers { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    }
+
+    fn write_checkpoint(&self, model: &dyn Model) -> Result<()> {
+        let Some(LastGood { state, memory, window, totals }) = &self.last_good else { return Ok(()) };
+        let archive = snapshot::take(model, state, &self.recorder.grid, &self.outlets, memory, *window, *totals);
+        let write = || self.recorder.sync().and_then(|()| self.shelf.add(window.index, &archive));
+        agree(team(), if team().leads() { write() } else { Ok(()) })
     }
 
     /// Writes the participant's summary, and returns how its run ended.
@@ -67,10 +86,16 @@ impl Observer {
         let (name, last) = (self.recorder.role.name(), self.recorder.last);
         let failure =
             if let Err(adapters::Error::PeerStopped) = outcome { Status::StoppedByPeer } else { Status::Failed };
+        // All ranks meet these two failures together. If the checkpoint cannot be written, the first error still stands.
+        let is_shared = matches!(outcome, Err(adapters::Error::Solver { .. } | adapters::Error::PeerStopped));
+        if is_shared || outcome.is_err() && team().size() == 1 {
+            drop(self.write_checkpoint(model));
+        }
         let ending = match outcome {
             Ok(()) => model.errors(last.time),
             Err(adapters::Error::Solver { window, time, source }) => {
                 // The last good state shows what went wrong. If it cannot be written, the first error still stands.
+                self.last_good.iter().for_each(|last| model.resume(&last.state));
                 drop(self.recorder.write_frame(model));
                 Err(Error::new(format!("the {name} failed in window {window} (t = {}): {source}", time as f32)))
             }

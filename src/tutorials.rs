@@ -1,6 +1,6 @@
 //! The tutorials, built into the binary.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use robin_fsi_input::{Error, Result, suggest};
 
@@ -70,20 +70,24 @@ pub fn write(name: &str, folder: Option<PathBuf>) -> Result<()> {
         );
     };
     let folder = folder.unwrap_or_else(|| name.into());
-    if let Some(taken) = tutorial.files.iter().map(|(file, _)| folder.join(file)).find(|path| path.exists()) {
-        return Err(
-            Error::in_file(&taken, "exists already").help(format!("name a new folder: robin-fsi new {name} DIR"))
-        );
+    write_files(&folder, tutorial.files, &format!("robin-fsi new {name} DIR"))?;
+    say(format!("wrote {0}; run it with: robin-fsi run {0}", folder.display()));
+    Ok(())
+}
+
+/// Writes the `files` of a case into `folder`, unless one is there already. `command` shows how to name another folder.
+pub fn write_files(folder: &Path, files: &[(&str, impl AsRef<[u8]>)], command: &str) -> Result<()> {
+    if let Some(taken) = files.iter().map(|(file, _)| folder.join(file)).find(|path| path.exists()) {
+        return Err(Error::in_file(&taken, "exists already").help(format!("name a new folder: {command}")));
     }
-    for (file, text) in tutorial.files {
+    for (file, bytes) in files {
         let path = folder.join(file);
-        write_whole(&path, text.as_bytes())?;
+        write_whole(&path, bytes.as_ref())?;
         #[cfg(unix)]
         if file.ends_with(".sh") {
             let executable = std::os::unix::fs::PermissionsExt::from_mode(0o755);
             std::fs::set_permissions(&path, executable).map_err(|cause| Error::in_file(&path, cause))?;
         }
     }
-    say(format!("wrote {0}; run it with: robin-fsi run {0}", folder.display()));
     Ok(())
 }

@@ -76,6 +76,11 @@ impl InterfaceMesh {
         &self.areas
     }
 
+    /// The area of each entry of a vector field.
+    pub(crate) fn areas_by_entry(&self) -> Vec<f64> {
+        self.areas.iter().flat_map(|&area| std::iter::repeat_n(area, self.dimensions)).collect()
+    }
+
     /// Whether `other` has the same vertices, in any order.
     pub fn matches(&self, other: &Self) -> bool {
         let (projector, spacing) = (Projector::onto_vertices(other), 1.0 / (self.dimensions - 1) as f64);

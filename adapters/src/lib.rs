@@ -18,13 +18,16 @@
 //! ```
 #![warn(missing_docs)]
 
+mod accelerator;
 mod algebra;
+mod convergence;
 mod coupler;
 mod error;
 mod interface;
 mod mapping;
 mod participant;
 mod patch;
+mod predictor;
 mod ranks;
 mod scheme;
 mod window_loop;

@@ -15,7 +15,7 @@ pub struct Step {
 pub enum Condition<'a> {
     /// `coefficient × velocity + traction = wave`, with the traction per reference area.
     Robin {
-        /// L, which is positive.
+        /// L, which is positive, or zero for the solid in a steady step.
         coefficient: f64,
         /// g, at each vertex.
         wave: &'a [f64],
@@ -65,6 +65,12 @@ pub trait Participant {
 
     /// Advances the state. A solver may refuse a kind of condition.
     fn step(&mut self, step: Step, condition: Condition) -> Result<(), SolverError>;
+
+    /// After a failed step, whether the state is still as it was, and another interface condition might succeed. The
+    /// scheme may then try the step again.
+    fn may_retry(&self) -> bool {
+        false
+    }
 
     /// Writes the current velocity of the interface.
     fn velocity(&self, values: &mut [f64]);

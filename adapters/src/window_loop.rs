@@ -78,10 +78,8 @@ pub fn run_from<P: Participant + ?Sized>(
                 saved.get_or_insert_with(|| participant.state().clone()).clone_from(participant.state());
             }
             coupler.section("read")?;
-            let condition = scheme.read(coupler)?;
-            coupler.section("solve")?;
             let failed = |source| Error::Solver { window: window.index + 1, time: step.end, source };
-            participant.step(step, condition).map_err(failed)?;
+            scheme.solve(participant, coupler, step)?.map_err(failed)?;
             coupler.section("write")?;
             scheme.write(participant, coupler)?;
             solves += 1;

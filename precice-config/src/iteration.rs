@@ -1,12 +1,13 @@
 //! How often the Robin exchange solves a window.
 
 use crate::schedule::count;
+use crate::serial::{self, SERIAL};
 use crate::xml::Element;
 use crate::{Config, Data, Error, Role};
 
 const EXPLICIT: &str = "coupling-scheme:parallel-explicit";
 const IMPLICIT: &str = "coupling-scheme:parallel-implicit";
-const MEASURE: &str = "relative-convergence-measure";
+pub(crate) const MEASURE: &str = "relative-convergence-measure";
 const QUASI_NEWTON: &str = "acceleration:IQN-ILS";
 
 /// How often a window is solved.
@@ -23,11 +24,11 @@ pub enum Iteration {
     },
 }
 
-fn is_measure(element: &Element) -> bool {
+pub(crate) fn is_measure(element: &Element) -> bool {
     element.name.ends_with("-measure")
 }
 
-fn is_acceleration(element: &Element) -> bool {
+pub(crate) fn is_acceleration(element: &Element) -> bool {
     element.name.starts_with("acceleration:")
 }
 
@@ -35,15 +36,20 @@ fn is_acceleration(element: &Element) -> bool {
 pub(crate) fn special(scheme: &Element) -> Option<&Element> {
     let converges = scheme.children.iter().any(is_measure);
     scheme.children.iter().find(|child| match child.name.as_str() {
+        MEASURE if scheme.name == SERIAL => child.is_on("strict"),
         MEASURE | QUASI_NEWTON => false,
         "min-iterations" => converges,
         _ => is_measure(child) || is_acceleration(child),
     })
 }
 
-pub(crate) fn read(scheme: &Element) -> Result<Iteration, Error> {
+/// `solid` is the name of that participant.
+pub(crate) fn read(scheme: &Element, solid: &str) -> Result<Iteration, Error> {
     if let Some(size) = scheme.all("time-window-size").find(|size| size.get("method").is_some_and(|m| m != "fixed")) {
-        return Err(size.error("both sides advance at once, so neither can choose the window", "remove `method`"));
+        return Err(size.error("in the Robin exchange, neither side chooses the window", "remove `method`"));
+    }
+    if scheme.name == SERIAL {
+        return serial::read(scheme, solid);
     }
     let (measure, acceleration) = (scheme.children.iter().find(|c| is_measure(c)), scheme.all("acceleration:").next());
     match (scheme.name.as_str(), count(scheme, "max-iterations")?, measure, acceleration) {
@@ -68,7 +74,7 @@ pub(crate) fn read(scheme: &Element) -> Result<Iteration, Error> {
 }
 
 /// The least relative limit. Absolute ones say nothing of it.
-fn tolerance(scheme: &Element) -> Result<f64, Error> {
+pub(crate) fn tolerance(scheme: &Element) -> Result<f64, Error> {
     scheme.all(MEASURE).try_fold(1.0, |least: f64, measure| {
         let limit = measure.require("limit")?.trim().parse::<f64>().ok().filter(|limit| *limit > 0.0 && *limit <= 1.0);
         Ok(least.min(limit.ok_or_else(|| measure.error("this is no relative limit", "give a number between 0 and 1"))?))
@@ -78,8 +84,12 @@ fn tolerance(scheme: &Element) -> Result<f64, Error> {
 impl Config {
     /// Makes the scheme of a Robin exchange solve each window as `iteration` says, both sides in parallel.
     pub fn set_iteration(&mut self, iteration: Iteration) -> Result<(), Error> {
-        self.robin_parties()?;
+        let fluid = self.robin_parties()?[0].name.to_owned();
+        serial::remove_indicator(&mut self.root);
         let scheme = self.scheme_mut()?;
+        if scheme.name == SERIAL {
+            serial::swap_order(scheme, &fluid);
+        }
         scheme.children.retain(|c| !is_measure(c) && !is_acceleration(c) && !c.name.ends_with("-iterations"));
         scheme.name = if iteration == Iteration::Corrections(0) { EXPLICIT } else { IMPLICIT }.to_owned();
         match iteration {

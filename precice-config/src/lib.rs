@@ -28,6 +28,7 @@ mod iteration;
 mod member;
 mod robin;
 mod schedule;
+mod serial;
 mod vocabulary;
 mod xml;
 

@@ -1,5 +1,6 @@
 //! Checks that a configuration describes the averaged Robin exchange.
 
+use crate::serial::SERIAL;
 use crate::xml::Element;
 use crate::{Config, Error, Iteration, Member, Schedule, iteration};
 
@@ -34,6 +35,8 @@ impl Data {
     pub const ROBIN_PARAMETER: &str = "Robin-Parameter";
     /// What the solid sends for the fluid's mesh to follow.
     pub const DISPLACEMENT: &str = "Displacement";
+    /// A scalar that the fluid sends when the sides take turns. Its relative change is the coupling's residual.
+    pub const CONVERGENCE_INDICATOR: &str = "Convergence-Indicator";
 
     /// The interface velocity of `role`.
     pub fn velocity(role: Role) -> &'static str {
@@ -84,6 +87,8 @@ pub struct RobinCoupling {
     pub schedule: Schedule,
     /// How often each window is solved.
     pub iteration: Iteration,
+    /// Whether the sides take turns, the solid first. They do so only to a tolerance.
+    pub is_serial: bool,
     /// The first thing that only the preCICE library can do, as the error for a coupler that cannot.
     pub needs_precice: Option<Error>,
     sides: [Side; 2],
@@ -100,7 +105,7 @@ impl RobinCoupling {
 #[derive(Clone, Copy)]
 pub(crate) struct Party<'a> {
     element: &'a Element,
-    name: &'a str,
+    pub name: &'a str,
     mesh: &'a str,
 }
 
@@ -122,7 +127,7 @@ impl Config {
         if fluid.name == solid.name || fluid.mesh == solid.mesh {
             return Err(solid.element.error("fluid and solid are not apart", "give each a participant and a mesh"));
         }
-        let iteration = iteration::read(scheme)?;
+        let iteration = iteration::read(scheme, solid.name)?;
         let joins = |parent: &Element, tag, [a, b]: [&str; 2]| {
             [[a, b], [b, a]].iter().any(|&[a, b]| parent.find(tag, &[(a, fluid.name), (b, solid.name)]).is_some())
         };
@@ -141,7 +146,8 @@ impl Config {
             return Err(self.mesh(solid)?.error("the two meshes differ in `dimensions`", "make them equal"));
         }
         let needs_precice = self.needs_precice(scheme, parties);
-        Ok(RobinCoupling { dimensions, schedule: self.schedule()?, iteration, needs_precice, sides })
+        let is_serial = scheme.name == SERIAL;
+        Ok(RobinCoupling { dimensions, schedule: self.schedule()?, iteration, is_serial, needs_precice, sides })
     }
 
     /// The participant that writes the velocity of `role`.
@@ -168,8 +174,10 @@ impl Config {
     /// Follows each datum from `writer` to `reader`, who plays `role`.
     fn reading_side(&self, role: Role, reader: Party, writer: Party) -> Result<Side, Error> {
         let mut mappings = Vec::new();
-        for data in Data::sent_by(role.peer()) {
-            let kind = if data == Data::ROBIN_PARAMETER { "data:scalar" } else { "data:vector" };
+        let has_indicator = role == Role::Solid && self.scheme()?.name == SERIAL;
+        for data in Data::sent_by(role.peer()).into_iter().chain(has_indicator.then_some(Data::CONVERGENCE_INDICATOR)) {
+            let is_scalar = [Data::ROBIN_PARAMETER, Data::CONVERGENCE_INDICATOR].contains(&data);
+            let kind = if is_scalar { "data:scalar" } else { "data:vector" };
             expect(&self.root, kind, &[("name", data)])?;
             for (party, access) in [(writer, "write-data"), (reader, "read-data")] {
                 expect(self.mesh(party)?, "use-data", &[("name", data)])?;
@@ -215,6 +223,7 @@ impl Config {
             let help = match element.name.split_once(':') {
                 Some(("mapping", _)) => "use <mapping:nearest-projection>",
                 Some(("acceleration", _)) => "use <acceleration:IQN-ILS>",
+                _ if scheme.name == SERIAL && element.is_on("strict") => "remove `strict`",
                 _ => "remove it",
             };
             element.error(

@@ -28,6 +28,10 @@ impl Element {
         Self { name: name.to_owned(), attributes, children, comments, file: file.clone(), line }
     }
 
+    pub fn without_comments(&self) -> Self {
+        Self { comments: Default::default(), ..self.clone() }
+    }
+
     pub fn error(&self, message: impl Display, help: impl Display) -> Error {
         Error { file: self.file.to_string(), line: self.line, message: message.to_string(), help: help.to_string() }
     }

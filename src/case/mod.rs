@@ -51,8 +51,18 @@ impl Case {
         if let [(role, _)] = own[..] {
             changes.iter().try_for_each(|change| change.check_concerns(role))?;
         }
-        let link = Link::read(config, &changes);
         let read: Vec<_> = own.iter().map(|(role, file)| side::read(*role, file, &changes)).collect();
+        let steady = read.iter().flatten().map(|read| &read.0).find(|document| side::is_steady(document));
+        if let (Some(document), [external, ..]) = (steady, &externals[..]) {
+            let message = format!("{} cannot be told to solve for the steady state", external.name());
+            return Err(document
+                .root()
+                .at("time")
+                .at("steady")
+                .error(message)
+                .help("remove this key, and run in time"));
+        }
+        let link = read_link(config, &changes, steady.is_some());
         if let Some(footprints) =
             read.iter().map(|read| Some(read.as_ref().ok()?.1.clone())).collect::<Option<Vec<_>>>()
         {
@@ -82,7 +92,7 @@ impl Case {
         changes.iter().try_for_each(|change| change.check_effect(std::slice::from_ref(&footprint)))?;
         match side::config_path(&document)? {
             Some(config) if !alone => {
-                let link = Link::read(config, &changes)?;
+                let link = read_link(config, &changes, side::is_steady(&document))?;
                 Self::new(vec![Side::coupled(role, document, &link)?], Vec::new(), Some(link), None)
             }
             config => Self::new(
@@ -233,6 +243,11 @@ impl Case {
         }
         Ok(())
     }
+}
+
+fn read_link(config: PathBuf, changes: &[Change], is_steady: bool) -> Result<Link> {
+    let link = Link::read(config, changes)?;
+    if is_steady { link.into_steady(changes) } else { Ok(link) }
 }
 
 /// The corners of the box around an interface, in words, and its diagonal.

@@ -3,11 +3,14 @@
 use precice_config::{Channel, ClassicCoupling, Iteration, Member, Quantity, RobinCoupling, Role};
 use robin_fsi_adapters::{self as adapters, Classic, Dashpots, Gap, InterfaceMesh, Patch, Robin, Scheme};
 use robin_fsi_common::settings::{Coupling, Dashpots as DashpotSettings, RobinParameter, StockIntegrator};
-use robin_fsi_common::{Model, Setup};
+use robin_fsi_common::{Bulk, Model, Setup};
 use robin_fsi_input::{Document, Error, Place, Result, suggest};
 
 use super::Link;
 use crate::dashpots::{check_included, read_table};
+
+/// The L of a steady fluid, over its viscosity per length. It makes the wall rigid, to well within any tolerance.
+const STEADY_ROBIN: f64 = 1e7;
 
 pub struct Part {
     pub member: Member,
@@ -136,21 +139,30 @@ impl Casting<'_> {
             return Err(self.wrong_dimensions(coupling.dimensions, ""));
         }
         let mass = self.setup.bulk.mass() + self.settings.solid_mass.map_or(0.0, |mass| mass.0);
-        let (least, mut raised) = (Robin::least_coefficient(coupling, mass).unwrap_or(0.0), String::new());
-        let mut scheme = match (role, self.settings.robin) {
+        let fixed = if let Some(RobinParameter::Fixed(robin)) = self.settings.robin { Some(robin.0) } else { None };
+        let least = Robin::least_coefficient(coupling, mass).unwrap_or(0.0);
+        let mut scheme = match (role, fixed) {
             (Role::Solid, _) => Robin::solid(coupling, interface),
-            (_, Some(RobinParameter::Fixed(robin))) => {
-                if robin.0 < least {
-                    raised = format!(", for which L is raised to {least:.2e}");
-                }
-                Robin::fluid(coupling, interface, robin.0.max(least))
+            _ if self.link.is_steady() => {
+                let Bulk { viscosity, width, extent, .. } = self.setup.bulk;
+                Robin::fluid(coupling, interface, STEADY_ROBIN * viscosity / width.min(extent))
             }
-            _ => Robin::tuned_fluid(coupling, interface, mass),
+            (_, Some(robin)) => Robin::tuned_fluid(coupling, interface, mass).with_fixed_coefficient(robin.max(least)),
+            (_, None) => Robin::tuned_fluid(coupling, interface, mass),
         };
         let about = match coupling.iteration {
             Iteration::Corrections(0) => String::new(),
             Iteration::Corrections(corrections) => format!(", {} times a window", corrections + 1),
-            Iteration::Converged { tolerance, .. } => format!(", to a tolerance of {tolerance:e}{raised}"),
+            Iteration::Converged { tolerance, .. } => {
+                let order = if coupling.is_serial { " in turns" } else { "" };
+                let robin = match fixed {
+                    Some(_) if self.link.is_steady() => ", which needs no coupling.robin".to_owned(),
+                    Some(_) if coupling.is_serial => ", with an L that it learns".to_owned(),
+                    Some(robin) if robin < least => format!(", for which L is raised to {least:.2e}"),
+                    _ => String::new(),
+                };
+                format!("{order}, to a tolerance of {tolerance:e}{robin}")
+            }
         };
         // The accelerator of a converged scheme chooses its own.
         if let (Some(relaxation), Iteration::Corrections(_)) = (self.relaxation()?, coupling.iteration) {

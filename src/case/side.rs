@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use precice_config::{Iteration, Role, Schedule, Windows};
-use robin_fsi_common::settings::{Coupling, Positive, RobinParameter};
+use robin_fsi_common::settings::{Coupling, Positive, Time};
 use robin_fsi_common::{Mode, Setup, too_many_ranks};
 use robin_fsi_input::{Document, Error, Override, Result};
 use serde::Deserialize;
@@ -42,8 +42,9 @@ struct Outline<C> {
 pub fn read(role: Role, file: &Path, changes: &[Change]) -> Result<(Document, Footprint)> {
     let mut document = Document::read(file)?;
     let outline: Outline<BTreeMap<String, IgnoredAny>> = document.skim()?;
-    if let Some(key) =
-        ["corrections", "tolerance"].iter().find(|key| outline.coupling.iter().any(|keys| keys.contains_key(**key)))
+    if let Some(key) = ["corrections", "tolerance", "scheme"]
+        .iter()
+        .find(|key| outline.coupling.iter().any(|keys| keys.contains_key(**key)))
     {
         let help =
             format!("run with --set coupling.{key}=..., and copy the XML from the output folder's case/ to keep it");
@@ -60,6 +61,15 @@ pub fn read(role: Role, file: &Path, changes: &[Change]) -> Result<(Document, Fo
         removals.extend(change.apply_to_document(role, &mut document)?);
     }
     Ok((document, Footprint { role, defined: outline.define.into_keys().collect(), removals }))
+}
+
+/// Whether the file asks for the steady state.
+pub fn is_steady(document: &Document) -> bool {
+    #[derive(Deserialize)]
+    struct Times {
+        time: Time,
+    }
+    document.skim::<Times>().is_ok_and(|times| times.time.steady)
 }
 
 /// The XML that the file's `[coupling]` table refers to, if it has one.
@@ -132,7 +142,22 @@ impl Side {
             (setup, part)
         };
         let time = &setup.settings.time;
-        let own_times = [("window", time.window.is_some()), ("end", time.end.is_some()), ("steady", time.steady)];
+        if time.steady != link.is_steady() {
+            let place = document.root().at("time").at("steady");
+            return Err(match link.robin {
+                Some(_) => place.error("only the other side solves for the steady state").help("set it in both files"),
+                None => place
+                    .error("a coupled steady solve needs the Robin exchange")
+                    .help("use a tutorial's XML, or remove this key and run until nothing changes"),
+            });
+        }
+        if time.steady && setup.bulk.is_enclosed {
+            let error = document.root().at("time").at("steady").error("an enclosed fluid has no single steady state");
+            return Err(
+                error.help("its pressure depends on the volume that it was given: remove this key, and run in time")
+            );
+        }
+        let own_times = [("window", time.window.is_some()), ("end", time.end.is_some())];
         if let Some((key, _)) = own_times.into_iter().find(|key| key.1) {
             let error =
                 document.root().at("time").at(key).error(format!("`time.{key}` is for a participant that runs alone"));
@@ -144,12 +169,9 @@ impl Side {
         Ok(Self { document, setup, part: Some(part), resumed: None })
     }
 
-    /// Tells a fluid that chooses or raises the Robin parameter how heavy the solid is, unless its settings do.
+    /// Tells a fluid that chooses the Robin parameter, or gives advice on it, how heavy the solid is, unless its settings do.
     pub fn learn_solid_mass(&mut self, mass: f64, link: &Link) -> Result<()> {
-        let converges = link.robin.iter().any(|robin| matches!(robin.iteration, Iteration::Converged { .. }));
-        let is_open = |settings: &&Coupling| {
-            settings.solid_mass.is_none() && (converges || !matches!(settings.robin, Some(RobinParameter::Fixed(_))))
-        };
+        let is_open = |settings: &&Coupling| settings.solid_mass.is_none();
         if let (Some(robin), Some(settings)) = (&link.robin, self.setup.settings.coupling.as_ref().filter(is_open)) {
             self.document.apply(Override::set("", "coupling.solid_mass", &format!("{mass:e}"))?);
             let settings = &Coupling { solid_mass: Some(Positive(mass)), ..settings.clone() };
@@ -175,6 +197,7 @@ impl Side {
         let place = self.document.root().at("time").at("step");
         let window = if let Windows::Fixed(window) = member.windows { Some(window) } else { step };
         match (window, member.end) {
+            (_, Some(end)) if self.setup.settings.time.steady => Ok(Schedule { window: f64::INFINITY, end }),
             (Some(window), Some(end)) => {
                 self.limited(Schedule { window: step.unwrap_or(window), end }).map(|_| Schedule { window, end })
             }

@@ -1,6 +1,7 @@
 //! `check`: what a case would do, without solving.
 
 mod inspection;
+mod scales;
 
 use std::path::Path;
 
@@ -25,7 +26,7 @@ pub fn check(path: &Path, choice: &Choice, set: &[String]) -> Result<()> {
     } else if is_foreign && path.join(CONFIG_FILE).exists() {
         return survey(&path.join(CONFIG_FILE), set);
     }
-    let case = match [Role::Fluid, Role::Solid]
+    let mut case = match [Role::Fluid, Role::Solid]
         .into_iter()
         .find(|role| path.is_file() && path.ends_with(format!("{}.toml", role.name())))
     {
@@ -34,6 +35,7 @@ pub fn check(path: &Path, choice: &Choice, set: &[String]) -> Result<()> {
     };
     describe(&case);
     inspection::inspect(&case);
+    scales::show(&mut case);
     if let Some(refusal) = case.link.and_then(|link| link.robin?.needs_precice) {
         say(format!("it needs --coupler precice: {}:{}: {}", refusal.file, refusal.line, refusal.message));
     }

@@ -30,11 +30,13 @@ pub struct Totals {
     pub solver_seconds: f64,
     pub wall_seconds: f64,
     viscous_loss: f64,
+    /// The sum of the energies at the ends of all windows.
+    energies: f64,
 }
 
 impl Totals {
     /// By their names in a checkpoint.
-    pub fn slots(&mut self) -> [(&'static str, &mut f64); 7] {
+    pub fn slots(&mut self) -> [(&'static str, &mut f64); 8] {
         [
             ("solves", &mut self.solves),
             ("iterations", &mut self.iterations),
@@ -43,6 +45,7 @@ impl Totals {
             ("solver_seconds", &mut self.solver_seconds),
             ("wall_seconds", &mut self.wall_seconds),
             ("viscous_loss", &mut self.viscous_loss),
+            ("energies", &mut self.energies),
         ]
     }
 }
@@ -61,7 +64,7 @@ pub struct Recorder {
     frame_interval: f64,
     has_signal: bool,
     pub last: Window,
-    /// Those before this process started, but for `most_solves`.
+    /// Those before this process started, but for `most_solves` and `energies`.
     earlier: Totals,
     started: Instant,
 }
@@ -142,6 +145,7 @@ impl Recorder {
         }
         let (ledger, sampled) =
             (model.ledger(), self.probes.iter_mut().chain(&mut self.lines).map(|series| &mut series.1));
+        self.earlier.energies += ledger.energy;
         let written = sampled.chain(&mut self.forces).chain(&mut self.flows).try_for_each(Table::flush);
         agree(team(), written.and_then(|()| self.history.add(window, model.work(), ledger)))
     }
@@ -168,6 +172,7 @@ impl Recorder {
             solver_seconds: earlier.solver_seconds + work.busy.as_secs_f64(),
             wall_seconds: earlier.wall_seconds + self.started.elapsed().as_secs_f64(),
             viscous_loss: self.history.viscous_loss,
+            energies: earlier.energies,
         }
     }
 
@@ -201,6 +206,13 @@ impl Recorder {
                 velocity_mismatch: signal.mean_velocity_mismatch,
                 traction_mismatch: signal.mean_traction_mismatch,
                 best_robin: signal.best_robin,
+                automatic_robin: signal.automatic_robin,
+                leaked_volume: signal.leaked_volume,
+                unconverged_windows: signal.unconverged_windows,
+                interface_speed: signal.mean_speed,
+                interface_displacement: signal.largest_displacement,
+                mean_energy: totals.energies / self.last.index as f64,
+                unrest: signal.unrest,
             }),
             errors: ending.clone().unwrap_or_default(),
         };

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use precice_config::{Iteration, Role};
-use robin_fsi_common::settings::RobinParameter;
 use robin_fsi_input::{Error, Result};
 use robin_fsi_solvers::ranks::World;
 use serde::{Deserialize, Serialize};
@@ -54,11 +53,22 @@ pub struct SideSummary {
 }
 
 /// Over the whole run.
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Splitting {
     pub velocity_mismatch: f64,
     pub traction_mismatch: f64,
     pub best_robin: f64,
+    pub automatic_robin: f64,
+    pub leaked_volume: f64,
+    pub unconverged_windows: u64,
+    /// The root mean square of the interface's speed, and the largest one of its displacement.
+    pub interface_speed: f64,
+    pub interface_displacement: f64,
+    /// The fluid's kinetic energy.
+    pub mean_energy: f64,
+    /// How far the end is from a coupled rest.
+    pub unrest: f64,
 }
 
 /// That of the leading rank, since this process started.
@@ -120,7 +130,7 @@ pub struct Summary {
     #[serde(flatten)]
     sides: BTreeMap<&'static str, SideSummary>,
     #[serde(skip)]
-    roles: Vec<Role>,
+    pub roles: Vec<Role>,
     #[serde(skip)]
     pub split: Option<Split>,
     /// What each side had solved for before a restart, perhaps on other ranks.
@@ -142,8 +152,6 @@ impl Summary {
             .map(|robin| robin.iteration)
             .next()
             .unwrap_or(Iteration::Corrections(0));
-        let is_tuned =
-            !case.sides[0].setup.settings.coupling.iter().any(|c| matches!(c.robin, Some(RobinParameter::Fixed(_))));
         Self {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION"),
@@ -161,7 +169,7 @@ impl Summary {
                 .collect(),
             warning: case.added_mass_warning(),
             verdict: Vec::new(),
-            circumstances: Circumstances { iteration, is_tuned },
+            circumstances: Circumstances::new(case, iteration),
             robin: None,
             windows: 0,
             time: 0.0,
@@ -193,12 +201,22 @@ impl Summary {
         }
         if let (Some(split), [fluid, solid]) = (self.split, &self.sides.values().collect::<Vec<_>>()[..]) {
             let earlier = &self.earlier_seconds;
-            self.verdict.push(split.advice([fluid.solver_seconds - earlier[0], solid.solver_seconds - earlier[1]]));
+            let seconds = [fluid.solver_seconds - earlier[0], solid.solver_seconds - earlier[1]];
+            if !self.circumstances.is_serial {
+                self.verdict.push(split.advice(seconds));
+            } else if !self.circumstances.is_steady {
+                self.verdict.push(Split::advice_in_turns(seconds));
+            }
         }
         let failed = self.sides.values().filter(|side| side.status == Status::Failed).min_by_key(|side| side.windows);
         self.error = failed.and_then(|side| side.error.clone()).or(outcome.err().map(|error| error.to_string()));
         if let (Some(error), Some(warning)) = (&mut self.error, &self.warning) {
             *error += &format!("\nnote: {warning}");
+        }
+        let is_own_failure = failed.is_some();
+        if let (Some(error), Some(fluid), true) = (&mut self.error, self.sides.get(Role::Fluid.name()), is_own_failure)
+        {
+            self.circumstances.likely_cause(fluid).into_iter().for_each(|cause| *error += &format!("\nnote: {cause}"));
         }
         self.status = if self.error.is_none() { Status::Completed } else { Status::Failed };
         if self

@@ -41,6 +41,14 @@ impl Split {
         self.counts().into_iter().map(u64::from).sum()
     }
 
+    /// When the sides take turns, each one's ranks idle while the other solves for its `seconds`.
+    pub fn advice_in_turns([fluid, solid]: [f64; 2]) -> String {
+        format!(
+            "the fluid solved for {fluid:.2} s and the solid for {solid:.2} s, in turns; \
+             with --set coupling.scheme=parallel-implicit no ranks idle, but a window takes more solves"
+        )
+    }
+
     /// Which split of as many ranks makes the sides take equally long, if they have solved for these `seconds`, and each
     /// one's time goes with the reciprocal of its ranks.
     pub fn advice(self, seconds: [f64; 2]) -> String {

@@ -38,7 +38,7 @@ function outcome(summary) {
   return [
     element("p", {}, facts.filter(Boolean).join(" · ")),
     summary.error && element("pre", { className: "bad" }, summary.error),
-    verdict.length ? element("pre", { className: verdict.length > 1 ? "bad" : "" }, verdict.join("\n")) : null,
+    verdict.length ? element("pre", { className: verdict.some((line) => line.startsWith("warning")) ? "bad" : "" }, verdict.join("\n")) : null,
   ];
 }
 

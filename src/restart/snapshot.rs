@@ -6,7 +6,7 @@
 use std::convert::identity;
 
 use robin_fsi_adapters::{Memory, Resumption, Window};
-use robin_fsi_common::{Grid, Model, Motion, Setup};
+use robin_fsi_common::{Grid, Model, Motion, Setup, State};
 use robin_fsi_mesh::point::{bounds, distance};
 use robin_fsi_solvers::History;
 use rstar::RTree;
@@ -22,20 +22,22 @@ pub struct Resumed {
     pub totals: Totals,
 }
 
-/// `outlets` are the names of the Windkessels' boundaries. Only the leader's archive has the fields.
+/// `state` is one that `model` has had. `outlets` are the names of the Windkessels' boundaries. Only the leader's archive has the fields.
 pub fn take(
     model: &dyn Model,
+    state: &State,
     grid: &Grid,
     outlets: &[String],
     memory: &Memory,
     window: Window,
     mut totals: Totals,
 ) -> Archive {
-    let (state, mut archive) = (model.state(), Archive::default());
+    let mut archive = Archive::default();
     let numbers = [
         ("window", window.index as f64),
         ("time", window.time),
         ("step", state.last_step),
+        ("mesh_resists", state.mesh_resists.into()),
         ("dimension", grid.dimension as f64),
     ];
     numbers.into_iter().for_each(|(name, value)| archive.add(name, &[value]));
@@ -125,6 +127,7 @@ pub fn restore(setup: &mut Setup, archive: &Archive) -> Option<Resumed> {
     });
     let (latest, change) = (latest?, change?);
     state.last_step = archive.number("step");
+    state.mesh_resists = archive.number("mesh_resists") != 0.0;
     state.unknowns = History::resumed(latest.0, change.0, state.last_step);
     state.displacement = Motion { latest: latest.1, change: change.1 };
     state.trace = Motion { latest: latest.2, change: change.2 };

@@ -3,25 +3,33 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
 use precice_config::{Data, Iteration, Mapping};
 
-use super::accelerator::Accelerator;
 use super::{At, Clock, Coupler, Outcome};
+use crate::accelerator::Accelerator;
 use crate::algebra::dot;
+use crate::convergence::SpeedScale;
 use crate::mapping::{Projection, Projector, interpolate};
+use crate::predictor::Predictor;
+use crate::ranks::OneRank;
 use crate::{Error, InterfaceMesh, RobinCoupling, Role, Step};
+
+/// The place of the convergence indicator among the exchanged numbers.
+const INDICATOR: usize = 0;
 
 /// One end of a coupling between two threads, with no library. Dropping it stops the other end.
 ///
-/// It does what the Robin exchange needs and no more: the parallel schemes, the nearest-neighbor and
-/// nearest-projection mappings, and one acceleration.
+/// It does what the Robin exchange needs and no more: the parallel schemes, the serial implicit one, the
+/// nearest-neighbor and nearest-projection mappings, and one acceleration.
 pub struct Embedded {
     role: Role,
     clock: Clock,
     iteration: Iteration,
+    is_serial: bool,
     solves: u32,
     /// Each own vertex on the peer's mesh.
     projections: Vec<Projection>,
     meshes_match: bool,
-    /// Where each side's three fields stand in `latest` and `iterate`.
+    /// Where each side's three fields stand in `latest` and `iterate`. The convergence indicator, as one number, comes
+    /// before the fluid's.
     layout: [[Range<usize>; 3]; 2],
     /// What both sides last wrote, and what they are to solve with.
     latest: Vec<f64>,
@@ -29,13 +37,17 @@ pub struct Embedded {
     /// The root of the area of each entry of the fluid's and the solid's vectors.
     weights: Vec<f64>,
     residual: Vec<f64>,
-    accelerator: Option<Accelerator>,
+    /// For both sides at once to a tolerance. Each thread runs them on the same numbers, so they agree without a message.
+    acceleration: Option<(Accelerator, Predictor)>,
+    speed: SpeedScale,
     /// Packets go to and fro, so an exchange allocates nothing.
     channel: (SyncSender<Vec<f64>>, Receiver<Vec<f64>>),
     spare: Vec<f64>,
     /// Whether this end lets the other solve first, and the packet that shows that it has.
     waits: bool,
     early: Option<Vec<f64>>,
+    /// In turns, whether the fluid has the solid's data for its next solve.
+    has_turn: bool,
 }
 
 impl Embedded {
@@ -49,14 +61,13 @@ impl Embedded {
         }
         fluid.check_covers(solid)?;
         solid.check_covers(fluid)?;
-        let (f, s, mut length) = (fluid.coordinates().len(), solid.coordinates().len(), 0);
+        let (f, s, mut length) = (fluid.coordinates().len(), solid.coordinates().len(), INDICATOR + 1);
         let mut place = |size: usize| {
             length += size;
             length - size..length
         };
         let layout = [[f, f, fluid.vertex_count()], [s, s, s]].map(|sizes| sizes.map(&mut place));
-        let areas = fluid.areas().iter().chain(solid.areas());
-        let weights: Vec<f64> = areas.flat_map(|area| std::iter::repeat_n(area.sqrt(), coupling.dimensions)).collect();
+        let weights: Vec<f64> = [fluid, solid].iter().flat_map(|mesh| mesh.areas_by_entry()).map(f64::sqrt).collect();
         let end = |role, own: &InterfaceMesh, peer, channel| {
             let projector = match coupling.side(role).mapping {
                 Mapping::NearestNeighbor => Projector::onto_vertices(peer),
@@ -66,6 +77,7 @@ impl Embedded {
                 role,
                 clock: Clock::new(coupling.schedule),
                 iteration: coupling.iteration,
+                is_serial: coupling.is_serial,
                 solves: 0,
                 projections: own.points().into_iter().filter_map(|point| projector.project(point)).collect(),
                 meshes_match: own.matches(peer),
@@ -74,11 +86,13 @@ impl Embedded {
                 iterate: vec![0.0; length],
                 weights: weights.clone(),
                 residual: vec![0.0; f + s],
-                accelerator: None,
+                acceleration: None,
+                speed: SpeedScale::default(),
                 channel,
                 spare: Vec::with_capacity(length),
                 waits: false,
                 early: None,
+                has_turn: false,
             }
         };
         // A side is at most one exchange ahead of the other.
@@ -92,11 +106,12 @@ impl Embedded {
     /// Makes this end start each solve only when the other has finished its own. The results stay the same, and the
     /// time shows what solving at once gains. Call it on one end only.
     pub fn wait_for_peer(&mut self) {
-        self.waits = true;
+        self.waits = !self.is_serial;
     }
 
     fn span(&self, role: Role) -> Range<usize> {
-        self.layout[role as usize][0].start..self.layout[role as usize][2].end
+        let start = if role == Role::Fluid { INDICATOR } else { self.layout[role as usize][0].start };
+        start..self.layout[role as usize][2].end
     }
 
     fn field(&self, sender: Role, data: &str, length: Option<usize>) -> Result<Range<usize>, Error> {
@@ -106,64 +121,93 @@ impl Embedded {
         span.filter(|span| length.is_none_or(|length| length == span.len())).ok_or_else(unknown)
     }
 
-    fn exchange(&mut self) -> Result<(), Error> {
-        let (own, peer) = (self.span(self.role), self.span(self.role.peer()));
-        self.latest[own].clone_into(&mut self.spare);
+    fn send(&mut self) {
+        self.latest[self.span(self.role)].clone_into(&mut self.spare);
         // A peer that has gone may have left a last packet, so only receiving tells.
         drop(self.channel.0.send(std::mem::take(&mut self.spare)));
+    }
+
+    fn receive(&mut self) -> Result<(), Error> {
         self.spare = self.early.take().map_or_else(|| self.channel.1.recv(), Ok).map_err(|_| Error::PeerStopped)?;
+        let peer = self.span(self.role.peer());
         self.latest[peer].copy_from_slice(&self.spare);
         Ok(())
     }
 
-    /// Sets the residual to the change in the waves `L v - t`, and returns its size relative to theirs.
-    fn measure(&mut self, robin: f64) -> f64 {
-        let entries = self.layout.iter().flat_map(|[velocity, traction, _]| velocity.clone().zip(traction.clone()));
-        let mut size = 0.0;
-        for ((v, t), (residual, weight)) in entries.zip(self.residual.iter_mut().zip(&self.weights)) {
-            let [new, old] = [&self.latest, &self.iterate].map(|data| weight * (robin * data[v] - data[t]));
-            (*residual, size) = (new - old, size + new * new);
-        }
-        (dot(&self.residual, &self.residual) / size.max(f64::MIN_POSITIVE)).sqrt()
-    }
-
     /// Sets the next iterate, and returns whether the window is done.
     fn settle(&mut self) -> bool {
-        let (tolerance, most_solves) = match self.iteration {
-            Iteration::Corrections(corrections) => {
-                self.iterate.copy_from_slice(&self.latest);
-                return self.solves > corrections;
+        let is_done = match self.iteration {
+            Iteration::Corrections(corrections) => self.solves > corrections,
+            Iteration::Converged { tolerance, most_solves } if self.is_serial => {
+                let [new, old] = [self.latest[INDICATOR], self.iterate[INDICATOR]];
+                (new - old).abs() <= tolerance * new.abs() || self.solves >= most_solves
             }
-            Iteration::Converged { tolerance, most_solves } => (tolerance, most_solves),
+            Iteration::Converged { tolerance, most_solves } => return self.accelerate(tolerance, most_solves),
         };
-        let robin = self.layout[Role::Fluid as usize][2].clone();
-        let (change, has_new_robin) =
-            (self.measure(self.iterate[robin.start]), self.iterate[robin.start] != self.latest[robin.start]);
-        let is_done = change <= tolerance || self.solves >= most_solves;
-        if let Some(accelerator) = &mut self.accelerator {
-            let next = if is_done { Accelerator::finish_window } else { Accelerator::improve };
-            next(accelerator, &self.latest, &self.residual, &mut self.iterate);
+        self.iterate.copy_from_slice(&self.latest);
+        is_done
+    }
+
+    /// Mixes the data of both sides into the next iterate, and returns whether the window is done.
+    ///
+    /// The residual is the change in the waves `L v - t`. Over `2 L` it is the jump in velocity, or that in traction
+    /// over L.
+    fn accelerate(&mut self, tolerance: f64, most_solves: u32) -> bool {
+        let Self { layout, weights, latest, iterate, residual, .. } = self;
+        let robins = layout[Role::Fluid as usize][2].clone();
+        let (robin, has_new_robin) = (iterate[robins.start], iterate[robins.start] != latest[robins.start]);
+        let entries = || {
+            let pairs = layout.iter().flat_map(|[velocity, traction, _]| velocity.clone().zip(traction.clone()));
+            pairs.zip(weights.iter())
+        };
+        let (mut speed, mut traction) = (0.0_f64, 0.0_f64);
+        for (((v, t), weight), residual) in entries().zip(residual.iter_mut()) {
+            *residual = weight * (robin * (latest[v] - iterate[v]) - (latest[t] - iterate[t]));
+            traction += (weight * latest[t]).powi(2);
+            if layout[Role::Solid as usize][0].contains(&v) {
+                speed += (weight * latest[v]).powi(2);
+            }
+        }
+        let (jump, speed) = (dot(residual, residual).sqrt() / 2.0, speed.sqrt());
+        let is_done = jump <= tolerance * robin * self.speed.scale(speed)
+            || SpeedScale::is_rounding(jump, traction.sqrt())
+            || self.solves >= most_solves;
+        if let Some((accelerator, predictor)) = &mut self.acceleration {
+            accelerator.improve(&OneRank, latest, residual, iterate);
+            if is_done {
+                self.speed.finish_window(speed);
+                accelerator.finish_window();
+                predictor.advance(iterate, |error| {
+                    entries().map(|((v, t), weight)| (weight * (robin * error[v] - error[t])).powi(2)).sum()
+                });
+            }
             if has_new_robin {
                 accelerator.forget();
             }
         }
-        self.iterate[robin.clone()].copy_from_slice(&self.latest[robin]);
+        iterate[robins.clone()].copy_from_slice(&latest[robins]);
         is_done
     }
 }
 
 impl Coupler for Embedded {
     fn write(&mut self, _: usize, data: &str, values: &[f64]) -> Result<(), Error> {
+        if let (Data::CONVERGENCE_INDICATOR, Role::Fluid, Some(&value)) = (data, self.role, values.first()) {
+            self.latest[INDICATOR] = value;
+            return Ok(());
+        }
         let span = self.field(self.role, data, Some(values.len()))?;
         self.latest[span].copy_from_slice(values);
         Ok(())
     }
 
     fn initialize(&mut self) -> Result<(), Error> {
-        self.exchange()?;
+        self.send();
+        self.receive()?;
         self.iterate.copy_from_slice(&self.latest);
-        self.accelerator =
-            matches!(self.iteration, Iteration::Converged { .. }).then(|| Accelerator::new(self.latest.clone()));
+        if matches!(self.iteration, Iteration::Converged { .. }) && !self.is_serial {
+            self.acceleration = Some((Accelerator::new(0.5), Predictor::new(&self.latest)));
+        }
         Ok(())
     }
 
@@ -171,6 +215,11 @@ impl Coupler for Embedded {
         let step = self.clock.next_step()?;
         if self.waits && step.is_some() && self.early.is_none() {
             self.early = Some(self.channel.1.recv().map_err(|_| Error::PeerStopped)?);
+        }
+        if self.is_serial && self.role == Role::Fluid && step.is_some() && !self.has_turn {
+            self.receive()?;
+            self.iterate.copy_from_slice(&self.latest);
+            self.has_turn = true;
         }
         Ok(step)
     }
@@ -186,7 +235,10 @@ impl Coupler for Embedded {
     }
 
     fn advance(&mut self) -> Result<Outcome, Error> {
-        self.exchange()?;
+        self.send();
+        if !std::mem::take(&mut self.has_turn) {
+            self.receive()?;
+        }
         self.solves += 1;
         if !self.settle() {
             return Ok(Outcome::Repeat);

@@ -1,4 +1,3 @@
-mod accelerator;
 mod clock;
 mod embedded;
 #[cfg(feature = "precice")]

@@ -1,6 +1,5 @@
 use precice_config::{Channel, ClassicCoupling, Quantity};
 
-use super::memory::Slots;
 use super::{Memory, read_finite};
 use crate::algebra::{MassSolver, fill};
 use crate::{At, Condition, Coupler, Error, Frame, InterfaceMesh, Participant, Patch, Scheme, Signal, Step};
@@ -157,10 +156,6 @@ impl Classic {
         }
         Ok(())
     }
-
-    fn slots(&mut self) -> Slots<'_> {
-        Slots { fields: vec![("force", &mut self.exerted)], ..Slots::default() }
-    }
 }
 
 impl<P: Participant + ?Sized> Scheme<P> for Classic {
@@ -168,14 +163,14 @@ impl<P: Participant + ?Sized> Scheme<P> for Classic {
         let traction = participant.initial_traction();
         fill(&mut self.field, |i| -traction[i]);
         participant.integrate(Frame::Reference, &self.field, &mut self.exerted);
-        self.slots().fill(memory);
+        memory.field("force", self.exerted.len()).inspect(|force| self.exerted.copy_from_slice(force));
         participant.displacement(&mut self.start);
         self.send(participant, Some(&self.exerted.clone()), coupler)?;
         coupler.initialize()
     }
 
     fn memory(&self) -> Option<Memory> {
-        Some(self.clone().slots().into_memory())
+        Some(Memory { fields: [("force".to_owned(), self.exerted.clone())].into(), ..Memory::default() })
     }
 
     fn start(&mut self, participant: &mut P, coupler: &mut dyn Coupler) -> Result<(), Error> {

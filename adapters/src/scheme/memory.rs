@@ -10,30 +10,20 @@ pub struct Memory {
     pub fields: BTreeMap<String, Vec<f64>>,
 }
 
-/// The parts of a scheme that go into its memory. One list serves both ways.
-#[derive(Default)]
-pub(super) struct Slots<'a> {
-    pub numbers: Vec<(&'static str, &'a mut f64)>,
-    pub fields: Vec<(&'static str, &'a mut Vec<f64>)>,
-}
-
-impl Slots<'_> {
-    pub fn into_memory(self) -> Memory {
-        Memory {
-            numbers: self.numbers.into_iter().map(|(name, value)| (name.to_owned(), *value)).collect(),
-            fields: self.fields.into_iter().map(|(name, values)| (name.to_owned(), values.clone())).collect(),
-        }
+impl Memory {
+    /// The field `name`, if it has this `length`.
+    pub(super) fn field(&self, name: &str, length: usize) -> Option<&[f64]> {
+        self.fields.get(name).map(Vec::as_slice).filter(|values| values.len() == length)
     }
 
-    /// Leaves those as they are that `memory` does not have.
-    pub fn fill(self, memory: &Memory) {
-        for (name, value) in self.numbers {
-            *value = memory.numbers.get(name).copied().unwrap_or(*value);
-        }
-        for (name, values) in self.fields {
-            if let Some(kept) = memory.fields.get(name).filter(|kept| kept.len() == values.len()) {
-                values.clone_from(kept);
-            }
+    pub(super) fn store<'a>(&mut self, numbers: impl IntoIterator<Item = (&'static str, &'a mut f64)>) {
+        self.numbers.extend(numbers.into_iter().map(|(name, value)| (name.to_owned(), *value)));
+    }
+
+    /// Sets those of `numbers` that it has.
+    pub(super) fn load<'a>(&self, numbers: impl IntoIterator<Item = (&'static str, &'a mut f64)>) {
+        for (name, value) in numbers {
+            *value = self.numbers.get(name).copied().unwrap_or(*value);
         }
     }
 }

@@ -1,18 +1,14 @@
 mod classic;
 mod dashpots;
 mod memory;
-mod rim;
 mod robin;
-mod signal;
-mod tuner;
 
 pub use classic::Classic;
 pub use dashpots::{Dashpots, StockSolid};
 pub use memory::Memory;
-pub use robin::Robin;
-pub use signal::Signal;
+pub use robin::{Robin, Signal};
 
-use crate::{At, Condition, Coupler, Error, Participant, Step};
+use crate::{At, Condition, Coupler, Error, Participant, SolverError, Step};
 
 /// Turns exchanged data into a participant's interface condition, and its answer into data.
 pub trait Scheme<P: Participant + ?Sized> {
@@ -31,6 +27,19 @@ pub trait Scheme<P: Participant + ?Sized> {
 
     /// The condition for the next solve.
     fn read(&mut self, coupler: &mut dyn Coupler) -> Result<Condition<'_>, Error>;
+
+    /// Reads, and solves `step`. A scheme may do more, such as try a failed solve again. The inner result is the
+    /// solver's.
+    fn solve(
+        &mut self,
+        participant: &mut P,
+        coupler: &mut dyn Coupler,
+        step: Step,
+    ) -> Result<Result<(), SolverError>, Error> {
+        let condition = self.read(coupler)?;
+        coupler.section("solve")?;
+        Ok(participant.step(step, condition))
+    }
 
     /// Hands the result of a solve to the coupler.
     fn write(&mut self, participant: &P, coupler: &mut dyn Coupler) -> Result<(), Error>;

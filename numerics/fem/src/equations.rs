@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use robin_fsi_solvers::vector::{add_scaled, combine, in_pieces, sum};
-use robin_fsi_solvers::{Halo, LEFT_OUT, LinearSolver, MatrixFree, Singular, System, Task, TwoLevel, row};
+use robin_fsi_solvers::{Halo, LEFT_OUT, LinearSolver, MatrixFree, Progress, Singular, System, Task, TwoLevel, row};
 
 use crate::assembly::Jacobian;
 use crate::flow_preconditioner::FlowPreconditioner;
@@ -86,6 +86,7 @@ pub struct Equations<'a, P, const D: usize> {
     pub robin: f64,
     pub terms: &'a mut BoundaryTerms<D>,
     pub is_direct: bool,
+    pub progress: &'a Progress,
 }
 
 impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
@@ -97,6 +98,7 @@ impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
         self.interface.add_drag(field, self.robin, velocity);
         self.terms.add(space, velocity, field);
         self.invert(vector);
+        self.progress.update(|report| report.iterations += 1);
     }
 
     fn invert(&mut self, vector: &mut [f64]) {
@@ -184,6 +186,10 @@ impl<P: Physics<D>, const D: usize> System for Equations<'_, P, D> {
             Some(Inverse::Elliptic(_, weights)) => weights,
             None => &[],
         }
+    }
+
+    fn report(&self, residual: f64) {
+        self.progress.update(|report| report.residual = Some(residual));
     }
 
     fn background(&self) -> f64 {

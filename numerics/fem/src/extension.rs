@@ -7,14 +7,16 @@ use robin_fsi_solvers::{
 
 use crate::{Constraints, SolverOptions, Space, Surface, scalar_matrix};
 
-/// The field is given on an interface, and zero on the rest of the boundary.
+/// The field is given on an interface, and zero in the other directions that are constrained.
 pub enum Extension<const D: usize> {
     Direct(Box<Direct>),
     Iterative(Box<Iterative<D>>),
 }
 
 pub struct Direct {
-    factorisation: Factorisation,
+    /// One for each set of components that are constrained alike, and the one of each component.
+    factorisations: Vec<Factorisation>,
+    of_component: Vec<usize>,
     /// The entries of the matrix in the interface's columns: the row, the interface's own number, the value.
     interface_columns: Vec<(usize, usize, f64)>,
     change: Vec<f64>,
@@ -39,25 +41,34 @@ impl<const D: usize> Extension<D> {
     pub fn new(
         space: &Space<D>,
         interface: &Surface,
+        boundary: Constraints<D>,
         stiffness: &[f64],
         options: SolverOptions,
     ) -> Result<Self, Singular> {
         let matrix = scalar_matrix(space, |cell| [0.0, stiffness[cell]]);
-        let (boundary, size) = (Constraints::on_surface(space), space.unknowns(false));
+        let size = space.unknowns(false);
         let is_direct = options.method.is_direct(space.nodes.len(), if D == 2 { 2_000_000 } else { 20_000 });
-        if is_direct && !space.team().is_distributed() {
-            let of_node = space.elimination_blocks().iter().zip(boundary.fixed());
-            let blocks: Vec<u32> = of_node.map(|(&block, fixed)| if fixed[0] { LEFT_OUT } else { block }).collect();
+        // An oblique constraint ties the components together, which a scalar matrix's factors cannot.
+        if is_direct && !space.team().is_distributed() && boundary.oblique().is_empty() {
+            let (mut factorisations, mut of_component) = (Vec::new(), Vec::new());
+            for i in 0..D {
+                if let Some(like) = (0..i).find(|&k| boundary.fixed().iter().all(|fixed| fixed[k] == fixed[i])) {
+                    of_component.push(of_component[like]);
+                    continue;
+                }
+                let of_node = space.elimination_blocks().iter().zip(boundary.fixed());
+                let blocks: Vec<u32> = of_node.map(|(&block, fixed)| if fixed[i] { LEFT_OUT } else { block }).collect();
+                of_component.push(factorisations.len());
+                factorisations.push(Factorisation::once(&matrix, &blocks)?);
+            }
             let mut interface_columns = Vec::new();
             for (own, &node) in interface.nodes.iter().enumerate() {
                 let (others, values) = row(&matrix, node as usize);
                 interface_columns
                     .extend(others.iter().zip(values).map(|(&other, &value)| (other as usize, own, value)));
             }
-            let factorisation = Factorisation::once(&matrix, &blocks)?;
-            return Ok(Self::Direct(
-                Direct { factorisation, interface_columns, change: vec![0.0; blocks.len()] }.into(),
-            ));
+            let change = vec![0.0; space.nodes.len()];
+            return Ok(Self::Direct(Direct { factorisations, of_component, interface_columns, change }.into()));
         }
         let (halo, mut ones) = (space.halo_of_unknowns(false), vec![1.0; size]);
         halo.fill_ghosts(&mut ones, 0.0);
@@ -105,7 +116,7 @@ impl Direct {
             for &(node, own, value) in &self.interface_columns {
                 self.change[node] -= value * (target[own][i] - field[interface.nodes[own] as usize][i]);
             }
-            self.factorisation.solve(&mut self.change);
+            self.factorisations[self.of_component[i]].solve(&mut self.change);
             in_pieces(field, |start, field| {
                 field.iter_mut().zip(&self.change[start..]).for_each(|(value, change)| value[i] += change);
             });
@@ -123,6 +134,7 @@ impl<const D: usize> Iterative<D> {
             parallel::fill(2048, product, |node| row_times(matrix, node, x.as_chunks().0));
             boundary.remove_all(product);
             two_level.solve(product);
+            boundary.remove_oblique(product);
         };
         for _ in 0..4 {
             apply(field.as_flattened(), correction);

@@ -6,7 +6,9 @@ use rayon::prelude::*;
 use robin_fsi_mesh::Facet;
 
 use crate::Space;
-use crate::element::{Barycentric, MAX_NODES, Sample, node_count, quadrature, reference_volume, shape, shape_slopes};
+use crate::element::{
+    Barycentric, MAX_NODES, Sample, node_count, node_position, quadrature, reference_volume, shape, shape_slopes,
+};
 use crate::tensor::{Tensor, apply, dot, inverse_transpose};
 
 pub struct Point<'a, const D: usize> {
@@ -106,6 +108,15 @@ impl<const D: usize> Space<D> {
     pub fn integrate(&self, positions: &[[f64; D]], integrand: impl Fn(&Point<D>) -> f64) -> f64 {
         let points = self.owned_cells().flat_map(|cell| self.cell_points(positions, cell));
         self.team().sum(points.map(|point| point.weight * integrand(&point)).sum())
+    }
+
+    /// The position of a point at which a curved cell is inside out, if one of its nodes or quadrature points is.
+    pub fn tangled_place(&self) -> Option<[f64; D]> {
+        (0..self.cell_count()).into_par_iter().find_map_first(|cell| {
+            let at_nodes = (0..node_count(D)).map(|node| self.point(&self.nodes, cell, node_position(D, node)));
+            let mut points = at_nodes.chain(self.cell_points(&self.nodes, cell));
+            points.find(|point| point.weight <= 0.0).map(|point| point.position)
+        })
     }
 
     /// The reference position of the point where `measure` is least on any rank, and this rank's least.

@@ -3,36 +3,13 @@
 use std::sync::Arc;
 
 use robin_fsi_solvers::vector::{in_pieces, sum};
-use robin_fsi_solvers::{Counts, Halo, LEFT_OUT, LinearSolver, Newton, NewtonKrylov, Stop};
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use robin_fsi_solvers::{Counts, Halo, LEFT_OUT, Limits, LinearSolver, Progress, Stop};
 
 use crate::equations::{Discrete, Equations, Inverse};
 use crate::loose_pressures::LoosePressures;
-use crate::{BoundaryTerms, CellLoop, Constraints, Fields, Physics, Space, Surface};
-
-/// How linear systems are solved.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub enum Method {
-    #[default]
-    Auto,
-    Direct,
-    Iterative,
-}
-
-impl Method {
-    pub(crate) fn is_direct(self, size: usize, largest_direct: usize) -> bool {
-        self == Self::Direct || self == Self::Auto && size <= largest_direct
-    }
-
-    /// Whether a problem of this many `unknowns` is factorised.
-    pub fn factorises(self, dimension: usize, unknowns: usize, is_flow_in_time: bool) -> bool {
-        // Factors grow much faster in 3D. A flow in time is the one whose preconditioner is both cheap and sure.
-        let largest_in_3d = if is_flow_in_time { 10_000 } else { 100_000 };
-        self.is_direct(unknowns, if dimension == 2 { 2_000_000 } else { largest_in_3d })
-    }
-}
+use crate::method::starts_direct;
+use crate::solver::Solver;
+use crate::{BoundaryTerms, CellLoop, Constraints, Fields, Method, Physics, Space, Surface};
 
 #[derive(Debug, Clone, Copy)]
 pub struct SolverOptions {
@@ -58,11 +35,11 @@ pub struct Problem<const D: usize> {
     pub options: SolverOptions,
     /// Chosen at the first solve.
     solver: Option<Solver>,
-}
-
-enum Solver {
-    Direct(Newton),
-    Iterative(NewtonKrylov),
+    /// Whether the next solves start from the solution of nearly the same equations.
+    pub is_repeat: bool,
+    pub progress: Progress,
+    /// Each prescribed unknown, with its value at the start of the last safeguarded solve.
+    pub(crate) prescribed: Vec<(usize, f64)>,
 }
 
 impl<const D: usize> Problem<D> {
@@ -80,6 +57,12 @@ impl<const D: usize> Problem<D> {
         let gauge = (has_pressure && is_closed(&space, &constraints)).then(|| volume_shares(&space));
         let loose = pressure_on.map(|whole| LoosePressures::of_share(whole, &space, &constraints)).unwrap_or_default();
         Self {
+            is_repeat: false,
+            progress: Progress::default(),
+            prescribed: (0..size)
+                .filter(|&unknown| constraints.is_fixed(unknown))
+                .map(|unknown| (unknown, 0.0))
+                .collect(),
             load: vec![0.0; size],
             interface,
             robin: 0.0,
@@ -92,23 +75,19 @@ impl<const D: usize> Problem<D> {
 
     /// Does ahead of the first solve what needs no values, if the Jacobian is sure to be factorised here.
     pub fn look_ahead(&mut self) {
-        let space = &self.discrete.space;
-        if self.options.method.factorises(D, self.load.len(), true) && !space.team().is_distributed() {
-            let (jacobian, solver) = self.discrete.analyse(self.load.len() > space.unknowns(false));
+        let (space, has_pressure) = (&self.discrete.space, self.load.len() > self.discrete.space.unknowns(false));
+        if !space.team().is_distributed() && starts_direct(self.options.method, space, has_pressure, true) {
+            let (jacobian, solver) = self.discrete.analyse(has_pressure);
             self.discrete.inverse = Some(Inverse::Direct(jacobian, solver));
         }
     }
 
     pub fn counts(&self) -> Counts {
-        match &self.solver {
-            Some(Solver::Direct(newton)) => newton.counts(),
-            Some(Solver::Iterative(newton)) => newton.counts(),
-            None => Counts::default(),
-        }
+        self.solver.as_ref().map(Solver::counts).unwrap_or_default()
     }
 
     pub fn is_iterative(&self) -> bool {
-        matches!(self.solver, Some(Solver::Iterative(_)))
+        self.solver.as_ref().is_some_and(|solver| !solver.is_direct())
     }
 
     /// Whether no boundary sets the level of the pressure.
@@ -118,12 +97,13 @@ impl<const D: usize> Problem<D> {
 
     /// Call this when the physics' coefficients change.
     pub fn discard_jacobian(&mut self) {
-        match &mut self.solver {
-            Some(Solver::Direct(newton)) => newton.discard_jacobian(),
-            Some(Solver::Iterative(newton)) => newton.discard_preconditioner(),
-            None => {}
-        }
+        self.renew_jacobian();
         self.discrete.inverse.take_if(|inverse| matches!(inverse, Inverse::Flow(_)));
+    }
+
+    /// Makes the next solve start with the Jacobian of its guess.
+    pub(crate) fn renew_jacobian(&mut self) {
+        self.solver.iter_mut().for_each(Solver::discard_inverse);
     }
 
     /// Clears the load, and puts in the Robin condition `coefficient u + traction = wave` on the interface.
@@ -180,30 +160,41 @@ impl<const D: usize> Problem<D> {
         background: f64,
         x: &mut [f64],
     ) -> Result<(), Failure> {
-        let Self { load, interface, robin, terms, discrete, options, solver } = self;
-        let team = discrete.space.team();
-        let solver = solver.get_or_insert_with(|| {
-            let in_time = physics.flow_coefficients().is_some_and(|flow| flow.inertia > 0.0);
-            if options.method.factorises(D, discrete.space.share.whole_unknowns(D, P::HAS_PRESSURE), in_time) {
-                Solver::Direct(Newton::new(x.len(), options.tolerance, options.max_iterations, team))
-            } else {
-                Solver::Iterative(NewtonKrylov::new(
-                    x.len(),
-                    options.tolerance,
-                    options.max_iterations,
-                    discrete.halo.clone(),
-                ))
-            }
-        });
+        self.solve_within(physics, fields, background, x, self.options.max_iterations)
+    }
+
+    /// The residual at `x`, whose prescribed rows mean nothing.
+    pub(crate) fn residual(&mut self, physics: &impl Physics<D>, fields: Fields<D>, x: &[f64]) -> Vec<f64> {
+        let Discrete { space, cells, .. } = &mut self.discrete;
+        let mut residual: Vec<f64> = self.load.iter().map(|load| -load).collect();
+        let ((field, pressure), velocity) = (space.split_mut(&mut residual), space.split(x).0);
+        cells.evaluate(physics, &fields, space.split(x));
+        cells.add_to((field, pressure));
+        self.interface.add_drag(field, self.robin, velocity);
+        self.terms.add(space, velocity, field);
+        residual
+    }
+
+    /// [`Problem::solve`] in at most this many `steps` of Newton's method.
+    pub(crate) fn solve_within<P: Physics<D>>(
+        &mut self,
+        physics: &P,
+        fields: Fields<D>,
+        background: f64,
+        x: &mut [f64],
+        steps: usize,
+    ) -> Result<(), Failure> {
+        let Self { load, interface, terms, discrete, options, solver, progress, .. } = self;
+        let (team, robin) = (discrete.space.team(), self.robin);
+        let solver = solver.get_or_insert_with(|| Solver::new(options.method, discrete, physics));
         discrete.constraints.remove_oblique(discrete.space.split_mut(x).0);
         discrete.halo.update(x);
-        let is_direct = matches!(solver, Solver::Direct(_));
+        let is_direct = solver.is_direct();
         let mut equations =
-            Equations { discrete, physics, fields, background, load, interface, robin: *robin, terms, is_direct };
-        let outcome = match solver {
-            Solver::Direct(newton) => newton.solve(&mut equations, x),
-            Solver::Iterative(newton) => newton.solve(&mut equations, x),
-        };
+            Equations { discrete, physics, fields, background, load, interface, robin, terms, is_direct, progress };
+        let limits =
+            Limits { tolerance: options.tolerance, steps, linear_iterations: usize::MAX, is_repeat: self.is_repeat };
+        let outcome = solver.solve(&mut equations, x, limits);
         match outcome {
             Err(Stop::NotFinite) => Err(Failure::Newton(Stop::NotFinite)),
             _ if !team.all(discrete.upright) => Err(Failure::Inverted),
@@ -223,7 +214,7 @@ impl<const D: usize> Problem<D> {
 }
 
 /// Whether a constant pressure pushes on no free unknown.
-fn is_closed<const D: usize>(space: &Space<D>, constraints: &Constraints<D>) -> bool {
+pub fn is_closed<const D: usize>(space: &Space<D>, constraints: &Constraints<D>) -> bool {
     let mut push = vec![[0.0; D]; space.nodes.len()];
     let mut least_area = f64::INFINITY;
     for &facet in &space.mesh.surface {

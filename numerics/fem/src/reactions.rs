@@ -44,8 +44,13 @@ impl<const D: usize> Reactions<D> {
     }
 
     pub fn measure(&mut self, space: &Space<D>, physics: &impl Physics<D>, fields: &Fields<D>, unknowns: &[f64]) {
-        let (field, pressure) = space.split(unknowns);
         self.forces.fill([0.0; D]);
+        self.add(space, physics, fields, unknowns);
+    }
+
+    /// Adds the forces of a further term of the equations.
+    pub fn add(&mut self, space: &Space<D>, physics: &impl Physics<D>, fields: &Fields<D>, unknowns: &[f64]) {
+        let (field, pressure) = space.split(unknowns);
         let mut add = |node: u32, factor: f64, force: [f64; D]| {
             self.nodes
                 .binary_search(&node)

@@ -50,6 +50,13 @@ impl RawMesh {
         self.groups.iter().filter(|group| !group.elements.is_empty()).map(|group| group.dimension).max().unwrap_or(0)
     }
 
+    /// The name, or else the number, of each region.
+    pub fn region_names(&self) -> Vec<String> {
+        let regions =
+            self.groups.iter().filter(|group| group.dimension == self.dimension() && !group.elements.is_empty());
+        regions.filter_map(|group| group.label.text()).collect()
+    }
+
     pub(crate) fn add_named(&mut self, dimension: usize, name: &str, vertices: &[u32]) {
         let is_it = |group: &Group| group.dimension == dimension && group.label.answers_to(name);
         let index = self.groups.iter().position(is_it).unwrap_or_else(|| {

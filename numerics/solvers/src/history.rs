@@ -32,6 +32,13 @@ impl History {
         history
     }
 
+    /// Takes only the latest value of `source`, and its change.
+    pub fn keep_latest(&mut self, source: &Self) {
+        let both = self.differences.iter_mut().zip(&source.differences).take(2);
+        parallel::for_each(both, |(own, other)| own.clone_from(other));
+        (self.known, self.step, self.useful) = (source.known.min(2), source.step, 1);
+    }
+
     pub fn latest(&self) -> &[f64] {
         &self.differences[0]
     }

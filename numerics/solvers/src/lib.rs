@@ -9,21 +9,23 @@ mod linear;
 mod newton;
 mod newton_krylov;
 pub mod parallel;
+mod progress;
 pub mod ranks;
 pub mod simd;
 mod system;
 mod two_level;
 pub mod vector;
 
-pub use direct::{Factorisation, LEFT_OUT, Singular};
+pub use direct::{FactorSize, Factorisation, LEFT_OUT, Singular};
 pub use gmres::Gmres;
 pub use graph::{nested_dissection, partition};
 pub use history::History;
 pub use linear::LinearSolver;
 pub use newton::Newton;
 pub use newton_krylov::NewtonKrylov;
+pub use progress::{Progress, Report};
 pub use ranks::{Halo, Task, Team};
-pub use system::{Counts, MatrixFree, Stop, System};
+pub use system::{Counts, Limits, MatrixFree, Stop, System};
 pub use two_level::{Nodes, TwoLevel};
 
 /// A sparse matrix in compressed rows.

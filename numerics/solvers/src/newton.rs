@@ -2,7 +2,7 @@
 
 use crate::Team;
 use crate::anderson::Anderson;
-use crate::system::{Counts, HALVINGS, ILL_CONDITIONED_NOISE, Ledger, NOISE, Stop, System};
+use crate::system::{Counts, HALVINGS, ILL_CONDITIONED_NOISE, Ledger, Limits, NOISE, Stop, System};
 use crate::vector::copy;
 
 /// Above this ratio of successive corrections the Jacobian is renewed at once.
@@ -11,11 +11,11 @@ const SLOW: f64 = 0.6;
 const FASTEST: f64 = 1e-3;
 /// Full steps often arrive though they overshoot at first. After this many that do, the solve starts again, damped.
 const OVERSHOOTS: usize = 3;
+/// A solve that needs more Jacobians than this is wandering, and has stalled.
+const MOST_RENEWALS: usize = 30;
 const ANDERSON_DEPTH: usize = 8;
 
 pub struct Newton {
-    tolerance: f64,
-    max_iterations: usize,
     anderson: Anderson,
     correction: Vec<f64>,
     /// The first iterate, and the one before the current.
@@ -28,11 +28,8 @@ pub struct Newton {
 }
 
 impl Newton {
-    /// Stops when the estimated error is below `tolerance` times the solution, both in the weighted norm.
-    pub fn new(size: usize, tolerance: f64, max_iterations: usize, team: Team) -> Self {
+    pub fn new(size: usize, team: Team) -> Self {
         Self {
-            tolerance,
-            max_iterations,
             anderson: Anderson::new(size, ANDERSON_DEPTH, team),
             correction: vec![0.0; size],
             guess: vec![0.0; size],
@@ -53,7 +50,7 @@ impl Newton {
     }
 
     /// Improves the guess `x` to the solution.
-    pub fn solve(&mut self, system: &mut impl System, x: &mut [f64]) -> Result<(), Stop> {
+    pub fn solve(&mut self, system: &mut impl System, x: &mut [f64], limits: Limits) -> Result<(), Stop> {
         // A ratio from earlier solves is trusted less each time, until a second iteration measures it again.
         self.contraction = self.contraction.powf(0.8);
         self.anderson.forget();
@@ -62,7 +59,11 @@ impl Newton {
         let mut age = None;
         let (mut last_size, mut last_ratio, mut halvings) = (f64::INFINITY, 0.0, 0);
         let (mut overshoots, mut change) = (0, f64::NAN);
-        for _ in 0..self.max_iterations {
+        let before = self.ledger.counts;
+        for _ in 0..limits.steps {
+            if self.ledger.counts.factorisations - before.factorisations > MOST_RENEWALS {
+                break;
+            }
             if !self.ledger.is_current {
                 self.ledger.renew(system, x, self.team)?;
                 self.anderson.forget();
@@ -76,6 +77,7 @@ impl Newton {
             let background = scale + system.background();
             let ratio = size / last_size;
             change = size / scale;
+            system.report(change);
             let after_newton_step = age == Some(1);
 
             if last_size.is_finite() {
@@ -83,7 +85,7 @@ impl Newton {
             }
             let error = size * (self.contraction / (1.0 - self.contraction.min(0.5))).min(1.0);
             let noise = if after_newton_step && ratio > SLOW { ILL_CONDITIONED_NOISE } else { NOISE };
-            if scale.is_finite() && (error <= self.tolerance * scale || size <= noise * background) {
+            if scale.is_finite() && (error <= limits.tolerance * scale || size <= noise * background) {
                 self.anderson.finish(x, &self.correction, system.weights());
                 self.ledger.finish_solve(system);
                 return Ok(());
@@ -91,7 +93,7 @@ impl Newton {
 
             let diverging = !size.is_finite() || ratio > 1.0;
             // Whether the iterations still needed at this rate cost more than a new Jacobian.
-            let too_far = size * ratio.powi(system.renewal_cost() as i32) > self.tolerance * scale;
+            let too_far = size * ratio.powi(system.renewal_cost() as i32) > limits.tolerance * scale;
             let overshot = diverging && after_newton_step;
             overshoots += usize::from(overshot && halvings == 0);
             if !size.is_finite() && !last_size.is_finite() {
@@ -114,7 +116,12 @@ impl Newton {
             }
         }
         self.ledger.is_current = false;
-        Err(Stop::stalled(self.max_iterations, change, &self.correction, system.weights()))
+        Err(Stop::stalled(
+            self.ledger.counts.iterations - before.iterations,
+            change,
+            &self.correction,
+            system.weights(),
+        ))
     }
 }
 
@@ -154,7 +161,8 @@ mod tests {
 
     fn solve(f: fn(f64) -> f64, guess: f64) -> Result<f64, Stop> {
         let mut x = [guess];
-        Newton::new(1, 1e-10, 100, Team::default()).solve(&mut Scalar { f, slope: 0.0 }, &mut x).map(|()| x[0])
+        let limits = Limits { tolerance: 1e-10, steps: 100, linear_iterations: usize::MAX, is_repeat: false };
+        Newton::new(1, Team::default()).solve(&mut Scalar { f, slope: 0.0 }, &mut x, limits).map(|()| x[0])
     }
 
     #[test]
@@ -169,7 +177,7 @@ mod tests {
 
     #[test]
     fn failure_is_reported() {
-        assert!(matches!(solve(|x| x * x + 1.0, 0.7), Err(Stop::Stalled { iterations: 100, .. })));
+        assert!(matches!(solve(|x| x * x + 1.0, 0.7), Err(Stop::Stalled { iterations: 1..=100, .. })));
         assert_eq!(solve(|_| f64::NAN, 1.0), Err(Stop::NotFinite));
     }
 }

@@ -1,6 +1,6 @@
 //! Inexact Newton: each step solves with the true Jacobian by preconditioned GMRES, as far as is useful.
 
-use crate::system::{Counts, HALVINGS, ILL_CONDITIONED_NOISE, Ledger, MatrixFree, NOISE, Stop};
+use crate::system::{Counts, HALVINGS, ILL_CONDITIONED_NOISE, Ledger, Limits, MatrixFree, NOISE, Stop};
 use crate::vector::{add_scaled, copy};
 use crate::{Gmres, Halo, Team};
 
@@ -9,6 +9,8 @@ use crate::{Gmres, Halo, Team};
 const FORCING: [f64; 2] = [1e-4, 1e-2];
 /// A step of relative size `s` is taken to leave at most this times `s²` through nonlinearity.
 const CURVATURE: f64 = 100.0;
+/// A repeated solve leaves at most this share of its first error.
+const REPEAT: f64 = 0.05;
 /// A cycle longer than this asks for a better preconditioner.
 const LONG_CYCLE: usize = 40;
 /// The solve has stalled after this many cycles in a row that do not halve their residual.
@@ -18,8 +20,6 @@ const FRUITLESS_CYCLES: usize = 4;
 const OVERSHOOTS: usize = 12;
 
 pub struct NewtonKrylov {
-    tolerance: f64,
-    max_iterations: usize,
     gmres: Gmres,
     correction: Vec<f64>,
     guess: Vec<f64>,
@@ -31,12 +31,9 @@ pub struct NewtonKrylov {
 }
 
 impl NewtonKrylov {
-    /// Stops when the estimated error is below `tolerance` times the solution, both in the weighted norm.
-    pub fn new(size: usize, tolerance: f64, max_iterations: usize, halo: Halo) -> Self {
+    pub fn new(size: usize, halo: Halo) -> Self {
         let [correction, guess, weights] = [(); 3].map(|()| vec![0.0; size]);
         Self {
-            tolerance,
-            max_iterations,
             team: halo.team(),
             gmres: Gmres::new(size, halo),
             correction,
@@ -56,11 +53,12 @@ impl NewtonKrylov {
     }
 
     /// Improves the guess `x` to the solution.
-    pub fn solve(&mut self, system: &mut impl MatrixFree, x: &mut [f64]) -> Result<(), Stop> {
+    pub fn solve(&mut self, system: &mut impl MatrixFree, x: &mut [f64], limits: Limits) -> Result<(), Stop> {
         copy(&mut self.guess, x);
         let (start, mut change) = (self.ledger.counts.iterations, f64::NAN);
         let (mut last_step, mut overshoots, mut fruitless) = (f64::INFINITY, 0, 0);
-        for _ in 0..self.max_iterations {
+        let mut first_error = None;
+        for _ in 0..limits.steps {
             if !self.ledger.is_current {
                 self.ledger.renew(system, x, self.team)?;
                 self.weights.copy_from_slice(system.weights());
@@ -71,7 +69,10 @@ impl NewtonKrylov {
                 return Err(Stop::NotFinite);
             }
             let background = scale + system.background();
-            let allowed = (self.tolerance * scale).max(NOISE * background);
+            system.report(size / scale);
+            let first = *first_error.get_or_insert(size * self.gain);
+            let most = if limits.is_repeat { REPEAT * first } else { f64::INFINITY };
+            let allowed = (limits.tolerance * scale).min(most).max(NOISE * background);
             if size * self.gain <= allowed {
                 self.ledger.finish_solve(system);
                 return Ok(());
@@ -84,7 +85,8 @@ impl NewtonKrylov {
             let step = self.team.weighted_norm(&self.correction, &self.weights);
             (self.gain, change) = ((step / size).max(1.0), step / scale.max(step));
             add_scaled(x, -1.0, &self.correction);
-            let solved = cycle.remaining * self.gain <= 2.0 * allowed && CURVATURE * change * change <= self.tolerance;
+            let solved =
+                cycle.remaining * self.gain <= 2.0 * allowed && CURVATURE * change * change <= limits.tolerance;
             if solved || step > last_step / 2.0 && cycle.remaining <= goal && step <= ILL_CONDITIONED_NOISE * background
             {
                 self.ledger.finish_solve(system);
@@ -92,7 +94,7 @@ impl NewtonKrylov {
             }
 
             fruitless = if cycle.remaining > goal.max(size / 2.0) { fruitless + 1 } else { 0 };
-            if fruitless == FRUITLESS_CYCLES {
+            if fruitless == FRUITLESS_CYCLES || self.ledger.counts.iterations - start > limits.linear_iterations {
                 break;
             }
             if overshoots >= OVERSHOOTS {

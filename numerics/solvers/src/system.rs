@@ -24,6 +24,23 @@ pub trait System {
 
     /// The weighted size of any other state that enters the residual, whose rounding limits the accuracy.
     fn background(&self) -> f64;
+
+    /// Takes note of the latest correction's size, relative to the solution.
+    fn report(&self, _residual: f64) {}
+}
+
+/// When one solve ends.
+#[derive(Debug, Clone, Copy)]
+pub struct Limits {
+    /// The solve has converged when its estimated error is below this share of the solution, in the weighted norm.
+    pub tolerance: f64,
+    /// It has stalled after this many steps of Newton's method, or once its linear solves have taken this many
+    /// iterations in all.
+    pub steps: usize,
+    pub linear_iterations: usize,
+    /// Whether the guess solves nearly the same equations. A coupling's iteration stalls unless the solve then answers
+    /// the change, however small that is beside the solution.
+    pub is_repeat: bool,
 }
 
 /// A system that can also apply its Jacobian.
@@ -62,6 +79,18 @@ pub struct Counts {
     pub solves: usize,
     pub iterations: usize,
     pub factorisations: usize,
+}
+
+impl std::ops::Add for Counts {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            solves: self.solves + other.solves,
+            iterations: self.iterations + other.iterations,
+            factorisations: self.factorisations + other.factorisations,
+        }
+    }
 }
 
 /// Counts the work, and decides from it when the kept inverse has become dearer than a new one.

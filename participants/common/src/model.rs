@@ -6,7 +6,7 @@ use std::time::Duration;
 use robin_fsi_adapters::Participant;
 use robin_fsi_fem::{Share, Space};
 use robin_fsi_input::Result;
-use robin_fsi_solvers::History;
+use robin_fsi_solvers::{History, Progress};
 
 use crate::Motion;
 
@@ -23,6 +23,24 @@ pub struct State {
     pub outlets: Motion,
     /// Zero at the start.
     pub last_step: f64,
+    /// Whether a fluid's mesh has gone over to the motion that resists inversion.
+    pub mesh_resists: bool,
+}
+
+impl State {
+    /// Copies what a checkpoint holds of `source`, which is less than what a repeated window needs.
+    pub fn keep_for_checkpoint(&mut self, source: &Self) {
+        self.unknowns.keep_latest(&source.unknowns);
+        self.copy_motion(source);
+    }
+
+    fn copy_motion(&mut self, source: &Self) {
+        self.displacement.clone_from(&source.displacement);
+        self.trace.clone_from(&source.trace);
+        self.outlets.clone_from(&source.outlets);
+        self.last_step = source.last_step;
+        self.mesh_resists = source.mesh_resists;
+    }
 }
 
 impl Clone for State {
@@ -38,10 +56,7 @@ impl Clone for State {
 
     fn clone_from(&mut self, source: &Self) {
         self.unknowns.clone_from(&source.unknowns);
-        self.displacement.clone_from(&source.displacement);
-        self.trace.clone_from(&source.trace);
-        self.outlets.clone_from(&source.outlets);
-        self.last_step = source.last_step;
+        self.copy_motion(source);
     }
 }
 
@@ -91,6 +106,15 @@ pub struct Work {
     pub is_iterative: bool,
 }
 
+/// What can be told of a participant's physics before a run.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Scales {
+    /// The largest speed that a fluid's settings prescribe.
+    pub speed: Option<f64>,
+    /// The longest period of a solid's free vibration, without the fluid. It is infinite if nothing holds the solid.
+    pub period: Option<f64>,
+}
+
 /// All ranks must call the methods that give totals, and `derive`.
 pub trait Model: Participant<State = State> + Send {
     /// The current fields. The list is the same at every call.
@@ -108,6 +132,14 @@ pub trait Model: Participant<State = State> + Send {
     }
 
     fn work(&self) -> Work;
+
+    /// Shows other threads how far a solve has come.
+    fn progress(&self) -> Progress;
+
+    /// The scales of a run that ends at the time `end`. The participant must not be run afterwards.
+    fn scales(&mut self, _end: f64) -> Scales {
+        Scales::default()
+    }
 
     fn ledger(&mut self) -> Ledger;
 

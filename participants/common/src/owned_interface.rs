@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use robin_fsi_adapters::{Condition, Frame, InterfaceMesh, Participant, SolverError, Step};
 use robin_fsi_input::Result;
-use robin_fsi_solvers::Halo;
+use robin_fsi_solvers::{Halo, Progress};
 
 use crate::{Field, Ledger, Model, State, Work};
 
@@ -96,6 +96,10 @@ impl Participant for OwnedInterface {
         Ok(())
     }
 
+    fn may_retry(&self) -> bool {
+        self.model.may_retry()
+    }
+
     fn velocity(&self, values: &mut [f64]) {
         self.get(values, |all| self.model.velocity(all));
     }
@@ -149,6 +153,10 @@ impl Model for OwnedInterface {
 
     fn work(&self) -> Work {
         self.model.work()
+    }
+
+    fn progress(&self) -> Progress {
+        self.model.progress()
     }
 
     fn ledger(&mut self) -> Ledger {

@@ -66,7 +66,7 @@ pub struct Shared {
 pub struct Coupling {
     /// The boundaries that the other side touches.
     pub interface: Names,
-    /// The Robin parameter L, in the fluid's file only. By default `auto`.
+    /// The Robin parameter L, in the fluid's file only. By default `auto`. When the sides take turns, it is only the first value.
     pub robin: Option<RobinParameter>,
     /// ω, at most 1, and alike in both files. By default 0.5, or 2/3 with dashpots. A tolerance overrides it.
     pub relaxation: Option<Positive>,
@@ -143,14 +143,14 @@ pub struct Time {
     pub window: Option<Positive>,
     /// The end time of a participant that runs alone. By default the XML's.
     pub end: Option<Positive>,
-    /// Whether a participant that runs alone solves once, for the steady state. Expressions see the end time, or 0.
+    /// Whether to solve for the steady state; in a coupled case, set it in both files. Expressions see the end time, or 0.
     pub steady: bool,
 }
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct Solver {
-    /// How linear systems are solved. `auto` goes by their size.
+    /// How linear systems are solved. `auto` starts by their size, and changes to the faster method that fits in memory.
     pub method: Method,
     /// A step's estimated error, relative to its solution. The default falls to a thousandth of `coupling.tolerance`.
     pub tolerance: Positive,

@@ -86,10 +86,17 @@ pub struct Survey {
 /// A participant's rough size, as its interface feels it.
 #[derive(Debug, Clone, Copy)]
 pub struct Bulk {
-    density: f64,
+    pub density: f64,
+    /// Zero for a solid.
+    pub viscosity: f64,
+    pub volume: f64,
+    /// The diameter of a tube, or the width of a channel, with the same volume per area of its surface.
+    pub width: f64,
     /// The volume over the interface's area, and the interface's diameter.
-    depth: f64,
-    extent: f64,
+    pub depth: f64,
+    pub extent: f64,
+    /// Whether this is a fluid that can enter or leave only at prescribed velocities.
+    pub is_enclosed: bool,
 }
 
 impl Bulk {
@@ -125,7 +132,7 @@ impl<'a, const D: usize> Region<'a, D> {
         }
         let space = Arc::new(Space::new(settings.mesh.select_with_parts(raw, role.name(), &root.at("mesh"), parts)?));
         if space.mesh.is_curved()
-            && let (place, ..=0.0) = space.place_of_least(&space.nodes, |point| point.weight)
+            && let Some(place) = space.tangled_place()
         {
             let message = format!("the curved cell at {} is tangled", show(&place));
             let help = "mesh finer there, or let Gmsh untangle it with Mesh.HighOrderOptimize = 2";
@@ -255,8 +262,16 @@ impl<'a, const D: usize> Region<'a, D> {
                 space.point(&space.nodes, cell, [[1.0 / 3.0, 1.0 / 3.0, 1.0 / 3.0, 0.0], [0.25; 4]][D - 2]).weight
             })
             .sum();
-        let bulk =
-            Bulk { density, depth: volume / whole_interface.areas().iter().sum::<f64>(), extent: distance(low, high) };
+        let surface = space.mesh.surface.iter().flat_map(|&facet| space.facet_points(&space.nodes, facet));
+        let bulk = Bulk {
+            density,
+            viscosity: 0.0,
+            volume,
+            width: 2.0 * (D - 1) as f64 * volume / surface.map(|point| point.weight).sum::<f64>(),
+            depth: volume / whole_interface.areas().iter().sum::<f64>(),
+            extent: distance(low, high),
+            is_enclosed: false,
+        };
         Ok(Setup {
             role,
             bulk,

@@ -7,7 +7,7 @@ use robin_fsi_adapters::{Condition, Frame, InterfaceMesh, Step};
 use robin_fsi_fem::{Failure, Problem, Reactions, SolverOptions, Space, Surface};
 use robin_fsi_input::{Error, Result};
 use robin_fsi_mesh::point::show;
-use robin_fsi_solvers::{History, Stop};
+use robin_fsi_solvers::{History, Report, Stop};
 
 use crate::{Boundaries, Integrator, Mode, Motion, Region, State, Stride, Work};
 
@@ -28,6 +28,10 @@ pub struct Stepper<const D: usize> {
     /// The step that `unknowns` last solved.
     solved: Option<Step>,
     solves: usize,
+    /// The last step that was begun, and how often.
+    attempts: Option<(Step, usize)>,
+    /// Whether the last step has failed in a way that another interface condition might avoid.
+    pub may_retry: bool,
     started: Instant,
     busy: Duration,
 }
@@ -66,6 +70,7 @@ impl<const D: usize> Stepper<D> {
                 trace: Motion::new(vec![0.0; interface.coordinates().len()]),
                 outlets: Motion::new(Vec::new()),
                 last_step: 0.0,
+                mesh_resists: false,
             },
             space,
             boundaries,
@@ -75,6 +80,8 @@ impl<const D: usize> Stepper<D> {
             integrator: region.settings.time.integrator,
             solved: None,
             solves: 0,
+            attempts: None,
+            may_retry: false,
             started: Instant::now(),
             busy: Duration::ZERO,
         })
@@ -85,6 +92,11 @@ impl<const D: usize> Stepper<D> {
     pub fn begin(&mut self, step: Step, condition: Condition) -> Result<bool> {
         self.started = Instant::now();
         let is_new = self.solved.take() != Some(step);
+        let solve = self.attempts.filter(|attempts| attempts.0 == step).map_or(1, |attempts| attempts.1 + 1);
+        self.attempts = Some((step, solve));
+        self.problem.progress.set(Some(Report { solve, ..Report::default() }));
+        self.problem.is_repeat = !is_new;
+        self.may_retry = false;
         // A correction starts from the solve before it.
         if is_new {
             self.state.unknowns.predict(step.size, &mut self.unknowns);
@@ -132,6 +144,7 @@ impl<const D: usize> Stepper<D> {
         self.state.unknowns.push(&self.unknowns, step.size, self.space.unknowns(false), self.space.team());
         (self.state.last_step, self.solved) = (step.size, Some(step));
         self.solves += 1;
+        self.problem.progress.set(None);
         self.busy += self.started.elapsed();
     }
 
@@ -163,6 +176,13 @@ impl<const D: usize> Stepper<D> {
         self.state.displacement.latest.as_chunks().0
     }
 
+    /// Takes note of a step whose equations could not be solved.
+    pub fn reject(&mut self) {
+        self.may_retry = true;
+        self.problem.progress.set(None);
+        self.busy += self.started.elapsed();
+    }
+
     /// Words a failure. `inverted` makes the error for an inverted cell, and `singular` is the likely remedy for a
     /// singular matrix.
     pub fn explain(&self, failure: Failure, inverted: impl FnOnce() -> Error, singular: &str) -> Error {
@@ -183,7 +203,7 @@ impl<const D: usize> Stepper<D> {
                 "Newton's method stalled after {iterations} iterations, at a relative change of {change:.1e}, largest at {}",
                 place((unknown, largest))
             ))
-            .help("try a smaller time.window, a load that grows gently, a finer mesh there, or more solver.max_iterations"),
+            .help("applying the load in stages failed too. Check the units of the loads; then try a smaller time.window, a finer mesh there, or more solver.max_iterations"),
         }
     }
 }

@@ -2,6 +2,7 @@
 //! Internal to robin-fsi: the API may change in any release.
 
 mod flux;
+mod hydrostatics;
 mod inflow;
 mod mesh_motion;
 mod participant;

@@ -2,10 +2,10 @@ use std::collections::BTreeMap;
 
 use robin_fsi_adapters::{Condition, Frame, InterfaceMesh, Participant, Role, SolverError, Step};
 use robin_fsi_common::{
-    Exact, Field, Ledger, Mode, Model, Region, Scalar, Setup, State, Stepper, Team, Vector, Work, agree,
+    Bulk, Exact, Field, Ledger, Mode, Model, Progress, Region, Scalar, Scales, Setup, State, Stepper, Team, Work, agree,
 };
-use robin_fsi_fem::tensor::dot;
-use robin_fsi_fem::{Fields, Reactions};
+use robin_fsi_fem::tensor::{determinant, dot, plus_identity};
+use robin_fsi_fem::{Failure, Fields, Point, Reactions, is_closed};
 use robin_fsi_input::{Document, Error, Result};
 use robin_fsi_mesh::RawMesh;
 use robin_fsi_mesh::point::show;
@@ -13,10 +13,14 @@ use robin_fsi_solvers::parallel;
 use robin_fsi_solvers::vector::PIECE;
 
 use crate::flux::{Energy, Flow, MassSource, Upwinded};
-use crate::mesh_motion::{MeshMotion, MotionSettings};
+use crate::hydrostatics::BodyForce;
+use crate::mesh_motion::{MeshMotion, Outcome};
 use crate::ports::Ports;
 use crate::settings::{Equations, FluidSettings, Stabilisation};
 use crate::wall_shear::wall_shear_stress;
+
+/// How many times of a run `check` looks at for the largest prescribed speed. A prime meets no period again and again.
+const SAMPLED_TIMES: usize = 53;
 
 struct Fluid<const D: usize> {
     stepper: Stepper<D>,
@@ -25,11 +29,11 @@ struct Fluid<const D: usize> {
     equations: Equations,
     is_upwinded: bool,
     ports: Ports<D>,
-    body_force: Option<Vector<D>>,
+    body_force: Option<BodyForce<D>>,
     mass_source: Option<Scalar>,
-    /// Made when the mesh first moves.
-    mesh_motion: Option<MeshMotion<D>>,
-    motion_settings: MotionSettings,
+    mesh_motion: MeshMotion<D>,
+    /// Whether the last step has moved the mesh by the motion that resists inversion.
+    mesh_resists: bool,
     /// At each node, in the last step: the mesh's displacement, position and velocity, and the source of momentum.
     displacement: Vec<[f64; D]>,
     positions: Vec<[f64; D]>,
@@ -73,10 +77,14 @@ pub fn build<const D: usize>(
     let zeros = vec![[0.0; D]; space.nodes.len()];
     let (mut ports, boundaries) = Ports::new(&region, settings, mode);
     let conditions = boundaries.conditions.clone();
+    let on_interface = space.nodes_on(&region.interface);
+    let is_enclosed = is_closed(space, &boundaries.constraints(space, &on_interface).with_ghosts(&space.share.halo));
     let mut stepper = Stepper::new(&region, mode, boundaries, initial, zeros.as_flattened().to_vec())?;
     ports.install(&mut stepper);
     let (flows, outlets) = (ports.open.iter().map(|port| port.0.clone()).collect(), ports.outlet_names());
+    let body_force = region.note(scope.nonzero_vector(&settings.body_force, &root.at("body_force"))).flatten();
     let fluid = Fluid {
+        mesh_motion: MeshMotion::new(&stepper, settings.mesh_motion, std::mem::take(&mut ports.slides)),
         trace_base: stepper.state.trace.latest.clone(),
         trace: stepper.state.trace.latest.clone(),
         stepper,
@@ -89,10 +97,9 @@ pub fn build<const D: usize>(
         equations: settings.model,
         is_upwinded: settings.stabilisation == Stabilisation::Supg,
         ports,
-        body_force: region.note(scope.nonzero_vector(&settings.body_force, &root.at("body_force"))).flatten(),
+        body_force: body_force.map(|force| BodyForce::new(space, force)),
         mass_source: region.note(scope.nonzero_scalar(&settings.mass_source, &root.at("mass_source"))).flatten(),
-        mesh_motion: None,
-        motion_settings: settings.mesh_motion,
+        mesh_resists: false,
         displacement: zeros.clone(),
         positions: space.nodes.clone(),
         mesh_velocity: zeros.clone(),
@@ -102,24 +109,24 @@ pub fn build<const D: usize>(
         exact,
     };
     let forces = settings.forces.keys().cloned().collect();
-    Ok(Setup { forces, flows, outlets, ..region.finish(Role::Fluid, density, fluid, &conditions)? })
+    let setup = region.finish(Role::Fluid, density, fluid, &conditions)?;
+    Ok(Setup { forces, flows, outlets, bulk: Bulk { viscosity, is_enclosed, ..setup.bulk }, ..setup })
 }
 
 impl<const D: usize> Fluid<D> {
     /// Sets `self.displacement` to the extension of `self.trace`, and the positions with it.
-    fn move_mesh(&mut self, new_step: Option<f64>) -> Result<()> {
-        let (Stepper { space, problem, .. }, target) = (&self.stepper, &self.trace);
-        let motion = match &mut self.mesh_motion {
-            Some(motion) => motion,
-            None if self.equations == Equations::Stokes
-                || space.team().all(target.iter().all(|&value| value == 0.0)) =>
-            {
-                return Ok(());
-            }
-            empty => empty.insert(MeshMotion::new(space, problem, self.motion_settings)?),
-        };
-        motion.follow(space, &problem.interface, target.as_chunks().0, new_step, &mut self.displacement)?;
+    fn move_mesh(&mut self, end: f64, new_step: Option<f64>) -> Result<()> {
+        if self.equations == Equations::Stokes {
+            return Ok(());
+        }
+        let target = self.trace.as_chunks().0;
+        let outcome = self.mesh_motion.follow(&mut self.stepper, target, (end, new_step), &mut self.displacement)?;
+        self.mesh_resists = matches!(outcome, Outcome::Resisting);
         self.place_nodes();
+        if let Outcome::Inverted = outcome {
+            self.stepper.reject();
+            return Err(self.inverted_cell());
+        }
         Ok(())
     }
 
@@ -168,7 +175,7 @@ impl<const D: usize> Fluid<D> {
     }
 
     /// Moves the interface and the mesh as `condition` says.
-    fn follow(&mut self, condition: Condition, new_step: Option<f64>) -> Result<()> {
+    fn follow(&mut self, condition: Condition, end: f64, new_step: Option<f64>) -> Result<()> {
         let (stride, state) = (self.stepper.stride, &self.stepper.state);
         self.trace_base.iter_mut().zip(state.trace.bases(&stride)).for_each(|(base, value)| *base = value);
         match condition {
@@ -179,7 +186,7 @@ impl<const D: usize> Fluid<D> {
             }
             _ => return Ok(()),
         }
-        self.move_mesh(new_step)?;
+        self.move_mesh(end, new_step)?;
         let (new, earlier, rate) =
             (self.displacement.as_flattened(), self.stepper.state.displacement.both(), 1.0 / stride.size);
         stride.fill(self.mesh_velocity.as_flattened_mut(), earlier, |base, index| (new[index] - base) * rate);
@@ -203,6 +210,7 @@ impl<const D: usize> Fluid<D> {
             } else {
                 reactions.measure(space, &self.flow, &fields, unknowns);
             }
+            self.body_force.iter().for_each(|force| force.add_forces(reactions, space, &self.positions, unknowns));
             deformed.move_to(space, &self.positions);
         }
         if let Condition::Neumann { .. } = condition {
@@ -211,6 +219,7 @@ impl<const D: usize> Fluid<D> {
         }
         state.trace.push(|index| self.trace[index]);
         state.displacement.push(|index| self.displacement.as_flattened()[index]);
+        state.mesh_resists = self.mesh_resists;
         self.ports.accept(&mut self.stepper);
         self.stepper.accept(step);
     }
@@ -220,15 +229,18 @@ impl<const D: usize> Fluid<D> {
         self.add_mass_source(time)?;
         self.flow.inertia = self.density / self.stepper.stride.size;
         self.stepper.fill_from_velocity(&mut self.source, |u, _| self.flow.inertia * u);
-        self.body_force.iter().try_for_each(|force| force.add_to(&mut self.source, &self.positions, time))?;
         let Stepper { space, problem, boundaries, unknowns, .. } = &mut self.stepper;
+        if let Some(force) = &mut self.body_force {
+            force.add_to(&mut self.source, space, &self.positions, time)?;
+            force.add_load(problem, &self.positions, unknowns);
+        }
         boundaries.add_loads(space, &self.positions, time, space.split_mut(&mut problem.load).0)?;
         boundaries.values(&self.positions, time, |node, i, value| unknowns[D * node + i] = value)
     }
 
     fn advance(&mut self, step: Step, condition: Condition) -> Result<()> {
         let is_new = self.stepper.begin(step, condition)?;
-        self.follow(condition, is_new.then_some(step.size))?;
+        self.follow(condition, step.end, is_new.then_some(step.size))?;
         if let Condition::Neumann { stress: Some(stress), .. } = condition {
             let Stepper { space, problem, deformed, .. } = &mut self.stepper;
             deformed.add_load(space.split_mut(&mut problem.load).0, |node| stress.as_chunks().0[node]);
@@ -240,25 +252,41 @@ impl<const D: usize> Fluid<D> {
             self.check_balance()?;
         }
         let fields = Fields { positions: &self.positions, source: &self.source, motion: &self.mesh_velocity };
-        let Stepper { problem, unknowns, .. } = &mut self.stepper;
+        let Stepper { problem, unknowns, state, .. } = &mut self.stepper;
+        let sound = Some(state.unknowns.latest());
         let outcome = if self.is_upwinded {
-            problem.solve(&Upwinded(self.flow), fields, 0.0, unknowns)
+            problem.solve_safely(&Upwinded(self.flow), fields, 0.0, unknowns, sound)
         } else {
-            problem.solve(&self.flow, fields, 0.0, unknowns)
+            problem.solve_safely(&self.flow, fields, 0.0, unknowns, sound)
         };
-        outcome.map_err(|failure| {
-            let singular = "check that every part of the fluid meets a wall, and has more than one layer of cells";
-            self.stepper.explain(failure, || self.inverted_cell(), singular)
-        })?;
+        if let Err(failure) = outcome {
+            self.stepper.reject();
+            return Err(self.explain(failure));
+        }
         self.accept(step, condition);
         Ok(())
     }
 
+    fn explain(&self, failure: Failure) -> Error {
+        let singular = "check that every part of the fluid meets a wall, and has more than one layer of cells";
+        let error = self.stepper.explain(failure, || self.inverted_cell(), singular);
+        let is_carried = self.flow.convection > 0.0 && self.flow.inertia > 0.0 && failure != Failure::Inverted;
+        match self.ports.unguarded_inflow(&self.stepper.space, &self.positions, self.stepper.velocity()) {
+            Some((name, speed)) if is_carried => error.help(format!(
+                "the fastest flow, at {speed:.2e}, was entering through the open boundary `{name}`, where it gains energy \
+                 without bound; add `backflow = 1` to [boundary.{name}]"
+            )),
+            _ => error,
+        }
+    }
+
     fn inverted_cell(&self) -> Error {
-        let (place, _) = self.stepper.space.place_of_least(&self.positions, |point| point.weight);
+        let space = &self.stepper.space;
+        let ratio = |point: &Point<D>| determinant(&plus_identity(&point.gradient(&self.displacement)));
+        let (place, _) = space.place_of_least(&space.nodes, ratio);
         Error::new(format!("the moving mesh has an inverted cell at {}", show(&place))).help(
-            "the solid moves too far for the mesh. Check the units of its stiffness and of the loads; then try \
-             fluid.mesh_motion.model = \"elastic\", a smaller time.window, or cells that grow faster away from the interface",
+            "the solid moves farther than any mesh can follow, or touches another boundary. Check the units of its \
+             stiffness and of the loads; then try a smaller time.window",
         )
     }
 }
@@ -290,13 +318,18 @@ impl<const D: usize> Participant for Fluid<D> {
         self.trace.copy_from_slice(displacement);
         self.stepper.state.trace.latest.copy_from_slice(displacement);
         // A mesh that cannot move fails again in the first step, which reports it.
-        if self.move_mesh(None).is_ok() {
+        if self.move_mesh(0.0, None).is_ok() {
+            self.stepper.state.mesh_resists = self.mesh_resists;
             self.stepper.state.displacement.latest.copy_from_slice(self.displacement.as_flattened());
         }
     }
 
     fn step(&mut self, step: Step, condition: Condition) -> std::result::Result<(), SolverError> {
         Ok(self.advance(step, condition)?)
+    }
+
+    fn may_retry(&self) -> bool {
+        self.stepper.may_retry
     }
 
     fn velocity(&self, values: &mut [f64]) {
@@ -364,6 +397,24 @@ impl<const D: usize> Model for Fluid<D> {
         self.stepper.work()
     }
 
+    fn progress(&self) -> Progress {
+        self.stepper.problem.progress.clone()
+    }
+
+    fn scales(&mut self, end: f64) -> Scales {
+        let Stepper { space, boundaries, unknowns, .. } = &mut self.stepper;
+        let fastest = |unknowns: &[f64]| space.split(unknowns).0.iter().map(|u| dot(u, u).sqrt()).fold(0.0, f64::max);
+        let mut speed = fastest(unknowns);
+        for time in (1..=SAMPLED_TIMES).map(|sample| end * sample as f64 / SAMPLED_TIMES as f64) {
+            let given = boundaries.values(&self.positions, time, |node, i, value| unknowns[D * node + i] = value);
+            // The run reports a formula that fails.
+            if given.and_then(|()| self.ports.impose_inflows(space, &self.positions, time, unknowns)).is_ok() {
+                speed = speed.max(fastest(unknowns));
+            }
+        }
+        Scales { speed: (speed > 0.0).then_some(speed), period: None }
+    }
+
     fn ledger(&mut self) -> Ledger {
         let fields = Fields { positions: &self.positions, source: &self.source, motion: &self.displacement };
         let Stepper { problem, state, .. } = &mut self.stepper;
@@ -380,6 +431,9 @@ impl<const D: usize> Model for Fluid<D> {
         } else {
             gauge.measure(space, &self.flow, &fields, state.unknowns.latest());
         }
+        self.body_force
+            .iter()
+            .for_each(|force| force.add_forces(gauge, space, &self.positions, state.unknowns.latest()));
         let total = gauge.total(space);
         std::array::from_fn(|i| total.get(i).copied().unwrap_or(0.0))
     }

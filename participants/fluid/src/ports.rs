@@ -8,6 +8,7 @@ use robin_fsi_mesh::Facet;
 use robin_fsi_mesh::point::show;
 
 use crate::inflow::Inflow;
+use crate::mesh_motion::Slides;
 use crate::settings::{Boundary, FluidSettings};
 use crate::windkessel::Windkessel;
 
@@ -16,6 +17,9 @@ pub struct Ports<const D: usize> {
     /// Every boundary that the fluid may cross.
     pub open: Vec<(String, Vec<Facet>)>,
     pub walls: Vec<Facet>,
+    pub slides: Slides,
+    /// The places in `open` of the boundaries that have a load and no `backflow`.
+    unguarded: Vec<usize>,
     inflows: Vec<Inflow<D>>,
     /// Each with its place in `open`, in the order of the problem's outlets and drags.
     windkessels: Vec<(usize, Windkessel)>,
@@ -36,6 +40,10 @@ impl<const D: usize> Ports<D> {
         let mirrors: Vec<&str> = tables.iter().filter(|table| table.1.symmetry).map(|table| &*table.0).collect();
         let extrapolates = region.settings.time.integrator == robin_fsi_common::Integrator::Bdf2;
         let mut ports = Self { walls: walls.copied().collect(), extrapolates, ..Self::default() };
+        for (_, table, facets) in &tables {
+            let is_plane = !table.no_slip && table.velocity.is_none();
+            if is_plane { &mut ports.slides.planes } else { &mut ports.slides.others }.push(facets.clone());
+        }
         for (name, table, facets) in tables.iter().filter(|table| !table.1.no_slip && !table.1.symmetry) {
             if table.flow_rate.is_some() {
                 boundaries.hold(space, facets);
@@ -83,6 +91,9 @@ impl<const D: usize> Ports<D> {
                 .error("this goes by the last step's flow, and a steady solve has none")
                 .help("remove this key"));
         }
+        if table.backflow.is_none() && table.velocity.is_none() && table.flow_rate.is_none() {
+            self.unguarded.push(index);
+        }
         self.backflows.extend(table.backflow.map(|share| (index, share.0)));
         Ok(())
     }
@@ -101,12 +112,43 @@ impl<const D: usize> Ports<D> {
         state.outlets = Motion::new(self.pressures.clone());
     }
 
+    pub fn impose_inflows(
+        &mut self,
+        space: &Space<D>,
+        positions: &[[f64; D]],
+        time: f64,
+        unknowns: &mut [f64],
+    ) -> Result<()> {
+        self.inflows
+            .iter_mut()
+            .try_for_each(|inflow| inflow.impose(space, positions, time, space.split_mut(unknowns).0))
+    }
+
+    /// The boundary without `backflow` through which the fluid enters about as fast as it flows anywhere, and that speed.
+    pub fn unguarded_inflow(
+        &self,
+        space: &Space<D>,
+        positions: &[[f64; D]],
+        velocity: &[[f64; D]],
+    ) -> Option<(&str, f64)> {
+        let fastest = space.team().largest(velocity.iter().map(|u| dot(u, u).sqrt()).fold(0.0, f64::max));
+        let entering = |&index: &usize| {
+            let (name, facets) = &self.open[index];
+            let mut most = 0.0_f64;
+            for &facet in facets {
+                for point in space.facet_points(positions, facet) {
+                    most = most.max(-dot(&point.value(velocity), &point.normal(facet.opposite)));
+                }
+            }
+            (name.as_str(), space.team().largest(most))
+        };
+        self.unguarded.iter().map(entering).max_by(|a, b| a.1.total_cmp(&b.1)).filter(|found| found.1 > 0.5 * fastest)
+    }
+
     /// Sets the prescribed inflows, and the terms and loads of the outlets, for a step to `time`.
     pub fn prepare(&mut self, stepper: &mut Stepper<D>, positions: &[[f64; D]], density: f64, time: f64) -> Result<()> {
         let Stepper { space, problem, state, unknowns, stride, .. } = stepper;
-        self.inflows
-            .iter_mut()
-            .try_for_each(|inflow| inflow.impose(space, positions, time, space.split_mut(unknowns).0))?;
+        self.impose_inflows(space, positions, time, unknowns)?;
         let outlets = problem.terms.outlets.iter_mut().zip(&self.windkessels);
         for (((opening, resistance), (_, windkessel)), base) in outlets.zip(state.outlets.bases(stride)) {
             opening.move_to(space, positions);

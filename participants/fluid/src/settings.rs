@@ -75,7 +75,7 @@ pub struct Boundary {
     /// No velocity.
     pub no_slip: bool,
     /// The whole velocity.
-    velocity: Option<Vec<Formula>>,
+    pub velocity: Option<Vec<Formula>>,
     /// The volume that flows in per time, with the developed profile of this cross-section. In 2D it is per depth.
     pub flow_rate: Option<Formula>,
     /// No normal velocity and no shear, on a flat boundary of any direction.

@@ -4,6 +4,7 @@
 mod flux;
 mod material;
 mod participant;
+mod period;
 mod settings;
 
 use robin_fsi_common::{Mode, Setup, Team};

@@ -3,7 +3,8 @@ use std::sync::Arc;
 
 use robin_fsi_adapters::{Condition, Frame, InterfaceMesh, Participant, Role, SolverError, Step};
 use robin_fsi_common::{
-    Boundaries, Exact, Field, Ledger, Mode, Model, Region, Setup, State, Stepper, Team, Vector, Work, agree,
+    Boundaries, Exact, Field, Ledger, Mode, Model, Progress, Region, Scales, Setup, State, Stepper, Team, Vector, Work,
+    agree,
 };
 use robin_fsi_fem::element::node_position;
 use robin_fsi_fem::tensor::dot;
@@ -15,6 +16,7 @@ use robin_fsi_solvers::vector::add_scaled;
 
 use crate::flux::{Elasticity, Energy};
 use crate::material::{Law, Material};
+use crate::period::longest_period;
 use crate::settings::{SolidSettings, not_negative};
 
 /// A stress acts on the deformed area, which is updated between solves at most this often.
@@ -131,7 +133,8 @@ impl<const D: usize> Solid<D> {
     fn solve(&mut self, physics: &Elasticity) -> Result<()> {
         let Stepper { space, problem, unknowns, .. } = &mut self.stepper;
         let fields = Fields { positions: &space.nodes, source: &self.source, motion: self.base.as_chunks().0 };
-        problem.solve(physics, fields, 1.0 / physics.step, unknowns).map_err(|failure| {
+        problem.solve_safely(physics, fields, 1.0 / physics.step, unknowns, None).map_err(|failure| {
+            self.stepper.reject();
             let singular = "hold the solid, with a clamped boundary or a recoil, so that it can neither slide nor turn";
             self.stepper.explain(failure, || self.inverted_cell(physics.step), singular)
         })
@@ -226,6 +229,10 @@ impl<const D: usize> Participant for Solid<D> {
         Ok(self.advance(step, condition)?)
     }
 
+    fn may_retry(&self) -> bool {
+        self.stepper.may_retry
+    }
+
     fn velocity(&self, values: &mut [f64]) {
         self.stepper.problem.interface.restrict(self.stepper.velocity(), values);
     }
@@ -275,6 +282,14 @@ impl<const D: usize> Model for Solid<D> {
 
     fn work(&self) -> Work {
         self.stepper.work()
+    }
+
+    fn progress(&self) -> Progress {
+        self.stepper.problem.progress.clone()
+    }
+
+    fn scales(&mut self, _: f64) -> Scales {
+        Scales { speed: None, period: longest_period(&mut self.stepper, &self.materials, &self.supports) }
     }
 
     fn ledger(&mut self) -> Ledger {

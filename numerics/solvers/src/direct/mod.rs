@@ -13,6 +13,7 @@ use eliminate::{Scaled, Workspace};
 pub(crate) use panels::single;
 use panels::{Panels, Precision};
 use plan::{Part, Plan};
+use supernodes::Elimination;
 
 use crate::vector::{PIECE, weighted_norm};
 use crate::{Matrix, parallel, row, row_times};
@@ -27,6 +28,26 @@ pub(crate) const DOUBLE_ERROR: f64 = 1e-4;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 #[error("the matrix is singular")]
 pub struct Singular;
+
+/// How large a factorisation is, from the pattern alone.
+#[derive(Debug, Clone, Copy)]
+pub struct FactorSize {
+    /// The entries of one triangular factor, and the multiplications that computing it takes.
+    pub entries: f64,
+    pub multiplications: f64,
+}
+
+impl FactorSize {
+    /// The arguments are those of [`Factorisation::new`].
+    pub fn of(pattern: &Matrix, block_of: &[u32]) -> Self {
+        let mut size = Self { entries: 0.0, multiplications: 0.0 };
+        for node in Elimination::new(pattern, block_of).supernodes {
+            size.entries += node.entries() as f64;
+            size.multiplications += node.entries() as f64 * (node.pivots.len() + node.rows.len()) as f64;
+        }
+        size
+    }
+}
 
 struct Factors<T> {
     branches: Vec<Panels<T>>,

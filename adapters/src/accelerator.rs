@@ -1,9 +1,8 @@
 //! Anderson mixing of the exchanged data, with columns that are kept from window to window.
-//!
-//! Both threads run one of these on the same numbers, and so agree without a further message.
 
 use std::collections::VecDeque;
 
+use crate::Ranks;
 use crate::algebra::{add_scaled, dot, fill};
 
 const MOST_COLUMNS: usize = 100;
@@ -11,11 +10,9 @@ const MOST_COLUMNS: usize = 100;
 const INDEPENDENCE: f64 = 1e-2;
 /// An iteration that leaves more than this share of its residual has been misled by the columns of earlier windows.
 const SLOW: f64 = 0.6;
-/// The next window's first guess, from the last windows' solutions, newest first.
-const EXTRAPOLATIONS: [&[f64]; 3] = [&[1.0], &[2.0, -1.0], &[3.0, -3.0, 1.0]];
 
 /// What changed between two iterations.
-#[derive(Default)]
+#[derive(Debug, Clone, Default)]
 struct Column {
     residual: Vec<f64>,
     output: Vec<f64>,
@@ -23,6 +20,7 @@ struct Column {
     products: Vec<f64>,
 }
 
+#[derive(Debug, Clone)]
 pub struct Accelerator {
     /// Newest first.
     columns: VecDeque<Column>,
@@ -34,14 +32,15 @@ pub struct Accelerator {
     primed: bool,
     /// The Cholesky factor of the columns' products, by rows.
     factor: Vec<[f64; MOST_COLUMNS]>,
-    solutions: VecDeque<Vec<f64>>,
+    /// The share of the way to its output that an iteration goes while there are no columns.
+    relaxation: f64,
 }
 
 impl Accelerator {
-    pub fn new(initial: Vec<f64>) -> Self {
+    pub fn new(relaxation: f64) -> Self {
         let factor = vec![[0.0; MOST_COLUMNS]; MOST_COLUMNS];
         let (columns, spare, last) = Default::default();
-        Self { columns, recent: 0, spare, last, primed: false, factor, solutions: [initial].into() }
+        Self { columns, recent: 0, spare, last, primed: false, factor, relaxation }
     }
 
     /// Drops all columns, when the map that they describe has changed.
@@ -51,20 +50,23 @@ impl Accelerator {
     }
 
     /// Sets `input` to the next iterate, after one that gave `output` with this weighted `residual`.
-    pub fn improve(&mut self, output: &[f64], residual: &[f64], input: &mut [f64]) {
+    pub fn improve(&mut self, ranks: &dyn Ranks, output: &[f64], residual: &[f64], input: &mut [f64]) {
         // The first iteration after an extrapolation often gains little, whatever the columns.
-        if self.recent > 0 && dot(residual, residual) > SLOW.powi(2) * dot(&self.last.residual, &self.last.residual) {
+        let square = |residual: &[f64]| ranks.dot(residual, residual);
+        if self.recent > 0 && square(residual) > SLOW.powi(2) * square(&self.last.residual) {
             for index in ((self.recent + self.columns.len()) / 2..self.columns.len()).rev() {
                 self.drop_column(index);
             }
         }
-        self.learn(output, residual);
+        self.learn(ranks, output, residual);
         let (count, mut shares) = (self.columns.len(), [0.0; MOST_COLUMNS]);
-        for (i, column) in self.columns.iter().enumerate() {
-            shares[i] = (dot(&column.residual, residual) - dot(&self.factor[i][..i], &shares[..i])) / self.factor[i][i];
-        }
         if count == 0 {
-            return (0..input.len()).for_each(|i| input[i] = (input[i] + output[i]) / 2.0);
+            return (0..input.len()).for_each(|i| input[i] += self.relaxation * (output[i] - input[i]));
+        }
+        shares.iter_mut().zip(&self.columns).for_each(|(share, column)| *share = dot(&column.residual, residual));
+        ranks.sum(&mut shares[..count]);
+        for i in 0..count {
+            shares[i] = (shares[i] - dot(&self.factor[i][..i], &shares[..i])) / self.factor[i][i];
         }
         input.copy_from_slice(output);
         for i in (0..count).rev() {
@@ -74,18 +76,12 @@ impl Accelerator {
         }
     }
 
-    /// Takes `output` for the window's solution, and sets `input` to the next window's first guess.
-    pub fn finish_window(&mut self, output: &[f64], residual: &[f64], input: &mut [f64]) {
-        self.learn(output, residual);
+    /// Call this between two windows, whose iterates must not make a column together.
+    pub fn finish_window(&mut self) {
         (self.primed, self.recent) = (false, 0);
-        let oldest = (self.solutions.len() == EXTRAPOLATIONS.len()).then(|| self.solutions.pop_back());
-        output.clone_into(self.solutions.push_front_mut(oldest.flatten().unwrap_or_default()));
-        input.fill(0.0);
-        let terms = EXTRAPOLATIONS[self.solutions.len() - 1].iter().zip(&self.solutions);
-        terms.for_each(|(&factor, solution)| add_scaled(input, factor, solution));
     }
 
-    fn learn(&mut self, output: &[f64], residual: &[f64]) {
+    fn learn(&mut self, ranks: &dyn Ranks, output: &[f64], residual: &[f64]) {
         if std::mem::replace(&mut self.primed, true) {
             if self.columns.len() == MOST_COLUMNS {
                 self.drop_column(MOST_COLUMNS - 1);
@@ -100,6 +96,7 @@ impl Accelerator {
             column.products.clear();
             let others = [&column.residual].into_iter().chain(self.columns.iter().map(|other| &other.residual));
             column.products.extend(others.map(|other| dot(other, &column.residual)));
+            ranks.sum(&mut column.products);
             self.columns.push_front(column);
             self.recent += 1;
             self.factorise();
@@ -138,18 +135,21 @@ impl Accelerator {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::ranks::OneRank;
 
     /// Plain iteration of this map diverges.
     #[test]
     fn a_linear_map_is_learnt_once_for_all_windows() {
-        let (mut accelerator, mut x) = (Accelerator::new(vec![0.0; 3]), [0.0; 3]);
+        let (mut accelerator, mut x) = (Accelerator::new(0.5), [0.0; 3]);
         let solves = [[1.0, 2.0, 3.0], [-4.0, 0.5, 1.0], [0.0, 7.0, -2.0]].map(|load: [f64; 3]| {
             (1..20).find(|_| {
                 let output = [load[0] - 3.0 * x[1], load[1] + 2.0 * x[2] - x[1], load[2] + 1.5 * x[0]];
                 let residual = [0, 1, 2].map(|i| output[i] - x[i]);
                 let is_done = dot(&residual, &residual) < 1e-18;
-                let next = if is_done { Accelerator::finish_window } else { Accelerator::improve };
-                next(&mut accelerator, &output, &residual, &mut x);
+                accelerator.improve(&OneRank, &output, &residual, &mut x);
+                if is_done {
+                    accelerator.finish_window();
+                }
                 is_done
             })
         });

@@ -1,5 +1,4 @@
-//! Moves the mesh with the interface. Its displacement `d` is given there, zero on all other boundaries, and between
-//! them solves one of
+//! The cheap motions of the mesh. Its displacement `d` is given on the interface, and solves one of
 //!
 //! ```text
 //! harmonic    div (k ∇d) = 0                         k = 1 + (V_max - V_min) / V
@@ -12,7 +11,9 @@
 use std::sync::Arc;
 
 use robin_fsi_fem::tensor::trace;
-use robin_fsi_fem::{Constraints, Extension, Fields, Given, Jet, Physics, Problem, Real, Space, Surface};
+use robin_fsi_fem::{
+    Constraints, Extension, Fields, Given, Jet, Physics, Problem, Real, SolverOptions, Space, Surface,
+};
 use robin_fsi_input::{Error, Positive, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -22,7 +23,7 @@ const USUAL_STIFFENING: f64 = 1.5;
 #[derive(Clone, Copy, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct MotionSettings {
-    /// `elastic` costs more, and bears larger turns.
+    /// The motion of the mesh until its cells are badly squeezed. `elastic` costs more, and bears larger turns.
     model: Model,
     /// For `elastic`, how much stiffer small cells are. By default 1.5.
     stiffening: Option<Positive>,
@@ -36,7 +37,7 @@ enum Model {
     Elastic,
 }
 
-pub enum MeshMotion<const D: usize> {
+pub enum LinearMotion<const D: usize> {
     Harmonic(Extension<D>),
     /// With `k` at each node, as the first component.
     Elastic(Box<Problem<D>>, Vec<[f64; D]>),
@@ -62,44 +63,52 @@ impl<const D: usize> Physics<D> for Elastic {
     }
 }
 
-fn immovable() -> Error {
+pub fn immovable() -> Error {
     Error::new("the mesh cannot be moved: its cells differ too much, or are too badly shaped")
         .help("mesh the fluid again, or use less mesh_motion.stiffening")
 }
 
-impl<const D: usize> MeshMotion<D> {
-    pub fn new(space: &Arc<Space<D>>, flow: &Problem<D>, settings: MotionSettings) -> Result<Self> {
-        let volume = |cell| space.cell_points(&space.nodes, cell).map(|point| point.weight).sum();
-        let volumes: Vec<f64> = (0..space.cell_count()).map(volume).collect();
-        let (least, most) =
-            (volumes.iter().copied().fold(f64::MAX, f64::min), volumes.iter().copied().fold(0.0, f64::max));
-        let (least, most) = (space.team().least(least), space.team().largest(most));
-        if let Model::Harmonic = settings.model {
-            let stiffness: Vec<f64> = volumes.iter().map(|volume| 1.0 + (most - least) / volume).collect();
-            return Extension::new(space, &flow.interface, &stiffness, flow.options)
-                .map(Self::Harmonic)
-                .map_err(|_| immovable());
+pub fn cell_volumes<const D: usize>(space: &Space<D>) -> Vec<f64> {
+    let volume = |cell| space.cell_points(&space.nodes, cell).map(|point| point.weight).sum();
+    (0..space.cell_count()).map(volume).collect()
+}
+
+/// `(V_max / V)^power` at each node, in every component. At a vertex `V` is the mean of the cells around it, and between
+/// vertices the result is linear.
+pub fn nodal_stiffness<const D: usize>(space: &Space<D>, power: f64) -> Vec<[f64; D]> {
+    let volumes = cell_volumes(space);
+    let most = space.team().largest(volumes.iter().copied().fold(0.0, f64::max));
+    // The total volume and the number of the cells at each vertex.
+    let mut around = vec![[0.0; 2]; space.vertex_count()];
+    for (cell, volume) in volumes.iter().enumerate() {
+        for &vertex in &space.cell(cell)[..=D] {
+            around[vertex as usize][0] += volume;
+            around[vertex as usize][1] += 1.0;
         }
-        // The total volume and the number of the cells at each vertex. Between vertices, `k` is linear.
-        let mut around = vec![[0.0; 2]; space.vertex_count()];
-        for (cell, volume) in volumes.iter().enumerate() {
-            space.cell(cell)[..=D]
-                .iter()
-                .map(|&v| v as usize)
-                .for_each(|v| around[v] = [around[v][0] + volume, around[v][1] + 1.0]);
+    }
+    space.share.vertex_halo.update(&mut around);
+    let at = |vertex: u32| (most * around[vertex as usize][1] / around[vertex as usize][0]).powf(power);
+    space.node_ends().iter().map(|&[a, b]| [(at(a) + at(b)) / 2.0; D]).collect()
+}
+
+impl<const D: usize> LinearMotion<D> {
+    pub fn new(
+        space: &Arc<Space<D>>,
+        interface: &Surface,
+        boundary: Constraints<D>,
+        settings: MotionSettings,
+        options: SolverOptions,
+    ) -> Result<Self> {
+        if let Model::Elastic = settings.model {
+            let stiffness = nodal_stiffness(space, settings.stiffening.map_or(USUAL_STIFFENING, |power| power.0));
+            let problem = Problem::new(space.clone(), None, boundary, Surface::new(space, Vec::new()), options);
+            return Ok(Self::Elastic(problem.into(), stiffness));
         }
-        space.share.vertex_halo.update(&mut around);
-        let stiffening = settings.stiffening.map_or(USUAL_STIFFENING, |power| power.0);
-        let at = |vertex: u32| (most * around[vertex as usize][1] / around[vertex as usize][0]).powf(stiffening);
-        let stiffness = space.node_ends().iter().map(|&[a, b]| [(at(a) + at(b)) / 2.0; D]).collect();
-        let problem = Problem::new(
-            space.clone(),
-            None,
-            Constraints::on_surface(space),
-            Surface::new(space, Vec::new()),
-            flow.options,
-        );
-        Ok(Self::Elastic(problem.into(), stiffness))
+        let volumes = cell_volumes(space);
+        let least = space.team().least(volumes.iter().copied().fold(f64::MAX, f64::min));
+        let most = space.team().largest(volumes.iter().copied().fold(0.0, f64::max));
+        let stiffness: Vec<f64> = volumes.iter().map(|volume| 1.0 + (most - least) / volume).collect();
+        Extension::new(space, interface, boundary, &stiffness, options).map(Self::Harmonic).map_err(|_| immovable())
     }
 
     /// Moves `field` to the extension of `target`. A new `step` lies that long after the last call.

@@ -40,10 +40,25 @@ impl Rim {
         for &(entry, count) in &self.held {
             self.change[entry] = STEP * (self.answer[entry] / count - traction[entry]);
         }
+        self.apply_change(participant, ranks, traction);
+    }
+
+    /// Makes a `jump` between the two sides' velocities zero at the held entries, where no solve can change it, and
+    /// leaves its integrals against all free vertices' shape functions as they are.
+    pub fn clear<P: Participant + ?Sized>(&mut self, participant: &P, ranks: &dyn Ranks, jump: &mut [f64]) {
+        if ranks.any([self.held.iter().any(|&(entry, _)| jump[entry] != 0.0)])[0] {
+            self.change.fill(0.0);
+            self.held.iter().for_each(|&(entry, _)| self.change[entry] = -jump[entry]);
+            self.apply_change(participant, ranks, jump);
+        }
+    }
+
+    /// Adds the change at the held entries to `values`, with what makes up for it at the free ones.
+    fn apply_change<P: Participant + ?Sized>(&mut self, participant: &P, ranks: &dyn Ranks, values: &mut [f64]) {
         let integrate = |field: &[f64], sums: &mut [f64]| participant.integrate(Frame::Reference, field, sums);
         integrate(&self.change, &mut self.answer);
         self.solver.solve(ranks, integrate, &mut self.answer);
-        add_scaled(traction, 1.0, &self.change);
-        add_scaled(traction, -1.0, &self.answer);
+        add_scaled(values, 1.0, &self.change);
+        add_scaled(values, -1.0, &self.answer);
     }
 }

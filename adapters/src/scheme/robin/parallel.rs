@@ -1,0 +1,253 @@
+//! Either side of the Robin exchange when both solve at once, with one L.
+
+use super::exchange::{Exchange, Trace};
+use super::rim::Rim;
+use super::signal::Meter;
+use super::tuner::{LARGEST_CHANGE, Tuner};
+use crate::{
+    At, Condition, Coupler, Error, InterfaceMesh, Iteration, Memory, Participant, Ranks, RobinCoupling, Role, Scheme,
+    Signal, SolverError, Step,
+};
+
+/// At the start, the fluid may slip by this many spacings of the interface's vertices in a window. L is raised at most
+/// the other number of times to achieve that.
+const LARGEST_SLIP: f64 = 1.0;
+const MOST_RAISES: usize = 3;
+
+#[derive(Debug, Clone)]
+pub struct Parallel {
+    exchange: Exchange,
+    /// The limit on the solves of a window that iterates to a tolerance, with the coupler's acceleration.
+    most_solves: Option<u32>,
+    solves: u32,
+    pub relaxation: f64,
+    /// The rest is the fluid's. These are the L that it has sent last, and that which it sends next.
+    sent_coefficient: f64,
+    next_coefficient: f64,
+    /// A fluid with a fixed L may have a tuner too, which then only gives advice.
+    tuner: Option<Tuner>,
+    is_fixed: bool,
+    meter: Option<Meter>,
+    rim: Option<Rim>,
+    /// The fluid's velocity and traction as it has solved them, which it does not always send.
+    solved: Trace,
+}
+
+impl Parallel {
+    pub fn new(
+        role: Role,
+        coupling: &RobinCoupling,
+        interface: &InterfaceMesh,
+        coefficient: f64,
+        tuner: Option<Tuner>,
+    ) -> Self {
+        let most_solves = match coupling.iteration {
+            Iteration::Converged { most_solves, .. } => Some(most_solves),
+            Iteration::Corrections(_) => None,
+        };
+        Self {
+            exchange: Exchange::new(role, interface, coefficient),
+            most_solves,
+            solves: 0,
+            // An accelerator needs a map from the exchanged data alone.
+            relaxation: if most_solves.is_some() { 1.0 } else { 0.5 },
+            sent_coefficient: coefficient,
+            next_coefficient: coefficient,
+            is_fixed: tuner.is_none(),
+            tuner,
+            meter: (role == Role::Fluid).then(|| Meter::new(interface)),
+            rim: None,
+            solved: Trace::zero(interface.coordinates().len()),
+        }
+    }
+
+    pub fn fix_coefficient(&mut self, coefficient: f64) {
+        self.is_fixed = true;
+        self.sent_coefficient = coefficient;
+        self.next_coefficient = coefficient;
+    }
+
+    /// The names in a checkpoint of the values of a tuned L. A fixed one comes from the settings, which a restart may
+    /// change.
+    fn tuned_slots<'a>(&self, [sent, next]: [&'a mut f64; 2]) -> Vec<(&'static str, &'a mut f64)> {
+        if self.is_fixed { Vec::new() } else { vec![("sent_robin", sent), ("next_robin", next)] }
+    }
+
+    /// After a failed solve of the fluid, goes on with a larger L; or if that is fixed, tells whether it is the cause.
+    fn recover<P: Participant + ?Sized>(
+        &mut self,
+        participant: &mut P,
+        step: Step,
+        error: SolverError,
+    ) -> Result<(), SolverError> {
+        if !self.is_fixed {
+            self.exchange.retry_with_larger_coefficient(participant, step, self.relaxation, error)?;
+            self.keep_raised_coefficient();
+            return Ok(());
+        }
+        let (fixed, state) = (self.exchange.coefficient, participant.state().clone());
+        self.exchange.retry_with_larger_coefficient(participant, step, self.relaxation, error)?;
+        participant.restore(&state);
+        Err(format!(
+            "the Robin parameter L = {fixed:.2e} is too small: the fluid cannot be solved with it, and can with {:.2e}\n\
+             help: set coupling.robin to \"auto\", or to a larger value",
+            self.exchange.coefficient
+        )
+        .into())
+    }
+
+    fn keep_raised_coefficient(&mut self) {
+        // preCICE would accelerate an L that changes within a window.
+        if self.most_solves.is_none() {
+            self.next_coefficient = self.next_coefficient.max(self.exchange.coefficient);
+        }
+        self.tuner.iter_mut().for_each(|tuner| tuner.raise_to(self.exchange.coefficient));
+    }
+
+    /// Until the solid has shown its stiffness, L may be so low that the fluid rushes through the wall, and keeps that
+    /// motion for long. So the step is solved again from the state `before` it, with a larger L, while the slip is large.
+    fn limit_slip<P: Participant + ?Sized>(
+        &mut self,
+        participant: &mut P,
+        ranks: &dyn Ranks,
+        step: Step,
+        before: &P::State,
+    ) -> Result<(), SolverError> {
+        for _ in 0..MOST_RAISES {
+            participant.velocity(&mut self.solved.velocity);
+            let (interface, peer) = (participant.interface(), &self.exchange.peer.velocity);
+            let width = interface.dimensions();
+            let mut sums = [0.0, interface.areas().iter().sum(), interface.vertex_count() as f64];
+            for (i, (own, peer)) in self.solved.velocity.iter().zip(peer).enumerate() {
+                sums[0] += interface.areas()[i / width] * (own - peer).powi(2);
+            }
+            ranks.sum(&mut sums);
+            let [squares, area, vertices] = sums;
+            let spacing = (area / vertices).powf(1.0 / (width - 1) as f64);
+            let excess = (squares / area).sqrt() * step.size / (LARGEST_SLIP * spacing);
+            // An interface without facets has no spacing.
+            if excess <= 1.0 || !ranks.any([interface.facets().next().is_some()])[0] {
+                break;
+            }
+            self.exchange.coefficient *= LARGEST_CHANGE * excess;
+            self.keep_raised_coefficient();
+            participant.restore(before);
+            participant.step(step, self.exchange.condition(self.relaxation))?;
+        }
+        Ok(())
+    }
+
+    /// A jump of L would multiply the velocities' mismatch into a traction far above the load. So the fluid scales the
+    /// mismatch down as L goes up.
+    fn prepare_for_jump(&mut self) {
+        let Exchange { own, peer, coefficient, .. } = &mut self.exchange;
+        if self.next_coefficient > 1.001 * LARGEST_CHANGE * *coefficient && self.most_solves.is_none() {
+            let share = *coefficient / self.next_coefficient;
+            own.velocity.iter_mut().zip(&peer.velocity).for_each(|(own, peer)| *own = peer + share * (*own - peer));
+        }
+    }
+}
+
+impl<P: Participant + ?Sized> Scheme<P> for Parallel {
+    fn start(&mut self, participant: &mut P, coupler: &mut dyn Coupler) -> Result<(), Error> {
+        self.resume(participant, coupler, &Memory::default())?;
+        if self.exchange.role == Role::Fluid {
+            participant.start_displaced(&self.exchange.displacement);
+        }
+        Ok(())
+    }
+
+    fn resume(&mut self, participant: &P, coupler: &mut dyn Coupler, memory: &Memory) -> Result<(), Error> {
+        self.exchange.take_first_state(participant, memory);
+        let (mut sent, mut next) = (self.sent_coefficient, self.next_coefficient);
+        memory.load(self.tuned_slots([&mut sent, &mut next]));
+        (self.sent_coefficient, self.next_coefficient) = (sent, next);
+        self.tuner.iter_mut().for_each(|tuner| tuner.resume(memory, next));
+        self.exchange.coefficients.fill(sent);
+        self.exchange.meet(coupler, memory)?;
+        if let Some(meter) = &mut self.meter {
+            participant.velocity(&mut self.solved.velocity);
+            self.solved.traction.copy_from_slice(&self.exchange.own.traction);
+            meter.start(&self.solved, &self.exchange.peer, memory);
+            let needs_smoothing = self.most_solves.is_some() || !coupler.meshes_match();
+            self.rim = Rim::new(participant, coupler.ranks()).filter(|_| needs_smoothing);
+        }
+        self.exchange.adopt_coefficient(coupler.ranks())
+    }
+
+    fn memory(&self) -> Option<Memory> {
+        let mut memory = self.exchange.memory();
+        let (mut sent, mut next) = (self.sent_coefficient, self.next_coefficient);
+        memory.store(self.tuned_slots([&mut sent, &mut next]));
+        self.meter.iter().for_each(|meter| meter.store(&mut memory));
+        self.tuner.into_iter().for_each(|mut tuner| memory.store(tuner.slots()));
+        Some(memory)
+    }
+
+    fn read(&mut self, coupler: &mut dyn Coupler) -> Result<Condition<'_>, Error> {
+        self.exchange.receive(coupler, At::WindowEnd)?;
+        self.exchange.adopt_coefficient(coupler.ranks())?;
+        Ok(self.exchange.condition(self.relaxation))
+    }
+
+    fn solve(
+        &mut self,
+        participant: &mut P,
+        coupler: &mut dyn Coupler,
+        step: Step,
+    ) -> Result<Result<(), SolverError>, Error> {
+        let is_starting = !self.is_fixed && self.most_solves.is_none() && self.tuner.is_some_and(|t| t.is_starting());
+        let before = is_starting.then(|| participant.state().clone());
+        let condition = Scheme::<P>::read(self, coupler)?;
+        coupler.section("solve")?;
+        let outcome = match participant.step(step, condition) {
+            Err(error) if self.exchange.role == Role::Fluid => self.recover(participant, step, error),
+            outcome => outcome,
+        };
+        Ok(match before {
+            Some(before) => outcome.and_then(|()| self.limit_slip(participant, coupler.ranks(), step, &before)),
+            None => outcome,
+        })
+    }
+
+    fn write(&mut self, participant: &P, coupler: &mut dyn Coupler) -> Result<(), Error> {
+        self.solves += 1;
+        self.exchange.take_solution(participant);
+        if self.exchange.role == Role::Fluid {
+            let traction = &mut self.exchange.own.traction;
+            self.rim.iter_mut().for_each(|rim| rim.smooth(participant, coupler.ranks(), traction));
+            self.solved.copy_from(&self.exchange.own);
+            self.prepare_for_jump();
+            self.sent_coefficient = self.next_coefficient;
+            self.exchange.coefficients.fill(self.sent_coefficient);
+        }
+        self.exchange.send(coupler)
+    }
+
+    fn complete(&mut self, participant: &P, coupler: &mut dyn Coupler, step: Step) -> Result<Option<Signal>, Error> {
+        self.exchange.receive(coupler, At::Start)?;
+        let is_unconverged = Some(std::mem::take(&mut self.solves)) == self.most_solves;
+        let Some(meter) = &mut self.meter else { return Ok(None) };
+        let mut signal =
+            meter.measure(participant, coupler.ranks(), &self.solved, &self.exchange, step, is_unconverged);
+        if let Some(tuner) = &mut self.tuner {
+            tuner.review(meter.changes);
+            signal.automatic_robin = tuner.coefficient();
+            if !self.is_fixed {
+                self.next_coefficient = tuner.coefficient();
+            }
+        }
+        Ok(Some(signal))
+    }
+
+    fn stop_peer(&mut self, coupler: &mut dyn Coupler) {
+        // An accelerator would choke on NaN, and its implicit scheme notices the end of a connection by itself.
+        if self.most_solves.is_none() {
+            self.exchange.send_failure(coupler);
+        }
+    }
+
+    fn robin(&self) -> Option<f64> {
+        Some(self.exchange.coefficient)
+    }
+}

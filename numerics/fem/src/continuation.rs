@@ -1,0 +1,68 @@
+//! The safeguard of Newton's method: a solve that has failed is approached in stages from a state that is known to be
+//! sound.
+//!
+//! With that state `x₀`, stage `s` solves `R(x) = (1 - s) R(x₀)`, and has the share `s` of the change in the prescribed
+//! values. So `x₀` solves stage 0, and stage 1 is the problem itself. For a solid that is load stepping, for a steady flow
+//! a rising Reynolds number, and for an impulsive start a ramp within the step.
+
+use robin_fsi_solvers::Stop;
+use robin_fsi_solvers::vector::add_scaled;
+
+use crate::{Failure, Fields, Physics, Problem};
+
+/// A stage that needs more steps of Newton's method is too long.
+const MOST_STEPS: usize = 20;
+/// The search ends after this many stages, or when one this short fails.
+const MOST_STAGES: usize = 60;
+const SHORTEST: f64 = 2e-3;
+
+impl<const D: usize> Problem<D> {
+    /// [`Problem::solve`], which after a failure starts again from `sound`, or else from zero. If that fails too, the
+    /// failure and `x` are those of the first attempt.
+    pub fn solve_safely<P: Physics<D>>(
+        &mut self,
+        physics: &P,
+        fields: Fields<D>,
+        background: f64,
+        x: &mut [f64],
+        sound: Option<&[f64]>,
+    ) -> Result<(), Failure> {
+        self.prescribed.iter_mut().for_each(|(unknown, value)| *value = x[*unknown]);
+        let Err(failure) = self.solve(physics, fields, background, x) else { return Ok(()) };
+        let start = sound.map_or_else(|| vec![0.0; x.len()], <[f64]>::to_vec);
+        let load = self.load.clone();
+        let solution = self.solve_in_stages(physics, fields, background, start);
+        self.load = load;
+        x.copy_from_slice(&solution.ok_or(failure)?);
+        Ok(())
+    }
+
+    fn solve_in_stages<P: Physics<D>>(
+        &mut self,
+        physics: &P,
+        fields: Fields<D>,
+        background: f64,
+        mut reached: Vec<f64>,
+    ) -> Option<Vec<f64>> {
+        let (load, imbalance) = (self.load.clone(), self.residual(physics, fields, &reached));
+        let first_values: Vec<f64> = self.prescribed.iter().map(|&(unknown, _)| reached[unknown]).collect();
+        let (mut done, mut length) = (0.0, 1.0_f64);
+        for _ in 0..MOST_STAGES {
+            let (share, mut x) = (length.min(1.0 - done) + done, reached.clone());
+            self.load.copy_from_slice(&load);
+            add_scaled(&mut self.load, 1.0 - share, &imbalance);
+            for (&(unknown, last), first) in self.prescribed.iter().zip(&first_values) {
+                x[unknown] = (1.0 - share) * first + share * last;
+            }
+            self.renew_jacobian();
+            match self.solve_within(physics, fields, background, &mut x, MOST_STEPS.min(self.options.max_iterations)) {
+                Ok(()) if share == 1.0 => return Some(x),
+                Ok(()) => (reached, done, length) = (x, share, 2.0 * length),
+                Err(Failure::Newton(Stop::Singular(_))) if done == 0.0 && length < 1.0 => return None,
+                Err(_) if length < SHORTEST => return None,
+                Err(_) => length = (share - done) / 4.0,
+            }
+        }
+        None
+    }
+}

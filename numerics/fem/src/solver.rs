@@ -1,0 +1,97 @@
+//! Newton's method for one problem, on the direct or the iterative path.
+
+use robin_fsi_solvers::{Counts, Limits, Newton, NewtonKrylov, Stop};
+
+use crate::equations::{Discrete, Equations};
+use crate::method::{Chooser, Costs, starts_direct};
+use crate::{Method, Physics};
+
+enum Path {
+    Direct(Newton),
+    Iterative(NewtonKrylov),
+}
+
+impl Path {
+    fn new<const D: usize>(is_direct: bool, size: usize, discrete: &Discrete<D>) -> Self {
+        match is_direct {
+            true => Self::Direct(Newton::new(size, discrete.space.team())),
+            false => Self::Iterative(NewtonKrylov::new(size, discrete.halo.clone())),
+        }
+    }
+}
+
+pub struct Solver {
+    path: Path,
+    /// Only a problem that may change paths has one.
+    chooser: Option<Chooser>,
+    /// The work on earlier paths.
+    earlier: Counts,
+}
+
+impl Solver {
+    pub fn new<P: Physics<D>, const D: usize>(method: Method, discrete: &Discrete<D>, physics: &P) -> Self {
+        let (space, is_flow_in_time) = (&*discrete.space, physics.flow_coefficients().is_some_and(|f| f.inertia > 0.0));
+        let is_direct = discrete.inverse.is_some() || starts_direct(method, space, P::HAS_PRESSURE, is_flow_in_time);
+        let may_change = method == Method::Auto && !is_direct && !space.team().is_distributed();
+        let chooser = may_change.then(|| Chooser::new(Costs::estimate(space, P::HAS_PRESSURE)));
+        Self {
+            path: Path::new(is_direct, space.unknowns(P::HAS_PRESSURE), discrete),
+            chooser: chooser.filter(Chooser::can_change),
+            earlier: Counts::default(),
+        }
+    }
+
+    pub fn is_direct(&self) -> bool {
+        matches!(self.path, Path::Direct(_))
+    }
+
+    pub fn counts(&self) -> Counts {
+        self.earlier
+            + match &self.path {
+                Path::Direct(newton) => newton.counts(),
+                Path::Iterative(newton) => newton.counts(),
+            }
+    }
+
+    pub fn discard_inverse(&mut self) {
+        match &mut self.path {
+            Path::Direct(newton) => newton.discard_jacobian(),
+            Path::Iterative(newton) => newton.discard_preconditioner(),
+        }
+    }
+
+    /// Improves the guess `x` to the solution. An iterative solve that takes too long goes on as a direct one.
+    pub fn solve<P: Physics<D>, const D: usize>(
+        &mut self,
+        equations: &mut Equations<P, D>,
+        x: &mut [f64],
+        limits: Limits,
+    ) -> Result<(), Stop> {
+        let (before, is_direct) = (self.counts(), self.is_direct());
+        equations.is_direct = is_direct;
+        let outcome = match &mut self.path {
+            Path::Direct(newton) => newton.solve(equations, x, limits),
+            Path::Iterative(newton) => {
+                let linear_iterations = self.chooser.as_ref().map_or(usize::MAX, Chooser::patience);
+                newton.solve(equations, x, Limits { linear_iterations, ..limits })
+            }
+        };
+        let after = self.counts();
+        let work = Counts {
+            solves: 1,
+            iterations: after.iterations - before.iterations,
+            factorisations: after.factorisations - before.factorisations,
+        };
+        let has_given_up = !is_direct && matches!(outcome, Err(Stop::Stalled { .. }));
+        let Some(chooser) = self.chooser.as_mut().filter(|_| outcome.is_ok() || has_given_up) else { return outcome };
+        if chooser.review(is_direct, work, has_given_up) {
+            self.earlier = after;
+            equations.discrete.inverse = None;
+            self.path = Path::new(!is_direct, x.len(), equations.discrete);
+        } else if has_given_up {
+            // The memory has been taken in the meantime.
+            self.chooser = None;
+        }
+        if has_given_up { self.solve(equations, x, limits) } else { outcome }
+    }
+}

@@ -1,0 +1,167 @@
+//! Moves the fluid's mesh with the interface: by a cheap linear motion for as long as that keeps the cells sound, and from
+//! then on by one that resists inversion.
+
+mod linear;
+mod resisting;
+
+use std::sync::Arc;
+
+use linear::LinearMotion;
+pub use linear::MotionSettings;
+use resisting::{ResistingMotion, least_ratio};
+use robin_fsi_common::Stepper;
+use robin_fsi_fem::element::EDGES;
+use robin_fsi_fem::{Constraints, Space};
+use robin_fsi_input::Result;
+use robin_fsi_mesh::Facet;
+use robin_fsi_mesh::point::distance;
+
+/// The linear motion has run short when it leaves a cell less than this share of its volume.
+const LEAST_RATIO: f64 = 0.2;
+/// After it has run short this often in one step, the step keeps to the other motion. A coupling's iteration could
+/// otherwise go to and fro between the two for ever.
+const MOST_SHORTFALLS: usize = 4;
+/// A rim that has moved less than this share of the interface's largest displacement is held.
+const HELD: f64 = 1e-9;
+
+/// The boundaries along which nodes may slide, where they are flat.
+#[derive(Default)]
+pub struct Slides {
+    /// The planes of symmetry and the open ends. The linear motion slides along them once the interface's rim moves there.
+    pub planes: Vec<Vec<Facet>>,
+    /// The walls, and the boundaries with a prescribed velocity. The resisting motion slides along these too.
+    pub others: Vec<Vec<Facet>>,
+}
+
+pub enum Outcome {
+    /// The interface has never moved.
+    Still,
+    Linear,
+    Resisting,
+    /// No motion has kept all cells upright.
+    Inverted,
+}
+
+pub struct MeshMotion<const D: usize> {
+    settings: MotionSettings,
+    slides: Slides,
+    /// The interface's nodes that lie on the planes, in its own numbering.
+    rim: Vec<usize>,
+    /// Each is made when it is first needed.
+    linear: Option<LinearMotion<D>>,
+    resisting: Option<ResistingMotion<D>>,
+    is_sliding: bool,
+    /// The interface's displacement when the linear motion was last found sound, and how far from there it surely is.
+    checked: Vec<[f64; D]>,
+    safe_distance: f64,
+    least_height: f64,
+    /// The end of the current step, and how often the linear motion has run short in it.
+    step_end: f64,
+    shortfalls: usize,
+    /// Whether the caller's field is the linear motion's last, which that motion builds on.
+    is_linear: bool,
+}
+
+impl<const D: usize> MeshMotion<D> {
+    pub fn new(stepper: &Stepper<D>, settings: MotionSettings, slides: Slides) -> Self {
+        let (on_planes, nodes) = (stepper.space.nodes_on(&slides.planes.concat()), &stepper.problem.interface.nodes);
+        Self {
+            settings,
+            slides,
+            rim: (0..nodes.len()).filter(|&own| on_planes.binary_search(&nodes[own]).is_ok()).collect(),
+            linear: None,
+            resisting: None,
+            is_sliding: false,
+            checked: vec![[0.0; D]; nodes.len()],
+            safe_distance: 0.0,
+            least_height: 0.0,
+            step_end: f64::NAN,
+            shortfalls: 0,
+            is_linear: true,
+        }
+    }
+
+    /// Moves `field` so that it is `target` on the interface, at the time `end`. A `new_step` lies that long after the
+    /// last call.
+    pub fn follow(
+        &mut self,
+        stepper: &mut Stepper<D>,
+        target: &[[f64; D]],
+        (end, new_step): (f64, Option<f64>),
+        field: &mut [[f64; D]],
+    ) -> Result<Outcome> {
+        if std::mem::replace(&mut self.step_end, end) != end {
+            self.shortfalls = 0;
+            self.resisting.iter_mut().for_each(ResistingMotion::begin_step);
+        }
+        if !stepper.state.mesh_resists && self.shortfalls < MOST_SHORTFALLS {
+            if let Some(outcome) = self.follow_linearly(stepper, target, new_step, field)? {
+                return Ok(outcome);
+            }
+            self.shortfalls += 1;
+        }
+        self.is_linear = false;
+        let Stepper { space, problem, state, .. } = stepper;
+        let resisting = self.resisting.get_or_insert_with(|| {
+            let boundaries = [&self.slides.planes[..], &self.slides.others].concat();
+            ResistingMotion::new(space, Constraints::sliding(space, &boundaries), problem.options)
+        });
+        let is_sound =
+            resisting.follow(space, &problem.interface, [state.displacement.latest.as_chunks().0, target], field);
+        Ok(if is_sound { Outcome::Resisting } else { Outcome::Inverted })
+    }
+
+    /// `None` if the linear motion runs short.
+    fn follow_linearly(
+        &mut self,
+        stepper: &mut Stepper<D>,
+        target: &[[f64; D]],
+        new_step: Option<f64>,
+        field: &mut [[f64; D]],
+    ) -> Result<Option<Outcome>> {
+        let Stepper { space, problem, state, .. } = stepper;
+        let mut distances = [
+            target.iter().map(|&value| distance(value, [0.0; D])).fold(0.0, f64::max),
+            self.rim.iter().map(|&own| distance(target[own], [0.0; D])).fold(0.0, f64::max),
+            target.iter().zip(&self.checked).map(|(&value, &checked)| distance(value, checked)).fold(0.0, f64::max),
+        ];
+        space.team().largest_each(&mut distances);
+        let [largest, at_rim, since_check] = distances;
+        if at_rim > HELD * largest && !std::mem::replace(&mut self.is_sliding, true) {
+            self.linear = None;
+        }
+        let linear = match &mut self.linear {
+            Some(linear) => linear,
+            None if largest == 0.0 => return Ok(Some(Outcome::Still)),
+            empty => {
+                self.least_height = least_height(space);
+                let boundary = Constraints::sliding(space, if self.is_sliding { &self.slides.planes } else { &[] });
+                empty.insert(LinearMotion::new(space, &problem.interface, boundary, self.settings, problem.options)?)
+            }
+        };
+        if !std::mem::replace(&mut self.is_linear, true) {
+            field.as_flattened_mut().copy_from_slice(&state.displacement.latest);
+        }
+        linear.follow(space, &problem.interface, target, new_step, field)?;
+        if since_check >= self.safe_distance {
+            let ratio = least_ratio(problem, space, field);
+            if ratio < LEAST_RATIO {
+                return Ok(None);
+            }
+            // A cell's strain is at most a few times the interface's motion over the cell's height.
+            self.safe_distance = (ratio - LEAST_RATIO) * self.least_height / 4.0;
+            self.checked.copy_from_slice(target);
+        }
+        Ok(Some(Outcome::Linear))
+    }
+}
+
+/// Roughly the least height of any cell.
+fn least_height<const D: usize>(space: &Arc<Space<D>>) -> f64 {
+    let heights = linear::cell_volumes(space).into_iter().enumerate().map(|(cell, volume)| {
+        let corner = |corner: usize| space.nodes[space.cell(cell)[corner] as usize];
+        let longest = EDGES[..3 * (D - 1)].iter().map(|&[a, b]| distance(corner(a), corner(b))).fold(0.0, f64::max);
+        (D * (D - 1)) as f64 * volume / longest.powi(D as i32 - 1)
+    });
+    space.team().least(heights.fold(f64::MAX, f64::min))
+}
