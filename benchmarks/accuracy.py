@@ -87,12 +87,11 @@ def robin(options: argparse.Namespace) -> None:
 def turek_hron(options: argparse.Namespace) -> None:
     """FSI1, FSI2 and FSI3."""
     case, soft = Case(options, "turek-hron-fsi3", "turek-hron", []), ["solid.mu=5e5", "solid.lambda=2e6"]
-    steady = ["define.mean_inflow=0.2", "mesh.refinement=2", "time.window=0.5", "time.end=25"]
-    fsi1 = case.run("fsi1", [*soft, *steady, "coupling.tolerance=1e-5"])
+    steady = ["define.mean_inflow=0.2", "mesh.refinement=2", "time.steady=true"]
+    fsi1 = case.run("fsi1", [*soft, *steady])
     for file, titles in [("probes/tip", ["displacement_x", "displacement_y"]), ("forces/obstacle", ["drag", "lift"])]:
         print("fsi1", {title: column(fsi1 / f"{file}.csv", title)[-1] for title in titles})
     heavy = ["define.mean_inflow=1", "solid.density=1e4", "time.window=2e-3", "time.end=13"]
-    heavy += ["fluid.mesh_motion.model=elastic"]
     converged = ["time.integrator=bdf2", "coupling.tolerance=1e-4"]
     for name, changes in [
         ("fsi3", [*converged, "time.end=8"]),

@@ -205,6 +205,7 @@ impl Recorder {
             splitting: self.last.signal.map(|signal| Splitting {
                 velocity_mismatch: signal.mean_velocity_mismatch,
                 traction_mismatch: signal.mean_traction_mismatch,
+                power_mismatch: signal.mean_power_mismatch,
                 best_robin: signal.best_robin,
                 automatic_robin: signal.automatic_robin,
                 leaked_volume: signal.leaked_volume,

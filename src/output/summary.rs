@@ -59,6 +59,7 @@ pub struct Splitting {
     pub velocity_mismatch: f64,
     pub traction_mismatch: f64,
     pub best_robin: f64,
+    pub power_mismatch: f64,
     pub automatic_robin: f64,
     pub leaked_volume: f64,
     pub unconverged_windows: u64,

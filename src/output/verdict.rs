@@ -134,7 +134,10 @@ impl Circumstances {
         // Along a narrow channel, the slip adds up to a flow that is as many times faster.
         let is_lost_in_flow = slip * (extent / depth).max(1.0) < SMALL * flow_speed;
         let is_noise = !self.has_fixed_solves() && slip * duration < SMALL * SMALL * extent;
-        splitting.traction_mismatch > LARGE || splitting.velocity_mismatch > LARGE && !is_lost_in_flow && !is_noise
+        // Mapped tractions differ at every corner, which matters only as far as the difference does work.
+        let is_harmless = !self.has_fixed_solves() && !self.meshes_match && splitting.power_mismatch < SMALL;
+        splitting.traction_mismatch > LARGE && !is_harmless
+            || splitting.velocity_mismatch > LARGE && !is_lost_in_flow && !is_noise
     }
 
     fn unconverged(&self, count: u64, windows: u64, most_solves: u32) -> (String, String) {

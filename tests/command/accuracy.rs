@@ -46,7 +46,7 @@ fn an_automatic_robin_parameter_is_as_good_as_the_best_and_rarely_changes() {
     assert!(values.len() <= 7, "{values:?}");
     assert_near(best.summary()["best_robin"].as_f64().unwrap(), 385.0, 0.05);
     assert_mentions(&poor.summary()["verdict"].to_string(), &["splitting error is large", "coupling.robin=auto"]);
-    assert_mentions(&best.summary()["verdict"].to_string(), &["splitting error is large", "coupling.corrections=1"]);
+    assert_mentions(&best.summary()["verdict"].to_string(), &["splitting error is large", "coupling.tolerance=1e-3"]);
 }
 
 #[test]

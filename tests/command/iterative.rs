@@ -69,3 +69,13 @@ fn on_a_slender_nearly_incompressible_solid_under_its_weight() {
     let results = assert_paths_agree(&sandbox, &arguments, &set, "probes/tip.csv", &DISPLACEMENT);
     assert!(results.count("solid", "iterations") <= 500);
 }
+
+/// Inertia no longer dominates such long steps, so each takes hundreds of iterations.
+#[test]
+fn auto_changes_to_the_direct_method_when_the_iterations_grow() {
+    let set = ["mesh.refinement=0.6", "time.window=0.5", "time.end=2", "output.vtu=false"];
+    let sandbox = Sandbox::with("beam-3d");
+    let method = |set: &[&str]| sandbox.solve(&["fluid", FLUID, "--alone"], set).summary()["fluid"]["method"].clone();
+    assert_eq!(method(&[set[0], "time.window=1e-3", "time.end=2e-3", set[3]]), "iterative");
+    assert_eq!(method(&set), "direct");
+}

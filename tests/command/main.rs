@@ -10,6 +10,7 @@ mod dashpots;
 mod failures;
 mod iterative;
 mod materials;
+mod mesh_motion;
 mod meshes;
 mod names;
 mod orders;
@@ -24,6 +25,8 @@ mod readers;
 mod restart;
 mod roles;
 mod saved;
+mod starter;
+mod steady;
 mod study;
 #[cfg_attr(
     not(all(feature = "precice", feature = "mpi")),
@@ -33,3 +36,5 @@ mod support;
 mod three_dimensions;
 mod turek_hron;
 mod units;
+mod untuned;
+mod verdict;

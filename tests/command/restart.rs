@@ -10,7 +10,9 @@ use proptest::prelude::RngExt;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 
-use crate::support::{FLUID, Results, Sandbox, assert_mentions, assert_near, difference, succeeded};
+use crate::failures::NAN;
+use crate::support::{FLUID, Results, SMALL, Sandbox, assert_mentions, assert_near, difference, succeeded};
+use crate::untuned::{LAME, TOLERANCE};
 
 /// A case with every kind of state: two earlier steps, an L that changes, and a Windkessel.
 pub const STATEFUL: [&str; 8] = [
@@ -121,6 +123,58 @@ pub fn assert_signals_stop_at_a_checkpoint(coupler: &str) {
 #[test]
 fn signals_stop_a_run_at_a_checkpoint() {
     assert_signals_stop_at_a_checkpoint("embedded");
+}
+
+/// `timeout` sends one signal to the process, and another to its group.
+#[test]
+fn two_signals_in_quick_succession_count_as_one() {
+    let sandbox = Sandbox::with("pressure-wave");
+    for pause in [0, 100, 1000, 5000] {
+        let mut run = start(&sandbox, &["run", "case", "--restart"], &["mesh.refinement=0.4", "time.end=10"]);
+        wait_for_rows(&sandbox, "case/results", rows(&sandbox, "case/results") + 2, &mut run);
+        kill_process(Pid::from_child(&run), Signal::TERM).unwrap();
+        sleep(Duration::from_micros(pause));
+        kill_process_group(Pid::from_child(&run), Signal::TERM).unwrap();
+        assert_eq!(run.wait().unwrap().code(), Some(130));
+        assert_eq!(sandbox.results("case/results").summary()["status"], "interrupted");
+    }
+}
+
+pub fn assert_a_failed_run_goes_on_from_its_last_good_window(coupler: &str) {
+    let faults = [NAN, "solid.body_force=[0, '0 * sqrt(0.00105 - t)']"];
+    let mended = ["fluid.boundary.outlet.pressure=0", "solid.body_force=[0, 0]"];
+    for (scheme, tolerance) in [("coupling.corrections=0", 1e-8), ("coupling.tolerance=1e-6", 1e-4)] {
+        let (sandbox, set) = (Sandbox::with("pressure-wave"), [SMALL[0], SMALL[1], "solver.tolerance=1e-11", scheme]);
+        let unbroken = sandbox.run(&set).column("probes/midpoint.csv", "displacement_y");
+        for (side, out) in ["fluid-fails", "solid-fails"].into_iter().enumerate() {
+            let arguments = ["run", "case", "--coupler", coupler, "--restart", "--out", out];
+            let message = sandbox.fail(&arguments, &[&set[..], &[faults[side]]].concat());
+            assert_mentions(&message, &["--restart goes on from window 10"]);
+            assert_mentions(&succeeded(sandbox.command(&arguments, &[mended[side]]).output().unwrap()), &["window 10"]);
+            let gap = difference(&sandbox.results(out).column("probes/midpoint.csv", "displacement_y"), &unbroken);
+            assert!(gap < tolerance, "{scheme}, {out}: {gap}");
+        }
+    }
+}
+
+#[test]
+fn a_failed_run_goes_on_from_its_last_good_window() {
+    assert_a_failed_run_goes_on_from_its_last_good_window("embedded");
+}
+
+#[test]
+fn a_restart_may_change_the_scheme() {
+    let sandbox = Sandbox::with_case("lame-cylinder");
+    for set in [
+        &["time.end=0.5"][..],
+        &["time.end=1.2", TOLERANCE],
+        &["time.end=1.4", "coupling.scheme=parallel-implicit"],
+        &["time.end=2", "coupling.corrections=0"],
+    ] {
+        succeeded(sandbox.command(&["run", "case", "--restart"], set).output().unwrap());
+    }
+    let widening = sandbox.results("case/results").column("probes/inner.csv", "displacement_x");
+    widening[59..].iter().for_each(|&found| assert_near(found, LAME, 0.01));
 }
 
 #[cfg(target_os = "linux")]

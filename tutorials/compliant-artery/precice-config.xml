@@ -7,6 +7,7 @@
   <data:vector name="Velocity-Fluid" />
   <data:vector name="Traction-Fluid" />
   <data:scalar name="Robin-Parameter" />
+  <data:scalar name="Convergence-Indicator" />
   <data:vector name="Velocity-Solid" />
   <data:vector name="Traction-Solid" />
   <data:vector name="Displacement" />
@@ -15,6 +16,7 @@
     <use-data name="Velocity-Fluid" />
     <use-data name="Traction-Fluid" />
     <use-data name="Robin-Parameter" />
+    <use-data name="Convergence-Indicator" />
     <use-data name="Velocity-Solid" />
     <use-data name="Traction-Solid" />
     <use-data name="Displacement" />
@@ -24,6 +26,7 @@
     <use-data name="Velocity-Fluid" />
     <use-data name="Traction-Fluid" />
     <use-data name="Robin-Parameter" />
+    <use-data name="Convergence-Indicator" />
     <use-data name="Velocity-Solid" />
     <use-data name="Traction-Solid" />
     <use-data name="Displacement" />
@@ -35,6 +38,7 @@
     <write-data name="Velocity-Fluid" mesh="Fluid-Mesh" />
     <write-data name="Traction-Fluid" mesh="Fluid-Mesh" />
     <write-data name="Robin-Parameter" mesh="Fluid-Mesh" />
+    <write-data name="Convergence-Indicator" mesh="Fluid-Mesh" />
     <read-data name="Velocity-Solid" mesh="Fluid-Mesh" />
     <read-data name="Traction-Solid" mesh="Fluid-Mesh" />
     <read-data name="Displacement" mesh="Fluid-Mesh" />
@@ -54,6 +58,7 @@
     <read-data name="Velocity-Fluid" mesh="Solid-Mesh" />
     <read-data name="Traction-Fluid" mesh="Solid-Mesh" />
     <read-data name="Robin-Parameter" mesh="Solid-Mesh" />
+    <read-data name="Convergence-Indicator" mesh="Solid-Mesh" />
     <mapping:nearest-projection
       direction="read"
       from="Fluid-Mesh"
@@ -63,31 +68,23 @@
 
   <m2n:sockets acceptor="Fluid" connector="Solid" exchange-directory=".." />
 
-  <coupling-scheme:parallel-implicit>
+  <coupling-scheme:serial-implicit>
     <time-window-size value="0.005" />
     <max-time value="2.4" />
-    <participants first="Fluid" second="Solid" />
+    <participants first="Solid" second="Fluid" />
     <exchange data="Velocity-Fluid" mesh="Fluid-Mesh" from="Fluid" to="Solid" initialize="true" />
     <exchange data="Traction-Fluid" mesh="Fluid-Mesh" from="Fluid" to="Solid" initialize="true" />
     <exchange data="Robin-Parameter" mesh="Fluid-Mesh" from="Fluid" to="Solid" initialize="true" />
+    <exchange
+      data="Convergence-Indicator"
+      mesh="Fluid-Mesh"
+      from="Fluid"
+      to="Solid"
+      initialize="true" />
     <exchange data="Velocity-Solid" mesh="Solid-Mesh" from="Solid" to="Fluid" initialize="true" />
     <exchange data="Traction-Solid" mesh="Solid-Mesh" from="Solid" to="Fluid" initialize="true" />
     <exchange data="Displacement" mesh="Solid-Mesh" from="Solid" to="Fluid" initialize="true" />
-    <max-iterations value="50" />
-    <relative-convergence-measure limit="1e-4" data="Velocity-Fluid" mesh="Fluid-Mesh" />
-    <relative-convergence-measure limit="1e-4" data="Traction-Fluid" mesh="Fluid-Mesh" />
-    <relative-convergence-measure limit="1e-4" data="Velocity-Solid" mesh="Solid-Mesh" />
-    <relative-convergence-measure limit="1e-4" data="Traction-Solid" mesh="Solid-Mesh" />
-    <acceleration:IQN-ILS>
-      <data name="Velocity-Fluid" mesh="Fluid-Mesh" />
-      <data name="Traction-Fluid" mesh="Fluid-Mesh" />
-      <data name="Velocity-Solid" mesh="Solid-Mesh" />
-      <data name="Traction-Solid" mesh="Solid-Mesh" />
-      <preconditioner type="residual-sum" />
-      <filter type="QR2" limit="1e-2" />
-      <initial-relaxation value="0.5" />
-      <max-used-iterations value="100" />
-      <time-windows-reused value="30" />
-    </acceleration:IQN-ILS>
-  </coupling-scheme:parallel-implicit>
+    <max-iterations value="100" />
+    <relative-convergence-measure limit="1e-3" data="Convergence-Indicator" mesh="Fluid-Mesh" />
+  </coupling-scheme:serial-implicit>
 </precice-configuration>

@@ -33,8 +33,9 @@ impl Method {
     }
 }
 
-/// The costs of the kernels, in rough nanoseconds on two cores; only their ratios count. An iterative iteration, a residual and an assembly go with the
-/// unknowns, a triangular solve with a factor's entries, and a factorisation with its multiplications.
+/// The costs of the kernels, in rough nanoseconds on two cores; only their ratios count. An iterative iteration, a residual
+/// and an assembly go with the unknowns, a triangular solve with a factor's entries, and a factorisation with its
+/// multiplications.
 const ITERATION: f64 = 140.0;
 const RESIDUAL: f64 = 25.0;
 const ASSEMBLY: f64 = 2000.0;

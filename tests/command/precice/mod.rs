@@ -7,3 +7,4 @@ mod restart;
 mod robin;
 #[cfg(target_os = "linux")]
 pub mod supervision;
+mod turns;

@@ -4,7 +4,10 @@ use std::process::{Command, Stdio};
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use crate::restart::{assert_signals_stop_at_a_checkpoint, assert_survives_twenty_kills, rows, wait_for_rows};
+use crate::restart::{
+    assert_a_failed_run_goes_on_from_its_last_good_window, assert_signals_stop_at_a_checkpoint,
+    assert_survives_twenty_kills, rows, wait_for_rows,
+};
 use crate::support::{BINARY, SMALL, Sandbox, difference, succeeded};
 
 #[test]
@@ -15,6 +18,11 @@ fn a_run_survives_twenty_kills() {
 #[test]
 fn signals_stop_a_run_at_a_checkpoint() {
     assert_signals_stop_at_a_checkpoint("precice");
+}
+
+#[test]
+fn a_failed_run_goes_on_from_its_last_good_window() {
+    assert_a_failed_run_goes_on_from_its_last_good_window("precice");
 }
 
 #[test]

@@ -8,7 +8,7 @@ use crate::support::{
     BINARY, FLUID, GEOMETRY, Results, SMALL, Sandbox, XML, assert_mentions, assert_near, difference, wait_until,
 };
 
-const THROUGH_PRECICE: [&str; 4] = ["run", "case", "--coupler", "precice"];
+pub const THROUGH_PRECICE: [&str; 4] = ["run", "case", "--coupler", "precice"];
 
 #[track_caller]
 fn assert_couplers_agree(sandbox: &Sandbox, set: &[&str]) {
@@ -54,7 +54,8 @@ fn the_couplers_agree_on_an_automatic_robin_parameter_and_a_relaxation() {
 
 #[test]
 fn both_accelerations_converge_to_one_answer_in_few_solves() {
-    let (sandbox, set) = (Sandbox::with("pressure-wave"), [SMALL[0], "coupling.robin=auto", "coupling.tolerance=1e-5"]);
+    let sandbox = Sandbox::with("pressure-wave");
+    let set = [SMALL[0], "coupling.robin=auto", "coupling.tolerance=1e-5", "coupling.scheme=parallel-implicit"];
     let runs = [sandbox.run(&set), sandbox.solve(&THROUGH_PRECICE, &set)];
     let [embedded, precice] = runs.each_ref().map(|run| run.column("lines/interface.csv", "displacement_y"));
     assert!(difference(&precice, &embedded) < 1e-3);
@@ -102,7 +103,9 @@ fn precice_accepts_every_tutorial_and_what_changes_make_of_it() {
         let mut changed = precice_config::Config::parse(XML, &sandbox.read(XML)).unwrap();
         changed.set_iteration(precice_config::Iteration::Converged { tolerance: 1e-3, most_solves: 9 }).unwrap();
         sandbox.write("changed.xml", changed.to_xml());
-        for file in [XML, "changed.xml"] {
+        changed.set_serial_iteration(1e-3, 9).unwrap();
+        sandbox.write("serial.xml", changed.to_xml());
+        for file in [XML, "changed.xml", "serial.xml"] {
             let verdict = Command::new("precice-config-validate").arg(sandbox.path(file)).output().unwrap();
             assert!(verdict.status.success(), "{name}: {verdict:?}");
         }

@@ -12,6 +12,7 @@ use crate::restart::{STATEFUL, start, wait_for_rows};
 use crate::support::classic::{Layout, USUAL, flap};
 use crate::support::ranks::assert_agree;
 use crate::support::{FLUID, Results, SMALL, SOLID, Sandbox, XML, assert_mentions, difference, succeeded, wait_until};
+use crate::untuned::TOLERANCE;
 
 fn run_on(sandbox: &Sandbox, split: &str, set: &[&str]) -> Results {
     sandbox.solve(&["run", "case", "--coupler", "precice", "--ranks", split], set)
@@ -51,6 +52,20 @@ fn so_is_a_window_that_iterates_to_a_tolerance() {
     let [spread, serial] = [run_on(&sandbox, "fluid=3,solid=2", &set), sandbox.run(&set)];
     for norm in ["fluid.velocity_l2", "fluid.pressure_l2", "solid.displacement_h1"] {
         crate::support::assert_near(spread.error(norm), serial.error(norm), 1e-5);
+    }
+}
+
+#[test]
+fn so_are_a_steady_solve_and_a_mesh_that_slides_or_resists() {
+    for (case, set, probe) in [
+        ("lame-cylinder", &["time.steady=true"][..], "probes/inner.csv"),
+        ("quarter-tube", &["mesh.refinement=0.5", "time.window=0.25", TOLERANCE], "probes/inner.csv"),
+        ("leaflets", &["mesh.refinement=0.5", "time.window=0.01", "time.end=0.25", TOLERANCE], "probes/tip.csv"),
+    ] {
+        let sandbox = Sandbox::with_case(case);
+        let [spread, serial] = [run_on(&sandbox, "fluid=2,solid=2", set), sandbox.run(set)]
+            .map(|results| results.column(probe, "displacement_x"));
+        assert!(difference(&spread, &serial) < 1e-3, "{case}: {}", difference(&spread, &serial));
     }
 }
 

@@ -41,6 +41,13 @@ impl Sandbox {
         sandbox
     }
 
+    /// With a copy of a folder of `tests/cases` in the folder `case`.
+    pub fn with_case(name: &str) -> Self {
+        let (sandbox, source) = (Self::empty(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases").join(name));
+        succeeded(Command::new("cp").arg("-R").arg(source).arg(sandbox.path("case")).output().unwrap());
+        sandbox
+    }
+
     pub fn path(&self, file: &str) -> PathBuf {
         self.folder.path().join(file)
     }
@@ -122,6 +129,14 @@ pub struct Results {
 impl Results {
     pub fn summary(&self) -> Value {
         serde_json::from_slice(&fs::read(self.path.join("summary.json")).unwrap()).unwrap()
+    }
+
+    pub fn verdict(&self) -> String {
+        self.summary()["verdict"].to_string()
+    }
+
+    pub fn solves_per_window(&self) -> f64 {
+        self.count("fluid", "solves") as f64 / self.count("fluid", "windows") as f64
     }
 
     pub fn column(&self, file: &str, title: &str) -> Vec<f64> {

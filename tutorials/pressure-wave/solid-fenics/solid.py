@@ -1,14 +1,16 @@
 """The pressure wave's wall in FEniCS. The four numbered steps are all that the Robin exchange adds to a solver."""
 
 import sys
+from pathlib import Path
 
 import dolfin as d
 import numpy as np
 import precice
 
 DENSITY, MU, LAMBDA, RECOIL = 1.1, 5.75e5, 1.7e6, 4e6
-# Use 1 when the XML has an acceleration.
-RELAXATION = 0.5
+CONFIG = "../precice-config.xml"
+# In windows that iterate to a tolerance, a solve must depend on the fluid's data alone.
+RELAXATION = 1 if "-convergence-measure" in Path(CONFIG).read_text() else 0.5
 MESH = "Solid-Mesh"
 
 d.set_log_level(d.LogLevel.WARNING)
@@ -42,7 +44,7 @@ unknowns = np.column_stack([space.sub(axis).dofmap().dofs() for axis in range(2)
 unknowns = unknowns[np.isclose(points[unknowns[:, 0], 1], 0.5)]
 unknowns = unknowns[np.argsort(points[unknowns[:, 0], 0])]
 
-participant = precice.Participant("Solid", "../precice-config.xml", 0, 1)
+participant = precice.Participant("Solid", CONFIG, 0, 1)
 vertices = participant.set_mesh_vertices(MESH, points[unknowns[:, 0]])
 participant.set_mesh_edges(MESH, np.column_stack([vertices[:-1], vertices[1:]]))
 own_velocity, own_traction = np.zeros(unknowns.shape), np.zeros(unknowns.shape)

@@ -23,7 +23,7 @@ use crate::{
 
 /// Sides that take turns start with an L this many times that of their masses. Each then meets a nearly rigid wall, so
 /// that no first trial is wild, whether a pressure drives the flow or a velocity.
-const SERIAL_START: f64 = 1e3;
+const SERIAL_START: f64 = 100.0;
 
 /// One side of the Robin exchange. It solves with `L v + t = g` on the interface, and then takes `t = g - L v` for its
 /// traction. The configuration says how `g` is made from the exchanged velocities `v` and tractions `t`.

@@ -8,9 +8,9 @@
 //! `L_s` is the fluid's impedance `Z_f`. `L_f` is at least the solid's and the fluid's together: the learnt `Z_s` is that
 //! of the solid's softest motions, and a fluid with a smaller L is slow to settle the stiff ones.
 //!
-//! The residual is `(L_s (v_f - V) - (t_f - T)) / (L_s + L_f)`. On matching
-//! meshes that is the jump `v_f - v_s`, and the jump in traction is `L_f` times it. On others the jumps stay at the
-//! size of the mapping's error, while the residual still vanishes.
+//! The fluid takes `t_s` from the first equation, on its own mesh, and not from the data. A traction that has been mapped
+//! there and back differs from itself, most of all at corners, and that difference over `L_f` would leak through the
+//! wall. So on any meshes the residual is the jump `v_f - v_s`, and the jump in traction is `L_f` times it.
 
 use precice_config::Data;
 
@@ -50,6 +50,8 @@ pub struct SerialFluid {
     trial: Vec<f64>,
     answer: Vec<f64>,
     good_trial: Vec<f64>,
+    /// The solid's traction as it has arrived, for the report.
+    mapped_traction: Vec<f64>,
     /// The `L_s` of that trial, if there is one.
     good_coefficient: Option<f64>,
     failures_in_a_row: i32,
@@ -85,6 +87,7 @@ impl SerialFluid {
             trial: vec![0.0; 2 * length],
             answer: vec![0.0; 2 * length],
             good_trial: vec![0.0; 2 * length],
+            mapped_traction: vec![0.0; length],
             good_coefficient: None,
             failures_in_a_row: 0,
             residual: vec![0.0; length],
@@ -253,6 +256,9 @@ impl SerialFluid {
         if self.exchange.receive_trial(coupler, At::WindowEnd)? == Arrival::FailedTrial {
             return Ok(Arrival::FailedTrial);
         }
+        let (peer, (velocity, traction)) = (&mut self.exchange.peer, self.trial.split_at(self.areas.len()));
+        self.mapped_traction.copy_from_slice(&peer.traction);
+        fill(&mut peer.traction, |i| self.solid_coefficient * (velocity[i] - peer.velocity[i]) - traction[i]);
         self.solid_impedance.learn(coupler.ranks(), &self.areas, &self.exchange.peer);
         let wanted = self.impedances().map(|[solid, fluid]| (SLACK * (solid + fluid)).max(self.least_coefficient));
         if let Some(wanted) = wanted.filter(|&wanted| is_far(self.exchange.coefficient, wanted)) {
@@ -343,6 +349,7 @@ impl<P: Participant + ?Sized> Scheme<P> for SerialFluid {
 
     fn complete(&mut self, participant: &P, coupler: &mut dyn Coupler, step: Step) -> Result<Option<Signal>, Error> {
         let step = if self.is_steady { Step { size: f64::INFINITY, ..step } } else { step };
+        self.exchange.peer.traction.copy_from_slice(&self.mapped_traction);
         let (ranks, exchange) = (coupler.ranks(), &self.exchange);
         self.speed.finish_window(self.norm(ranks, |i| exchange.peer.velocity[i]));
         self.attempts.finish_window();

@@ -17,6 +17,9 @@ pub struct Signal {
     pub mean_velocity_mismatch: f64,
     /// The same for the traction.
     pub mean_traction_mismatch: f64,
+    /// The same for the power that crosses the interface. Between meshes that do not match, the tractions differ at every
+    /// corner, and this shows how much of the difference moves the wall.
+    pub mean_power_mismatch: f64,
     /// The volume of fluid that has passed through the solid's surface so far.
     pub leaked_volume: f64,
     /// The energy that has left one side and not reached the other so far.
@@ -72,6 +75,9 @@ struct Totals {
     largest_displacement: f64,
     /// A fading mean of its square.
     recent_solid_speed: f64,
+    /// The sums of the squares of the power's mismatch, and of its size.
+    power_gaps: f64,
+    power_sizes: f64,
     velocity: Tally,
     traction: Tally,
 }
@@ -93,7 +99,7 @@ fn root_of_ratio(above: f64, below: f64) -> f64 {
 
 impl Totals {
     /// By their names in a checkpoint.
-    fn slots(&mut self) -> [(&'static str, &mut f64); 15] {
+    fn slots(&mut self) -> [(&'static str, &mut f64); 17] {
         let Self { velocity, traction, .. } = self;
         [
             ("leaked_volume", &mut self.leaked_volume),
@@ -101,6 +107,8 @@ impl Totals {
             ("measured_windows", &mut self.windows),
             ("unconverged_windows", &mut self.unconverged_windows),
             ("largest_displacement", &mut self.largest_displacement),
+            ("power_gaps", &mut self.power_gaps),
+            ("power_sizes", &mut self.power_sizes),
             ("velocity_largest", &mut velocity.largest),
             ("velocity_sizes", &mut velocity.sizes),
             ("velocity_gaps", &mut velocity.gaps),
@@ -157,10 +165,13 @@ impl Meter {
         totals.unconverged_windows += f64::from(is_unconverged);
         // Nothing adds up in a steady state.
         let duration = if step.size.is_finite() { step.size } else { 0.0 };
-        for Trace { velocity, traction } in [own, peer] {
+        let [own_power, peer_power] = [own, peer].map(|Trace { velocity, traction }| {
             participant.integrate(Frame::Reference, traction, sums);
-            totals.coupling_loss -= duration * ranks.dot(sums, velocity);
-        }
+            ranks.dot(sums, velocity)
+        });
+        totals.coupling_loss -= duration * (own_power + peer_power);
+        totals.power_gaps += (own_power + peer_power).powi(2);
+        totals.power_sizes += own_power.powi(2).max(peer_power.powi(2));
         fill(field, |i| own.velocity[i] - peer.velocity[i]);
         totals.leaked_volume += duration * participant.outflow(field);
 
@@ -211,6 +222,7 @@ impl Meter {
             traction_mismatch,
             mean_velocity_mismatch: root_of_ratio(velocity.gaps, velocity.sizes),
             mean_traction_mismatch: root_of_ratio(traction.gaps, traction.sizes),
+            mean_power_mismatch: root_of_ratio(totals.power_gaps, totals.power_sizes),
             leaked_volume: totals.leaked_volume,
             coupling_loss: totals.coupling_loss,
             best_robin: root_of_ratio(traction.changes, velocity.changes),

@@ -18,7 +18,7 @@ const LOW: f64 = 0.05;
 const HIGH: f64 = 0.5;
 /// The least L where the traction vanishes, as a share of the mass's impedance.
 const FLOOR: f64 = 1e-5;
-/// Under a tolerance, L is this share of both impedances.
+/// Under a tolerance, L is the stiffness's impedance and this share of the mass's.
 const CONVERGED: f64 = 0.25;
 /// L is kept while `L*` is within this factor of it. It changes by at most the other, unless it is that far too low.
 const SLACK: f64 = 1.5;
@@ -104,7 +104,7 @@ impl Tuner {
         sums.solid_loading = kept * sums.solid_loading + changes.solid_loading;
         let stiffness = if sums.solid_speed > 0.0 { (sums.solid_loading / sums.solid_speed).max(0.0) } else { 0.0 };
         let (least, most) = match self.converges {
-            true => (CONVERGED * (self.inertia + stiffness), CONVERGED * (self.inertia + stiffness)),
+            true => (CONVERGED * self.inertia + stiffness, CONVERGED * self.inertia + stiffness),
             false => ((LOW * stiffness).max(FLOOR * self.inertia), HIGH * (self.inertia + stiffness)),
         };
         let (current, best) = (self.coefficient, (sums.traction / sums.velocity).sqrt().max(least).min(most));

@@ -1,0 +1,47 @@
+//! `new --mesh`, which writes a case for a user's own mesh.
+
+use crate::support::{FLUID, SOLID, Sandbox, assert_mentions, assert_near};
+
+const MESH: &str = "case/channel.msh";
+
+/// The flow is Poiseuille's. Away from its ends, the layer is squeezed by `p h / (λ + 2 μ)`.
+#[test]
+fn a_case_from_a_gmsh_file_gives_the_right_answer() {
+    let sandbox = Sandbox::with_case("lined-channel");
+    let guesses = sandbox.succeed(&["new", "--mesh", MESH, "own"]);
+    assert_mentions(&guesses, &["the fluid is `Water`", "`wetted face`", "`base` is clamped", "`edges` is free"]);
+    let scales = sandbox.succeed(&["check", "own"]);
+    assert_mentions(&scales, &["the Reynolds number is", "1.1 times as dense", "longest period"]);
+
+    let results = sandbox.solve(&["run", "own"], &["solid.probes.middle.at=[0.05, 0]"]);
+    let (viscosity, speed, length, height, thickness) = (1e-3, 2e-3, 0.1, 0.01, 0.002);
+    let modulus = 1e6 * (1.0 - 0.4) / ((1.0 + 0.4) * (1.0 - 0.8));
+    assert_near(results.last("forces/solid.csv", "drag"), 6.0 * viscosity * speed / height * length, 0.01);
+    let pressure = 12.0 * viscosity * speed / (height * height) * length / 2.0;
+    assert_near(results.last("probes/middle.csv", "displacement_y"), -pressure * thickness / modulus, 0.01);
+    assert!(results.summary()["tolerance"] == 1e-3 && !results.verdict().contains("warning"), "{}", results.verdict());
+}
+
+#[test]
+fn names_in_the_mesh_stay_text() {
+    let sandbox = Sandbox::with_case("lined-channel");
+    sandbox.edit(MESH, "\"lid\"", "\"l[i].d = 'é' #\\\"");
+    sandbox.succeed(&["new", "--mesh", MESH, "own"]);
+    assert_mentions(&sandbox.succeed(&["check", "own"]), &["l[i].d = 'é' #\\"]);
+    for file in [FLUID, SOLID] {
+        assert_mentions(&sandbox.read(&file.replace("case", "own")), &["integrator = \"bdf2\""]);
+    }
+}
+
+#[test]
+fn a_mesh_that_cannot_make_a_case_is_refused_and_nothing_is_written() {
+    let sandbox = Sandbox::with_case("lined-channel");
+    assert_mentions(&sandbox.fail(&["new", "--mesh", "absent.msh", "own"], &[]), &["absent.msh", "help: "]);
+    sandbox.write("empty.msh", "");
+    assert_mentions(&sandbox.fail(&["new", "--mesh", "empty.msh", "own"], &[]), &["empty.msh"]);
+    assert!(!sandbox.path("own").exists());
+    sandbox.succeed(&["new", "--mesh", MESH, "own"]);
+    sandbox.write("own/fluid-robin/fluid.toml", "mine");
+    sandbox.fail(&["new", "--mesh", MESH, "own"], &[]);
+    assert_eq!(sandbox.read("own/fluid-robin/fluid.toml"), "mine");
+}
