@@ -72,6 +72,11 @@ pub trait Participant {
         false
     }
 
+    /// A fluid's kinetic energy on all ranks, if the solver can tell. It helps an automatic Robin parameter to start.
+    fn kinetic_energy(&mut self) -> Option<f64> {
+        None
+    }
+
     /// Writes the current velocity of the interface.
     fn velocity(&self, values: &mut [f64]);
 

@@ -145,7 +145,9 @@ impl Side {
         if time.steady != link.is_steady() {
             let place = document.root().at("time").at("steady");
             return Err(match link.robin {
-                Some(_) => place.error("only the other side solves for the steady state").help("set it in both files"),
+                Some(_) => {
+                    place.error("only the other side solves for the steady state").help("set time.steady in both files")
+                }
                 None => place
                     .error("a coupled steady solve needs the Robin exchange")
                     .help("use a tutorial's XML, or remove this key and run until nothing changes"),

@@ -40,6 +40,22 @@ fn the_ring_follows_lame_for_any_stiffness_and_window() {
     assert_near(widening(&run("lame-cylinder", &["time.window=0.2", TOLERANCE])), LAME, 0.01);
 }
 
+/// In the first windows, the fluid must not rush through the wall: that flow would go on, and end the run.
+#[test]
+fn a_ring_of_water_starts_at_one_solve_a_window() {
+    for window in ["time.window=0.01", "time.window=0.02", "time.window=0.025", "time.window=0.05"] {
+        assert_near(widening(&run("lame-cylinder", &["fluid.viscosity=1e-3", window])), LAME, 0.002);
+    }
+}
+
+/// The fluid slips here too, but a larger L would weigh the flap down.
+#[test]
+fn a_sudden_inflow_does_not_raise_the_robin_parameter() {
+    let results = Sandbox::with("perpendicular-flap").run(&["time.end=0.1", "output.vtu=false"]);
+    let values = results.column("history.csv", "robin");
+    assert!(largest(&values) == values[0] && values[0] < 1000.0, "{values:?}");
+}
+
 /// With the kilogram and the second as they were, the unit of pressure is then 1,000 Pa.
 #[test]
 fn the_ring_is_the_same_in_millimetres() {

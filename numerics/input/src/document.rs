@@ -151,9 +151,7 @@ impl Document {
     fn error_at(&self, span: Range<usize>, message: impl Display) -> Error {
         let from_override = self.overrides.iter().find(|(_, line)| span.start <= line.len());
         match from_override {
-            Some((change, _)) if span.start > self.text.len() => {
-                Error::new(format!("{}: {message} (applied to {})", change.label, self.path.display()))
-            }
+            Some((change, _)) if span.start > self.text.len() => Error::in_change(&change.label, &self.path, message),
             _ if span == (0..0) => Error::in_file(&self.path, message),
             _ => Error::in_text(&self.path.display().to_string(), &self.text, span, message),
         }

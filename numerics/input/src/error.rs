@@ -15,6 +15,8 @@ pub struct Error {
     message: String,
     excerpt: Option<Box<Excerpt>>,
     help: Option<String>,
+    /// The files to which a faulty change from the command line was applied.
+    targets: Vec<String>,
     /// Further faults that were found with this one.
     others: Vec<Error>,
 }
@@ -29,12 +31,17 @@ struct Excerpt {
 
 impl Error {
     pub fn new(message: impl fmt::Display) -> Self {
-        Self { message: message.to_string(), excerpt: None, help: None, others: Vec::new() }
+        Self { message: message.to_string(), excerpt: None, help: None, targets: Vec::new(), others: Vec::new() }
     }
 
     /// A fault of a whole file, or of one that has no lines to show.
     pub fn in_file(path: &Path, message: impl fmt::Display) -> Self {
         Self::new(format!("{}: {message}", path.display()))
+    }
+
+    /// A fault of the change that is called `label`, as it was applied to the file at `path`.
+    pub fn in_change(label: &str, path: &Path, message: impl fmt::Display) -> Self {
+        Self { targets: vec![path.display().to_string()], ..Self::new(format!("{label}: {message}")) }
     }
 
     /// A fault at the bytes `span` of `text`, shown with its first line.
@@ -64,11 +71,20 @@ impl Error {
         let later = std::mem::take(&mut other.others);
         for fault in [other].into_iter().chain(later) {
             let is_same = |known: &Self| known.message == fault.message && known.excerpt == fault.excerpt;
-            if !is_same(&self) && !self.others.iter().any(is_same) && self.others.len() + 1 < MOST_FAULTS {
+            if is_same(&self) {
+                self.add_targets(fault.targets);
+            } else if let Some(known) = self.others.iter_mut().find(|known| is_same(known)) {
+                known.add_targets(fault.targets);
+            } else if self.others.len() + 1 < MOST_FAULTS {
                 self.others.push(fault);
             }
         }
         self
+    }
+
+    fn add_targets(&mut self, targets: Vec<String>) {
+        self.targets.extend(targets);
+        self.targets.dedup();
     }
 }
 
@@ -99,6 +115,9 @@ impl fmt::Display for Error {
                 f.write_str(&Renderer::plain().render(&report))?;
             }
             None => f.write_str(&self.message)?,
+        }
+        if !self.targets.is_empty() {
+            write!(f, " (applied to {})", self.targets.join(" and "))?;
         }
         self.help.iter().try_for_each(|help| write!(f, "\nhelp: {help}"))?;
         self.others.iter().try_for_each(|other| write!(f, "\n\nerror: {other}"))

@@ -100,6 +100,10 @@ impl Participant for OwnedInterface {
         self.model.may_retry()
     }
 
+    fn kinetic_energy(&mut self) -> Option<f64> {
+        self.model.kinetic_energy()
+    }
+
     fn velocity(&self, values: &mut [f64]) {
         self.get(values, |all| self.model.velocity(all));
     }

@@ -332,6 +332,10 @@ impl<const D: usize> Participant for Fluid<D> {
         self.stepper.may_retry
     }
 
+    fn kinetic_energy(&mut self) -> Option<f64> {
+        Some(self.ledger().energy)
+    }
+
     fn velocity(&self, values: &mut [f64]) {
         self.stepper.problem.interface.restrict(self.stepper.velocity(), values);
     }

@@ -1,6 +1,6 @@
 //! Either side of the Robin exchange when both solve at once, with one L.
 
-use super::exchange::{Exchange, Trace};
+use super::exchange::Exchange;
 use super::rim::Rim;
 use super::signal::Meter;
 use super::tuner::{LARGEST_CHANGE, Tuner};
@@ -9,9 +9,9 @@ use crate::{
     Signal, SolverError, Step,
 };
 
-/// At the start, the fluid may slip by this many spacings of the interface's vertices in a window. L is raised at most
+/// At the start, the fluid may slip by this share of the spacing of the interface's vertices in a window. L is raised at most
 /// the other number of times to achieve that.
-const LARGEST_SLIP: f64 = 1.0;
+const LARGEST_SLIP: f64 = 0.1;
 const MOST_RAISES: usize = 3;
 
 #[derive(Debug, Clone)]
@@ -29,8 +29,6 @@ pub struct Parallel {
     is_fixed: bool,
     meter: Option<Meter>,
     rim: Option<Rim>,
-    /// The fluid's velocity and traction as it has solved them, which it does not always send.
-    solved: Trace,
 }
 
 impl Parallel {
@@ -57,7 +55,6 @@ impl Parallel {
             tuner,
             meter: (role == Role::Fluid).then(|| Meter::new(interface)),
             rim: None,
-            solved: Trace::zero(interface.coordinates().len()),
         }
     }
 
@@ -104,8 +101,27 @@ impl Parallel {
         self.tuner.iter_mut().for_each(|tuner| tuner.raise_to(self.exchange.coefficient));
     }
 
-    /// Until the solid has shown its stiffness, L may be so low that the fluid rushes through the wall, and keeps that
-    /// motion for long. So the step is solved again from the state `before` it, with a larger L, while the slip is large.
+    /// How far the fluid slips past the solid in `step` at this `velocity`, as a multiple of what is allowed.
+    fn slip_excess(&self, interface: &InterfaceMesh, ranks: &dyn Ranks, step: Step, velocity: &[f64]) -> f64 {
+        let width = interface.dimensions();
+        let mut sums = [0.0, interface.areas().iter().sum(), interface.vertex_count() as f64];
+        for (i, (own, peer)) in velocity.iter().zip(&self.exchange.peer.velocity).enumerate() {
+            sums[0] += interface.areas()[i / width] * (own - peer).powi(2);
+        }
+        ranks.sum(&mut sums);
+        let [squares, area, vertices] = sums;
+        let spacing = (area / vertices).powf(1.0 / (width - 1) as f64);
+        // An interface without facets has no spacing.
+        let [has_facets] = ranks.any([interface.facets().next().is_some()]);
+        if has_facets { (squares / area).sqrt() * step.size / (LARGEST_SLIP * spacing) } else { 0.0 }
+    }
+
+    /// Until the solid has shown its stiffness, L may be so low that a pressure drives the fluid through the wall. That
+    /// flow would outlast the start. So while the slip is large and grows, the step is solved again from the state
+    /// `before` it, with a larger L.
+    ///
+    /// A sudden inflow makes the fluid slip too, but then a larger L only weighs the solid down. The kinetic energy tells
+    /// the two apart: a firmer wall lowers it under a given pressure, and raises it under a given inflow.
     fn limit_slip<P: Participant + ?Sized>(
         &mut self,
         participant: &mut P,
@@ -113,38 +129,40 @@ impl Parallel {
         step: Step,
         before: &P::State,
     ) -> Result<(), SolverError> {
+        let (first_coefficient, last_velocity) = (self.exchange.coefficient, self.exchange.own.velocity.clone());
+        let mut velocity = last_velocity.clone();
+        participant.velocity(&mut velocity);
+        let [last_excess, mut excess] = [&last_velocity, &velocity]
+            .map(|velocity| self.slip_excess(participant.interface(), ranks, step, velocity));
+        if excess <= last_excess.max(1.0) {
+            return Ok(());
+        }
+        let Some(first_energy) = participant.kinetic_energy() else { return Ok(()) };
         for _ in 0..MOST_RAISES {
-            participant.velocity(&mut self.solved.velocity);
-            let (interface, peer) = (participant.interface(), &self.exchange.peer.velocity);
-            let width = interface.dimensions();
-            let mut sums = [0.0, interface.areas().iter().sum(), interface.vertex_count() as f64];
-            for (i, (own, peer)) in self.solved.velocity.iter().zip(peer).enumerate() {
-                sums[0] += interface.areas()[i / width] * (own - peer).powi(2);
-            }
-            ranks.sum(&mut sums);
-            let [squares, area, vertices] = sums;
-            let spacing = (area / vertices).powf(1.0 / (width - 1) as f64);
-            let excess = (squares / area).sqrt() * step.size / (LARGEST_SLIP * spacing);
-            // An interface without facets has no spacing.
-            if excess <= 1.0 || !ranks.any([interface.facets().next().is_some()])[0] {
-                break;
-            }
-            self.exchange.coefficient *= LARGEST_CHANGE * excess;
-            self.keep_raised_coefficient();
+            self.jump_to(self.exchange.coefficient * LARGEST_CHANGE * excess);
             participant.restore(before);
             participant.step(step, self.exchange.condition(self.relaxation))?;
+            if participant.kinetic_energy().is_some_and(|energy| energy >= first_energy) {
+                (self.exchange.coefficient, self.exchange.own.velocity) = (first_coefficient, last_velocity);
+                participant.restore(before);
+                return participant.step(step, self.exchange.condition(self.relaxation));
+            }
+            participant.velocity(&mut velocity);
+            excess = self.slip_excess(participant.interface(), ranks, step, &velocity);
+            if excess <= 1.0 {
+                break;
+            }
         }
+        self.keep_raised_coefficient();
         Ok(())
     }
 
-    /// A jump of L would multiply the velocities' mismatch into a traction far above the load. So the fluid scales the
-    /// mismatch down as L goes up.
-    fn prepare_for_jump(&mut self) {
+    /// Gives the fluid a far larger L for this solve, a window before the solid learns of it. That L would multiply the
+    /// last slip into a traction far above the load, so the slip is scaled down as L goes up.
+    fn jump_to(&mut self, larger: f64) {
         let Exchange { own, peer, coefficient, .. } = &mut self.exchange;
-        if self.next_coefficient > 1.001 * LARGEST_CHANGE * *coefficient && self.most_solves.is_none() {
-            let share = *coefficient / self.next_coefficient;
-            own.velocity.iter_mut().zip(&peer.velocity).for_each(|(own, peer)| *own = peer + share * (*own - peer));
-        }
+        let share = std::mem::replace(coefficient, larger) / larger;
+        own.velocity.iter_mut().zip(&peer.velocity).for_each(|(own, peer)| *own = peer + share * (*own - peer));
     }
 }
 
@@ -166,9 +184,7 @@ impl<P: Participant + ?Sized> Scheme<P> for Parallel {
         self.exchange.coefficients.fill(sent);
         self.exchange.meet(coupler, memory)?;
         if let Some(meter) = &mut self.meter {
-            participant.velocity(&mut self.solved.velocity);
-            self.solved.traction.copy_from_slice(&self.exchange.own.traction);
-            meter.start(&self.solved, &self.exchange.peer, memory);
+            meter.start(&self.exchange.own, &self.exchange.peer, memory);
             let needs_smoothing = self.most_solves.is_some() || !coupler.meshes_match();
             self.rim = Rim::new(participant, coupler.ranks()).filter(|_| needs_smoothing);
         }
@@ -187,6 +203,10 @@ impl<P: Participant + ?Sized> Scheme<P> for Parallel {
     fn read(&mut self, coupler: &mut dyn Coupler) -> Result<Condition<'_>, Error> {
         self.exchange.receive(coupler, At::WindowEnd)?;
         self.exchange.adopt_coefficient(coupler.ranks())?;
+        // A change beyond the usual limit means that the fluid is passing through a stiff wall.
+        if self.next_coefficient > 1.001 * LARGEST_CHANGE * self.exchange.coefficient && self.most_solves.is_none() {
+            self.jump_to(self.next_coefficient);
+        }
         Ok(self.exchange.condition(self.relaxation))
     }
 
@@ -216,8 +236,6 @@ impl<P: Participant + ?Sized> Scheme<P> for Parallel {
         if self.exchange.role == Role::Fluid {
             let traction = &mut self.exchange.own.traction;
             self.rim.iter_mut().for_each(|rim| rim.smooth(participant, coupler.ranks(), traction));
-            self.solved.copy_from(&self.exchange.own);
-            self.prepare_for_jump();
             self.sent_coefficient = self.next_coefficient;
             self.exchange.coefficients.fill(self.sent_coefficient);
         }
@@ -228,8 +246,7 @@ impl<P: Participant + ?Sized> Scheme<P> for Parallel {
         self.exchange.receive(coupler, At::Start)?;
         let is_unconverged = Some(std::mem::take(&mut self.solves)) == self.most_solves;
         let Some(meter) = &mut self.meter else { return Ok(None) };
-        let mut signal =
-            meter.measure(participant, coupler.ranks(), &self.solved, &self.exchange, step, is_unconverged);
+        let mut signal = meter.measure(participant, coupler.ranks(), &self.exchange, step, is_unconverged);
         if let Some(tuner) = &mut self.tuner {
             tuner.review(meter.changes);
             signal.automatic_robin = tuner.coefficient();

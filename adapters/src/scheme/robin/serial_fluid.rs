@@ -358,7 +358,7 @@ impl<P: Participant + ?Sized> Scheme<P> for SerialFluid {
         self.fluid_impedance.finish_window();
         self.good_coefficient = None;
         self.least_coefficient = 0.0;
-        Ok(Some(self.meter.measure(participant, ranks, &exchange.own, exchange, step, !self.is_converged)))
+        Ok(Some(self.meter.measure(participant, ranks, exchange, step, !self.is_converged)))
     }
 
     fn robin(&self) -> Option<f64> {

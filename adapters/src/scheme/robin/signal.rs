@@ -149,18 +149,17 @@ impl Meter {
         self.solid_traction.copy_from_slice(&peer.traction);
     }
 
-    /// Compares the fluid's `own` solution at the end of a window with the solid's in `exchange`.
+    /// Compares the fluid's solution at the end of a window with the solid's.
     pub fn measure<P: Participant + ?Sized>(
         &mut self,
         participant: &P,
         ranks: &dyn Ranks,
-        own: &Trace,
         exchange: &Exchange,
         step: Step,
         is_unconverged: bool,
     ) -> Signal {
         let Self { totals, changes, mean, field, sums, .. } = self;
-        let peer = &exchange.peer;
+        let Exchange { own, peer, .. } = exchange;
         totals.windows += 1.0;
         totals.unconverged_windows += f64::from(is_unconverged);
         // Nothing adds up in a steady state.

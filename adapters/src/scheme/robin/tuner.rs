@@ -78,10 +78,10 @@ impl Tuner {
         self.coefficient
     }
 
-    /// Whether the solid's stiffness may not have reached L yet. A load takes this long to reach the solid, its answer to
-    /// come back, and a new L to reach both sides.
+    /// Whether the solid's stiffness may not have reached L yet. A load takes one window to reach the solid, and its
+    /// answer another to come back.
     pub fn is_starting(&self) -> bool {
-        self.windows < SHORTEST
+        self.windows < 2.0
     }
 
     /// Takes note that the fluid could not be solved with less than `coefficient`.
