@@ -17,7 +17,8 @@ fn error(results: &Results) -> f64 {
 fn bdf2_with_a_tolerance_is_accurate_in_few_solves() {
     let results = wave(&["time.window=5e-5", "time.integrator=bdf2", "coupling.tolerance=1e-3"]);
     assert!(error(&results) < 0.02, "{}", error(&results));
-    assert!(results.count("fluid", "solves") <= 240 * 3 && results.count("fluid", "factorisations") == 2);
+    // The flow and the mesh take one factorisation each, and the learnt L one more.
+    assert!(results.count("fluid", "solves") <= 240 * 2 && results.count("fluid", "factorisations") <= 3);
     assert!(!results.summary()["verdict"].to_string().contains("warning"));
 }
 

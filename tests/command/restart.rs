@@ -140,8 +140,10 @@ fn two_signals_in_quick_succession_count_as_one() {
 }
 
 pub fn assert_a_failed_run_goes_on_from_its_last_good_window(coupler: &str) {
-    let faults =
-        ["fluid.boundary.outlet.pressure=0 * sqrt(0.00105 - t)", "solid.body_force=[0, '0 * sqrt(0.00105 - t)']"];
+    let faults = [
+        "fluid.boundary.outlet.pressure=if(t < 0.00105, 0, sqrt(-t))",
+        "solid.body_force=[0, 'if(t < 0.00105, 0, sqrt(-t))']",
+    ];
     let mended = ["fluid.boundary.outlet.pressure=0", "solid.body_force=[0, 0]"];
     for (scheme, tolerance) in [("coupling.corrections=0", 1e-8), ("coupling.tolerance=1e-6", 1e-4)] {
         let (sandbox, set) = (Sandbox::with("pressure-wave"), [SMALL[0], SMALL[1], "solver.tolerance=1e-11", scheme]);

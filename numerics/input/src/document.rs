@@ -122,7 +122,8 @@ impl Document {
         let Some(faults) = faults.iter().map(|fault| self.explain(fault)).reduce(Error::and) else {
             return build(value.ok_or_else(|| Error::in_file(&self.path, "cannot be understood"))?);
         };
-        Err(value.and_then(|value| build(value).err()).into_iter().fold(faults, Error::and))
+        // A wrong value has had a stand-in, whose own faults would only mislead.
+        Err(value.and_then(|value| build(value).err()).into_iter().fold(faults, Error::and_elsewhere))
     }
 
     /// Parses a part of the file, and leaves the faults that it can pass over to the parse of the whole.

@@ -15,8 +15,7 @@ pub struct Error {
     message: String,
     excerpt: Option<Box<Excerpt>>,
     help: Option<String>,
-    /// The files to which a faulty change from the command line was applied.
-    targets: Vec<String>,
+    change: Option<Box<Change>>,
     /// Further faults that were found with this one.
     others: Vec<Error>,
 }
@@ -29,9 +28,16 @@ struct Excerpt {
     span: Range<usize>,
 }
 
+/// A faulty change from the command line, and the files to which it was applied.
+#[derive(Debug, Clone)]
+struct Change {
+    label: String,
+    files: Vec<String>,
+}
+
 impl Error {
     pub fn new(message: impl fmt::Display) -> Self {
-        Self { message: message.to_string(), excerpt: None, help: None, targets: Vec::new(), others: Vec::new() }
+        Self { message: message.to_string(), excerpt: None, help: None, change: None, others: Vec::new() }
     }
 
     /// A fault of a whole file, or of one that has no lines to show.
@@ -41,7 +47,8 @@ impl Error {
 
     /// A fault of the change that is called `label`, as it was applied to the file at `path`.
     pub fn in_change(label: &str, path: &Path, message: impl fmt::Display) -> Self {
-        Self { targets: vec![path.display().to_string()], ..Self::new(format!("{label}: {message}")) }
+        let change = Change { label: label.to_owned(), files: vec![path.display().to_string()] };
+        Self { change: Some(change.into()), ..Self::new(format!("{label}: {message}")) }
     }
 
     /// A fault at the bytes `span` of `text`, shown with its first line.
@@ -72,9 +79,9 @@ impl Error {
         for fault in [other].into_iter().chain(later) {
             let is_same = |known: &Self| known.message == fault.message && known.excerpt == fault.excerpt;
             if is_same(&self) {
-                self.add_targets(fault.targets);
+                self.add_files(fault.change);
             } else if let Some(known) = self.others.iter_mut().find(|known| is_same(known)) {
-                known.add_targets(fault.targets);
+                known.add_files(fault.change);
             } else if self.others.len() + 1 < MOST_FAULTS {
                 self.others.push(fault);
             }
@@ -82,9 +89,21 @@ impl Error {
         self
     }
 
-    fn add_targets(&mut self, targets: Vec<String>) {
-        self.targets.extend(targets);
-        self.targets.dedup();
+    /// This fault, and then those of `other` that are at other places.
+    #[must_use]
+    pub(crate) fn and_elsewhere(self, mut other: Self) -> Self {
+        let place = |fault: &Self| (fault.excerpt.clone(), fault.change.as_ref().map(|change| change.label.clone()));
+        let known: Vec<_> = [&self].into_iter().chain(&self.others).map(place).collect();
+        let later = std::mem::take(&mut other.others);
+        let is_new = |fault: &Self| place(fault) == (None, None) || !known.contains(&place(fault));
+        [other].into_iter().chain(later).filter(is_new).fold(self, Self::and)
+    }
+
+    fn add_files(&mut self, other: Option<Box<Change>>) {
+        if let (Some(change), Some(other)) = (&mut self.change, other) {
+            change.files.extend(other.files);
+            change.files.dedup();
+        }
     }
 }
 
@@ -116,8 +135,8 @@ impl fmt::Display for Error {
             }
             None => f.write_str(&self.message)?,
         }
-        if !self.targets.is_empty() {
-            write!(f, " (applied to {})", self.targets.join(" and "))?;
+        if let Some(change) = &self.change {
+            write!(f, " (applied to {})", change.files.join(" and "))?;
         }
         self.help.iter().try_for_each(|help| write!(f, "\nhelp: {help}"))?;
         self.others.iter().try_for_each(|other| write!(f, "\n\nerror: {other}"))
