@@ -95,11 +95,9 @@ ramp = "if(t < rise, (1 - cos(pi * t / rise)) / 2, 1)"
                  flow_rate = \"ramp * speed * {:.6e}\"",
                 boundary.area
             ),
-            Kind::Outlet => {
-                "pressure = 0\n# This keeps the run stable where fluid flows back in. A steady solve takes none.\n\
+            Kind::Outlet => "pressure = 0\n# This keeps the run stable where fluid flows back in.\n\
                 backflow = 1"
-                    .to_owned()
-            }
+                .to_owned(),
             Kind::Symmetry => "symmetry = true".to_owned(),
             _ => "no_slip = true".to_owned(),
         };

@@ -111,6 +111,8 @@ fn backflow_enters_with_the_total_pressure_and_outflow_is_left_alone() {
              exact = {{ velocity = [{speed}, 0], pressure = {pressure} }}"
         );
         solve("fluid", CHANNEL, &settings);
+        let steady = "time.steady = true";
+        solve("fluid", CHANNEL, &settings.replace("time = { window = 0.1, end = 0.3 }", steady));
     }
 }
 

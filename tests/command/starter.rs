@@ -19,6 +19,8 @@ fn a_case_from_a_gmsh_file_gives_the_right_answer() {
     assert_near(results.last("forces/solid.csv", "drag"), 6.0 * viscosity * speed / height * length, 0.01);
     let pressure = 12.0 * viscosity * speed / (height * height) * length / 2.0;
     assert_near(results.last("probes/middle.csv", "displacement_y"), -pressure * thickness / modulus, 0.01);
+    let steady = sandbox.solve(&["run", "own"], &["time.steady=true"]);
+    assert_near(steady.last("forces/solid.csv", "drag"), results.last("forces/solid.csv", "drag"), 1e-3);
     assert!(results.summary()["tolerance"] == 1e-3 && !results.verdict().contains("warning"), "{}", results.verdict());
 }
 

@@ -19,6 +19,9 @@ use crate::ports::Ports;
 use crate::settings::{Equations, FluidSettings, Stabilisation};
 use crate::wall_shear::wall_shear_stress;
 
+/// Each solve of a steady flow about halves the error in its backflow.
+const MOST_BACKFLOW_SOLVES: usize = 100;
+
 /// How many times of a run `check` looks at for the largest prescribed speed. A prime meets no period again and again.
 const SAMPLED_TIMES: usize = 53;
 
@@ -251,6 +254,19 @@ impl<const D: usize> Fluid<D> {
             self.stepper.problem.update_ghosts(&mut self.stepper.unknowns);
             self.check_balance()?;
         }
+        for _ in 0..MOST_BACKFLOW_SOLVES {
+            self.solve()?;
+            if self.ports.settle_backflow(&mut self.stepper, &self.positions, self.density) {
+                self.accept(step, condition);
+                return Ok(());
+            }
+        }
+        self.stepper.reject();
+        Err(Error::new("the flow that enters through the boundaries with `backflow` does not settle")
+            .help("there may be no steady state: remove time.steady, and run in time"))
+    }
+
+    fn solve(&mut self) -> Result<()> {
         let fields = Fields { positions: &self.positions, source: &self.source, motion: &self.mesh_velocity };
         let Stepper { problem, unknowns, state, .. } = &mut self.stepper;
         let sound = Some(state.unknowns.latest());
@@ -259,12 +275,10 @@ impl<const D: usize> Fluid<D> {
         } else {
             problem.solve_safely(&self.flow, fields, 0.0, unknowns, sound)
         };
-        if let Err(failure) = outcome {
+        outcome.map_err(|failure| {
             self.stepper.reject();
-            return Err(self.explain(failure));
-        }
-        self.accept(step, condition);
-        Ok(())
+            self.explain(failure)
+        })
     }
 
     fn explain(&self, failure: Failure) -> Error {

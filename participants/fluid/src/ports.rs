@@ -26,6 +26,8 @@ pub struct Ports<const D: usize> {
     backflows: Vec<(usize, f64)>,
     /// Whether the velocity that says where fluid flows back is extrapolated, to keep second order.
     extrapolates: bool,
+    /// A steady solve has no last step to say so, and finds this velocity by iteration.
+    steady_velocity: Option<Vec<[f64; D]>>,
     pressures: Vec<f64>,
 }
 
@@ -50,6 +52,8 @@ impl<const D: usize> Ports<D> {
             }
             region.note(ports.add(region, name, table, facets, &mirrors));
         }
+        let is_needed = region.settings.time.steady && !ports.backflows.is_empty();
+        ports.steady_velocity = is_needed.then(|| vec![[0.0; D]; space.nodes.len()]);
         if mode == Mode::Alone {
             boundaries.hold(space, &region.interface);
         }
@@ -84,12 +88,6 @@ impl<const D: usize> Ports<D> {
         }
         if let Some(windkessel) = table.windkessel {
             self.windkessels.push((index, windkessel.check(&place.at("windkessel"))?));
-        }
-        if table.backflow.is_some() && region.settings.time.steady {
-            return Err(place
-                .at("backflow")
-                .error("this goes by the last step's flow, and a steady solve has none")
-                .help("remove this key"));
         }
         if table.backflow.is_none() && table.velocity.is_none() && table.flow_rate.is_none() {
             self.unguarded.push(index);
@@ -158,8 +156,15 @@ impl<const D: usize> Ports<D> {
             );
             *resistance = windkessel.resistance(stride.size);
         }
-        // The traction `-ρ/2 |u·n| u` where fluid enters cancels the energy that it carries in.
+        self.weigh_backflow(stepper, positions, density);
+        Ok(())
+    }
+
+    /// The traction `-ρ/2 |u·n| u` where fluid enters cancels the energy that it carries in.
+    fn weigh_backflow(&self, stepper: &mut Stepper<D>, positions: &[[f64; D]], density: f64) {
+        let Stepper { space, problem, state, .. } = stepper;
         let [latest, change] = [state.unknowns.latest(), state.unknowns.change()].map(|field| space.split(field).0);
+        let latest = self.steady_velocity.as_deref().unwrap_or(latest);
         for (surface, _) in &mut problem.terms.drags {
             surface.weigh(space, positions, |point, facet| {
                 let [latest, change] =
@@ -167,7 +172,31 @@ impl<const D: usize> Ports<D> {
                 density / 2.0 * (-latest - f64::from(self.extrapolates) * change).max(0.0)
             });
         }
-        Ok(())
+    }
+
+    /// Whether the stepper's unknowns enter through the boundaries with `backflow` as their solve has assumed. If not, the
+    /// next solve assumes the mean of the two. A step in time needs no second solve.
+    pub fn settle_backflow(&mut self, stepper: &mut Stepper<D>, positions: &[[f64; D]], density: f64) -> bool {
+        let Some(assumed) = &mut self.steady_velocity else { return true };
+        let (space, velocity) = (&stepper.space, stepper.space.split(&stepper.unknowns).0);
+        let mut largest = [0.0_f64; 2];
+        for &facet in self.backflows.iter().flat_map(|&(index, _)| &self.open[index].1) {
+            for point in space.facet_points(positions, facet) {
+                let [found, assumed] =
+                    [velocity, assumed].map(|field| dot(&point.value(field), &point.normal(facet.opposite)));
+                largest = [largest[0].max((found.min(0.0) - assumed.min(0.0)).abs()), largest[1].max(found.abs())];
+            }
+        }
+        space.team().largest_each(&mut largest);
+        let [change, speed] = largest;
+        if change <= 10.0 * stepper.problem.options.tolerance * speed {
+            return true;
+        }
+        for (assumed, found) in assumed.as_flattened_mut().iter_mut().zip(velocity.as_flattened()) {
+            *assumed = (*assumed + found) / 2.0;
+        }
+        self.weigh_backflow(stepper, positions, density);
+        false
     }
 
     /// Takes the Windkessels' pressures after the solved step into the state.
