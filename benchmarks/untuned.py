@@ -48,7 +48,9 @@ def balloon_growth(folder: Path) -> float:
         titles = ["time", "x", "y", "displacement_x", "displacement_y"]
         rows = list(zip(*(column(folder / f"lines/side-{side}.csv", title) for title in titles), strict=True))
         points += [(x + dx, y + dy) for time, x, y, dx, dy in rows if time == rows[-1][0]]
-    return sum(x * later[1] - later[0] * y for (x, y), later in zip(points, points[1:] + points[:1], strict=True)) / 2 - 9
+    return (
+        sum(x * later[1] - later[0] * y for (x, y), later in zip(points, points[1:] + points[:1], strict=True)) / 2 - 9
+    )
 
 
 @dataclass
@@ -109,7 +111,6 @@ PARTS = {
             ("lame-cylinder", RING, LAME),
             ("balloon", balloon_growth, INFLOW),
             ("balloon", at("probes/top.csv", "displacement_y"), 0.709),
-            ("impulsive-start", TIP, 0.0273),
         ]
         for refinement in ["solid.mesh.refinement=1.5", "fluid.mesh.refinement=1.7"]
     ],

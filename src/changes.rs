@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use precice_config::{Config, Iteration, Role};
-use robin_fsi_input::{Document, Error, Override, Result, suggest};
+use robin_fsi_input::{Document, Error, Override, Result, closest, suggest};
 
 /// Tables of both participants' files, which a key sets in both.
 const SHARED_TABLES: [&str; 6] = ["time", "coupling", "mesh", "solver", "output", "define"];
@@ -55,6 +55,13 @@ impl<'a> Change<'a> {
             return Err(Error::new(format!("{label}: there is no value")).help("write KEY=VALUE, as in time.end=2"));
         };
         let (key, tables) = (key.trim(), || ["fluid", "solid"].into_iter().chain(SHARED_TABLES));
+        // No settings file has these keys, so only here can a slip in one be told.
+        let names = ["corrections", "tolerance", "scheme"];
+        if let Some(name) = key.strip_prefix("coupling.").filter(|name| !names.contains(name))
+            && let Some(meant) = closest(name, &names)
+        {
+            return Err(Error::new(format!("{label}: unknown key `{name}`")).help(format!("did you mean `{meant}`?")));
+        }
         match key.split_once('.') {
             Some((table, _)) if tables().any(|known| known == table) => Ok(Self { label, key, value }),
             Some((table, _)) => {

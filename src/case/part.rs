@@ -9,8 +9,9 @@ use robin_fsi_input::{Document, Error, Place, Result, suggest};
 use super::Link;
 use crate::dashpots::{check_included, read_table};
 
-/// The L of a steady fluid, over its viscosity per length. It makes the wall rigid, to well within any tolerance.
-const STEADY_ROBIN: f64 = 1e7;
+/// The L of a steady fluid, over its viscosity per length. It makes the wall rigid, even under a pressure far above
+/// the flow's own.
+const STEADY_ROBIN: f64 = 1e11;
 
 pub struct Part {
     pub member: Member,

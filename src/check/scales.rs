@@ -20,12 +20,8 @@ pub fn show(case: &mut Case) {
         });
     }
     if let [fluid, solid] = &case.sides[..] {
-        let [fluid, solid] = [fluid, solid].map(|side| side.setup.bulk);
-        say(format!(
-            "the solid is {} times as dense as the fluid, and has about {} times the fluid's added mass",
-            rounded(solid.density / fluid.density),
-            rounded(solid.mass() / fluid.added_mass())
-        ));
+        let ratio = solid.setup.bulk.density / fluid.setup.bulk.density;
+        say(format!("the solid is {} times as dense as the fluid", rounded(ratio)));
     }
 }
 

@@ -20,6 +20,7 @@ pub struct Circumstances {
     pub is_steady: bool,
     has_fixed_robin: bool,
     is_second_order: bool,
+    is_restarted: bool,
     /// Whether both sides are known to have the same interface nodes.
     meshes_match: bool,
     /// That of our first participant, which is the fluid wherever there is a verdict.
@@ -35,6 +36,7 @@ impl Circumstances {
             is_steady: case.link.as_ref().is_some_and(Link::is_steady),
             has_fixed_robin: setup.settings.coupling.iter().any(|c| matches!(c.robin, Some(RobinParameter::Fixed(_)))),
             is_second_order: case.sides.iter().all(|side| side.setup.settings.time.integrator == Integrator::Bdf2),
+            is_restarted: case.sides[0].resumed.is_some(),
             meshes_match: case.meshes_match(),
             fluid: setup.bulk,
         }
@@ -155,6 +157,16 @@ impl Circumstances {
 
     /// The change that reduces this run's coupling error.
     fn remedy(&self, splitting: &Splitting, robin: f64) -> String {
+        let change = self.change(splitting, robin);
+        match self.is_restarted && !self.has_fixed_solves() {
+            true => {
+                format!("the windows before the restart count too, so run from the start; if the error stays, {change}")
+            }
+            false => change,
+        }
+    }
+
+    fn change(&self, splitting: &Splitting, robin: f64) -> String {
         match self.iteration {
             Iteration::Converged { .. } if !self.is_serial => {
                 "--set coupling.scheme=serial-implicit makes the tolerance bound both jumps".to_owned()

@@ -238,7 +238,10 @@ impl Layout {
             ),
             (!self.fluid.has(Kind::Inlet), "no name tells of an inlet, so nothing drives the flow yet; see fluid.toml"),
             (!self.fluid.has(Kind::Outlet), "no name tells of an outlet, so the fluid is enclosed; see fluid.toml"),
-            (!self.solid.has(Kind::Clamp), "no name tells where the solid is held, so it floats; see solid.toml"),
+            (
+                !self.solid.has(Kind::Clamp),
+                "no name tells where the solid is clamped; check in solid.toml what holds it",
+            ),
         ];
         lines.extend(gaps.iter().filter(|gap| gap.0).map(|gap| format!("warning: {}", gap.1)));
         lines

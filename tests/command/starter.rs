@@ -47,3 +47,34 @@ fn a_mesh_that_cannot_make_a_case_is_refused_and_nothing_is_written() {
     sandbox.fail(&["new", "--mesh", MESH, "own"], &[]);
     assert_eq!(sandbox.read("own/fluid-robin/fluid.toml"), "mine");
 }
+
+/// The wall's impedance is ten million times the fluid's, and the pressure is as many times its drop along the pipe.
+#[test]
+fn a_steel_pipe_under_a_high_pressure_follows_lame_and_poiseuille() {
+    let sandbox = Sandbox::with_case("steel-pipe");
+    sandbox.succeed(&["new", "--mesh", "case/pipe.msh", "own"]);
+    let case = [
+        "fluid.viscosity=0.1",
+        "fluid.boundary.inlet.flow_rate=1e-6 * min(t / 0.01, 1)",
+        "fluid.boundary.outlet={ pressure = '1e7 * min(t / 0.01, 1)', velocity_x = 0, velocity_y = 0 }",
+        "solid.young=2.1e11",
+        "solid.poisson=0.3",
+        "solid.probes.wall.at=[0.01, 0, 0.01]",
+        "time.end=0.02",
+    ];
+    let (inner, outer, length) = (0.01_f64, 0.012_f64, 0.02);
+    let widening =
+        1e7 * inner * 1.3 * (0.4 * inner.powi(2) + outer.powi(2)) / (2.1e11 * (outer.powi(2) - inner.powi(2)));
+    let drop = 8.0 * 0.1 * length * 4e-6 / (std::f64::consts::PI * inner.powi(4));
+    let solve = |set: &[&str]| sandbox.solve(&["run", "own"], &[&case, set].concat());
+    let [in_time, steady] = ["time.window=2e-3", "time.steady=true"].map(|change| solve(&[change]));
+    for results in [&in_time, &steady] {
+        assert_near(results.last("probes/wall.csv", "displacement_x"), widening, 0.02);
+    }
+    let [inlet, outlet] = ["flows/inlet.csv", "flows/outlet.csv"].map(|file| steady.last(file, "pressure"));
+    assert_near(inlet - outlet, drop, 0.03);
+
+    // The iterative method must bear a pressure that jumps by a megapascal.
+    let first_window = solve(&["time.window=1e-3", "time.end=1e-3", "fluid.solver.method=iterative"]);
+    assert_near(first_window.last("probes/wall.csv", "displacement_x"), widening / 10.0, 0.02);
+}

@@ -32,6 +32,14 @@ fn unconverged_windows_are_counted() {
 }
 
 #[test]
+fn after_a_restart_the_advice_is_to_run_from_the_start() {
+    let sandbox = Sandbox::with("pressure-wave");
+    sandbox.run(&SMALL);
+    let restart = ["run", "case", "--restart", "--out", "out-0", "--set", TOLERANCE, "--set", "time.end=0.0032"];
+    assert_mentions(&sandbox.succeed(&restart), &["warning", "run from the start"]);
+}
+
+#[test]
 fn a_failure_names_a_fixed_robin_parameter_that_has_caused_it() {
     let message = Sandbox::with_case("lame-cylinder").fail(&["run", "case"], &["coupling.robin=100"]);
     assert_mentions(&message, &["L = 1.00e2", "auto"]);
@@ -46,4 +54,5 @@ fn a_fault_that_both_sides_meet_is_shown_once() {
             assert_eq!(message.matches("error: ").count(), 1, "{message}");
         }
     }
+    assert_mentions(&sandbox.fail(&["check", "case"], &["coupling.tolerence=1e-3"]), &["did you mean `tolerance`?"]);
 }

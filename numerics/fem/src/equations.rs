@@ -54,7 +54,8 @@ impl<const D: usize> Discrete<D> {
         constraints.remove_oblique(space.split_mut(vector).0);
     }
 
-    pub fn analyse(&self, has_pressure: bool) -> (Jacobian<D>, LinearSolver) {
+    /// The pressures at the vertices `late` are eliminated after all velocities around them.
+    pub fn analyse(&self, has_pressure: bool, late: &[usize]) -> (Jacobian<D>, LinearSolver) {
         let space = &*self.space;
         let (jacobian, of_node) = rayon::join(|| Jacobian::new(space, has_pressure), || space.elimination_blocks());
         let first_pressure = space.unknowns(false);
@@ -62,7 +63,7 @@ impl<const D: usize> Discrete<D> {
             if self.constraints.is_fixed(unknown) { LEFT_OUT } else { of_node[space.node_of_unknown(unknown)] }
         };
         let mut blocks: Vec<u32> = (0..jacobian.matrix.rows()).map(block).collect();
-        for unknown in self.loose.late.iter().map(|vertex| first_pressure + vertex) {
+        for unknown in self.loose.late.iter().chain(late).map(|vertex| first_pressure + vertex) {
             let around =
                 row(&jacobian.matrix, unknown).0.iter().map(|&other| of_node[space.node_of_unknown(other as usize)]);
             blocks[unknown] = around.max().unwrap_or(LEFT_OUT);
@@ -122,10 +123,20 @@ impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
         if self.is_direct {
             let (mut jacobian, mut factorisation) = match old {
                 Some(Inverse::Direct(jacobian, factorisation)) => (jacobian, factorisation),
-                _ => self.discrete.analyse(P::HAS_PRESSURE),
+                _ => self.discrete.analyse(P::HAS_PRESSURE, &[]),
             };
             self.assemble(&mut jacobian, x);
-            factorisation.factorise(&jacobian.matrix)?;
+            if let Err(singular) = factorisation.factorise(&jacobian.matrix) {
+                if !P::HAS_PRESSURE || self.robin == 0.0 || space.team().is_distributed() {
+                    return Err(singular);
+                }
+                // A very large L all but fixes the interface's velocities, which then give its pressures no sound pivot.
+                let nodes = self.interface.nodes.iter().map(|&node| node as usize);
+                let vertices: Vec<usize> = nodes.filter(|&node| node < space.vertex_count()).collect();
+                drop(factorisation);
+                factorisation = self.discrete.analyse(true, &vertices).1;
+                factorisation.factorise(&jacobian.matrix)?;
+            }
             Ok(Inverse::Direct(jacobian, factorisation))
         } else if let Some(coefficients) = self.physics.flow_coefficients() {
             let mut preconditioner = match old {

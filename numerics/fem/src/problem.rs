@@ -77,7 +77,7 @@ impl<const D: usize> Problem<D> {
     pub fn look_ahead(&mut self) {
         let (space, has_pressure) = (&self.discrete.space, self.load.len() > self.discrete.space.unknowns(false));
         if !space.team().is_distributed() && starts_direct(self.options.method, space, has_pressure, true) {
-            let (jacobian, solver) = self.discrete.analyse(has_pressure);
+            let (jacobian, solver) = self.discrete.analyse(has_pressure, &[]);
             self.discrete.inverse = Some(Inverse::Direct(jacobian, solver));
         }
     }
@@ -192,8 +192,13 @@ impl<const D: usize> Problem<D> {
         let is_direct = solver.is_direct();
         let mut equations =
             Equations { discrete, physics, fields, background, load, interface, robin, terms, is_direct, progress };
-        let limits =
-            Limits { tolerance: options.tolerance, steps, linear_iterations: usize::MAX, is_repeat: self.is_repeat };
+        let limits = Limits {
+            tolerance: options.tolerance,
+            steps,
+            linear_iterations: usize::MAX,
+            is_repeat: self.is_repeat,
+            may_miss_pressure: physics.flow_coefficients().is_some_and(|flow| flow.inertia > 0.0),
+        };
         let outcome = solver.solve(&mut equations, x, limits);
         match outcome {
             Err(Stop::NotFinite) => Err(Failure::Newton(Stop::NotFinite)),

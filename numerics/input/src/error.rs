@@ -146,7 +146,7 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 /// The one of `choices` that `given` is likely a slip for.
-pub(crate) fn closest<'a, S: AsRef<str>>(given: &str, choices: &'a [S]) -> Option<&'a str> {
+pub fn closest<'a, S: AsRef<str>>(given: &str, choices: &'a [S]) -> Option<&'a str> {
     let short = |text: &str| text.chars().take(100).collect::<String>().to_lowercase();
     let likeness = |choice: &str| strsim::normalized_damerau_levenshtein(&short(given), &short(choice));
     let best = choices.iter().map(AsRef::as_ref).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));

@@ -8,7 +8,7 @@ mod text;
 mod values;
 
 pub use document::{Document, Override, Place};
-pub use error::{Error, Result, all, both, suggest};
+pub use error::{Error, Result, all, both, closest, suggest};
 pub use numbers::Numbers;
 pub use text::{decode, read_bytes, read_text};
 pub use values::{Finite, Formula, Names, Positive};

@@ -161,7 +161,13 @@ mod tests {
 
     fn solve(f: fn(f64) -> f64, guess: f64) -> Result<f64, Stop> {
         let mut x = [guess];
-        let limits = Limits { tolerance: 1e-10, steps: 100, linear_iterations: usize::MAX, is_repeat: false };
+        let limits = Limits {
+            tolerance: 1e-10,
+            steps: 100,
+            linear_iterations: usize::MAX,
+            is_repeat: false,
+            may_miss_pressure: false,
+        };
         Newton::new(1, Team::default()).solve(&mut Scalar { f, slope: 0.0 }, &mut x, limits).map(|()| x[0])
     }
 

@@ -78,7 +78,10 @@ impl NewtonKrylov {
                 return Ok(());
             }
 
-            let goal = (size * (size / scale).clamp(FORCING[0], FORCING[1])).max(allowed / self.gain);
+            // Even a small share of a large pressure would drive a wild flow.
+            let is_poor_guess = limits.may_miss_pressure && last_step.is_infinite() && size > FORCING[1] * scale;
+            let forcing = if is_poor_guess { FORCING[0] } else { (size / scale).clamp(FORCING[0], FORCING[1]) };
+            let goal = (size * forcing).max(allowed / self.gain);
             let multiply = |direction: &[f64], product: &mut [f64]| system.multiply(x, direction, product);
             let cycle = self.gmres.solve(multiply, &self.weights, &mut self.correction, goal);
             self.ledger.counts.iterations += cycle.iterations;

@@ -41,6 +41,8 @@ pub struct Limits {
     /// Whether the guess solves nearly the same equations. A coupling's iteration stalls unless the solve then answers
     /// the change, however small that is beside the solution.
     pub is_repeat: bool,
+    /// Whether the guess may miss a sudden change in the level of the pressure, as that of a flow in time may.
+    pub may_miss_pressure: bool,
 }
 
 /// A system that can also apply its Jacobian.
