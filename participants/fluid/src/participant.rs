@@ -438,6 +438,7 @@ impl<const D: usize> Model for Fluid<D> {
         let Stepper { problem, state, .. } = &mut self.stepper;
         let (sums, least_jacobian) =
             problem.integrate(&Energy { density: self.density, flow: self.flow }, &fields, state.unknowns.latest());
+        self.mesh_motion.record_ratio(self.trace.as_chunks().0, least_jacobian);
         Ledger { energy: sums[0], dissipation: sums[1], least_jacobian }
     }
 

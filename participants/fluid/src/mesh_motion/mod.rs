@@ -2,12 +2,14 @@
 //! then on by one that resists inversion.
 
 mod linear;
+mod margin;
 mod resisting;
 
 use std::sync::Arc;
 
 use linear::LinearMotion;
 pub use linear::MotionSettings;
+use margin::{LEAST_RATIO, Margin};
 use resisting::{ResistingMotion, least_ratio};
 use robin_fsi_common::Stepper;
 use robin_fsi_fem::element::EDGES;
@@ -16,9 +18,7 @@ use robin_fsi_input::Result;
 use robin_fsi_mesh::Facet;
 use robin_fsi_mesh::point::distance;
 
-/// The linear motion has run short when it leaves a cell less than this share of its volume.
-const LEAST_RATIO: f64 = 0.2;
-/// After it has run short this often in one step, the step keeps to the other motion. A coupling's iteration could
+/// After the linear motion has run short this often in one step, the step keeps to the other motion. A coupling's iteration could
 /// otherwise go to and fro between the two for ever.
 const MOST_SHORTFALLS: usize = 4;
 /// A rim that has moved less than this share of the interface's largest displacement is held.
@@ -51,10 +51,7 @@ pub struct MeshMotion<const D: usize> {
     linear: Option<LinearMotion<D>>,
     resisting: Option<ResistingMotion<D>>,
     is_sliding: bool,
-    /// The interface's displacement when the linear motion was last found sound, and how far from there it surely is.
-    checked: Vec<[f64; D]>,
-    safe_distance: f64,
-    least_height: f64,
+    margin: Margin<D>,
     /// The end of the current step, and how often the linear motion has run short in it.
     step_end: f64,
     shortfalls: usize,
@@ -72,9 +69,7 @@ impl<const D: usize> MeshMotion<D> {
             linear: None,
             resisting: None,
             is_sliding: false,
-            checked: vec![[0.0; D]; nodes.len()],
-            safe_distance: 0.0,
-            least_height: 0.0,
+            margin: Margin::new(nodes.len()),
             step_end: f64::NAN,
             shortfalls: 0,
             is_linear: true,
@@ -111,6 +106,13 @@ impl<const D: usize> MeshMotion<D> {
         Ok(if is_sound { Outcome::Resisting } else { Outcome::Inverted })
     }
 
+    /// Takes note of the least volume `ratio` of the mesh that has last followed `target`, which spares a later check.
+    pub fn record_ratio(&mut self, target: &[[f64; D]], ratio: f64) {
+        if self.is_linear && self.linear.is_some() {
+            self.margin.record(target, ratio);
+        }
+    }
+
     /// `None` if the linear motion runs short.
     fn follow_linearly(
         &mut self,
@@ -123,7 +125,7 @@ impl<const D: usize> MeshMotion<D> {
         let mut distances = [
             target.iter().map(|&value| distance(value, [0.0; D])).fold(0.0, f64::max),
             self.rim.iter().map(|&own| distance(target[own], [0.0; D])).fold(0.0, f64::max),
-            target.iter().zip(&self.checked).map(|(&value, &checked)| distance(value, checked)).fold(0.0, f64::max),
+            self.margin.distance_to(target),
         ];
         space.team().largest_each(&mut distances);
         let [largest, at_rim, since_check] = distances;
@@ -134,7 +136,7 @@ impl<const D: usize> MeshMotion<D> {
             Some(linear) => linear,
             None if largest == 0.0 => return Ok(Some(Outcome::Still)),
             empty => {
-                self.least_height = least_height(space);
+                self.margin.least_height = least_height(space);
                 let boundary = Constraints::sliding(space, if self.is_sliding { &self.slides.planes } else { &[] });
                 empty.insert(LinearMotion::new(space, &problem.interface, boundary, self.settings, problem.options)?)
             }
@@ -143,14 +145,12 @@ impl<const D: usize> MeshMotion<D> {
             field.as_flattened_mut().copy_from_slice(&state.displacement.latest);
         }
         linear.follow(space, &problem.interface, target, new_step, field)?;
-        if since_check >= self.safe_distance {
+        if !self.margin.is_safe(since_check) {
             let ratio = least_ratio(problem, space, field);
             if ratio < LEAST_RATIO {
                 return Ok(None);
             }
-            // A cell's strain is at most a few times the interface's motion over the cell's height.
-            self.safe_distance = (ratio - LEAST_RATIO) * self.least_height / 4.0;
-            self.checked.copy_from_slice(target);
+            self.margin.record(target, ratio);
         }
         Ok(Some(Outcome::Linear))
     }
