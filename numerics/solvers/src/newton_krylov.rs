@@ -58,6 +58,7 @@ impl NewtonKrylov {
         let (start, mut change) = (self.ledger.counts.iterations, f64::NAN);
         let (mut last_step, mut overshoots, mut fruitless) = (f64::INFINITY, 0, 0);
         let mut first_error = None;
+        let (mut may_start_again, mut is_exact_start) = (false, false);
         for _ in 0..limits.steps {
             if !self.ledger.is_current {
                 self.ledger.renew(system, x, self.team)?;
@@ -78,9 +79,9 @@ impl NewtonKrylov {
                 return Ok(());
             }
 
-            // Even a small share of a large pressure would drive a wild flow.
-            let is_poor_guess = limits.may_miss_pressure && last_step.is_infinite() && size > FORCING[1] * scale;
-            let forcing = if is_poor_guess { FORCING[0] } else { (size / scale).clamp(FORCING[0], FORCING[1]) };
+            let is_first = last_step.is_infinite();
+            let forcing =
+                if is_first && is_exact_start { FORCING[0] } else { (size / scale).clamp(FORCING[0], FORCING[1]) };
             let goal = (size * forcing).max(allowed / self.gain);
             let multiply = |direction: &[f64], product: &mut [f64]| system.multiply(x, direction, product);
             let cycle = self.gmres.solve(multiply, &self.weights, &mut self.correction, goal);
@@ -96,6 +97,14 @@ impl NewtonKrylov {
                 return Ok(());
             }
 
+            // The small share of a large pressure that a first step misses can drive a wild flow, which shows in long cycles.
+            if is_first {
+                may_start_again = limits.may_miss_pressure && !is_exact_start && size > FORCING[1] * scale;
+            } else if may_start_again && cycle.iterations > LONG_CYCLE && overshoots < OVERSHOOTS {
+                x.copy_from_slice(&self.guess);
+                (is_exact_start, last_step, self.ledger.is_current) = (true, f64::INFINITY, false);
+                continue;
+            }
             fruitless = if cycle.remaining > goal.max(size / 2.0) { fruitless + 1 } else { 0 };
             if fruitless == FRUITLESS_CYCLES || self.ledger.counts.iterations - start > limits.linear_iterations {
                 break;
