@@ -63,7 +63,7 @@ fn peak() -> f64 {
 fn measure<const D: usize>(tutorial: &str, refinement: &str, flow: Flow, stream: &[f64]) -> Result<()> {
     let mut document = Document::read(&Path::new("tutorials").join(tutorial).join("fluid-robin/fluid.toml"))?;
     document.apply(Override::set("", "mesh.refinement", refinement)?);
-    let (settings, place) = (document.skim::<FluidSettings>()?.shared().mesh, document.root().at("mesh"));
+    let (settings, place) = (document.skim::<FluidSettings>()?.common().mesh, document.root().at("mesh"));
     let space = Arc::new(Space::<D>::new(settings.select_with_parts(&settings.read(&place)?, "fluid", &place, &[])?));
     let mut fixed = vec![[false; D]; space.nodes.len()];
     for boundary in space.mesh.boundaries.iter().filter(|boundary| boundary.answers_to("interface")) {

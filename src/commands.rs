@@ -12,7 +12,7 @@ use crate::case::{CONFIG_FILE, Case, Link};
 use crate::cli::{Choice, CouplerKind, OneSide, RunOptions, Whole};
 use crate::job::{self, Connect, Crew, Job, Patience, require_precice};
 use crate::output::{Folder, SideSummary, Status, Summary};
-use crate::ranks::{self, Launcher, from_leader, team};
+use crate::ranks::{self, Launcher, communicator, from_leader};
 use crate::restart::agreement::{self, Venue};
 use crate::restart::{self, Orders, Shelf, Start, interrupt};
 use crate::{check, progress, report, say, supervision, threads, warn};
@@ -150,7 +150,7 @@ pub fn run_one_side(role: Role, arguments: OneSide) -> Result<ExitCode> {
         (Some(link), Some(mut member)) => {
             let each_wait = options.wait.map(|seconds| Duration::from_secs(seconds.get().into()));
             let patience = Patience::new(&member, each_wait.or(supervised.then_some(CONNECTION_LIMIT)), each_wait);
-            if team().leads() {
+            if communicator().is_primary() {
                 supervision::announce(&member);
             }
             if let Some(directory) = member.exchange_directories.first().filter(|_| !supervised) {
@@ -176,8 +176,10 @@ pub fn run_one_side(role: Role, arguments: OneSide) -> Result<ExitCode> {
         ranks::unused_options().iter().for_each(|option| warn(format!("{} {option}", ranks::UNUSED_OPTION)));
     }
     let Some(summary) = summary else {
-        let was_asked =
-            || team().leads() && SideSummary::read(&out, role).is_some_and(|side| side.status == Status::Interrupted);
+        let was_asked = || {
+            communicator().is_primary()
+                && SideSummary::read(&out, role).is_some_and(|side| side.status == Status::Interrupted)
+        };
         return outcome.map(|()| if was_asked() { interrupt::STATUS.into() } else { ExitCode::SUCCESS });
     };
     finish(&out, summary, started, outcome, true)

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use precice_config::Member;
-use robin_fsi_adapters::{self as adapters, Alone, Coupler, InterfaceMesh, Vigil};
+use precice_config::ParticipantConfig;
+use robin_fsi_adapters::{self as adapters, Alone, Coupler, InterfaceMesh, WaitMonitor};
 use robin_fsi_common::agree;
 use robin_fsi_input::{Error, Result};
 
@@ -35,20 +35,21 @@ pub fn require_precice() -> Result<()> {
 #[cfg(feature = "precice")]
 pub fn through_precice(
     config: PathBuf,
-    member: Member,
+    member: ParticipantConfig,
     side: &Side,
     patience: &Patience,
     meshes_match: bool,
 ) -> Connect {
-    let (step, vigil) = (side.setup.settings.time.step.map_or(f64::INFINITY, |step| step.0), patience.vigil.clone());
+    let (step, monitor) =
+        (side.setup.settings.time.step.map_or(f64::INFINITY, |step| step.0), patience.monitor.clone());
     Box::new(move |meshes| {
         let coupler = adapters::Precice::on_ranks(&config, &member, meshes, Box::new(ranks::CouplingRanks))?;
-        Ok(Box::new(coupler.with_longest_step(step).with_vigil(vigil).with_matching_meshes(meshes_match)))
+        Ok(Box::new(coupler.with_longest_step(step).with_vigil(monitor).with_matching_meshes(meshes_match)))
     })
 }
 
 #[cfg(not(feature = "precice"))]
-pub fn through_precice(_: PathBuf, _: Member, _: &Side, _: &Patience, _: bool) -> Connect {
+pub fn through_precice(_: PathBuf, _: ParticipantConfig, _: &Side, _: &Patience, _: bool) -> Connect {
     Box::new(|_| Err(adapters::Error::Coupler(NO_PRECICE.to_owned())))
 }
 
@@ -72,8 +73,9 @@ impl Job {
         let (agreement, outlets) = (Agreement::new(venue, &setup.settings.output), setup.outlets.clone());
         let shelf = Shelf::new(out, setup.role);
         let (mut model, recorder) =
-            agree(ranks::team(), Recorder::new(setup, out, timeline, has_signal, totals.unwrap_or_default()))?;
-        let _reporter = ranks::team().leads().then(|| SolveReporter::start(model.progress(), out, recorder.role));
+            agree(ranks::communicator(), Recorder::new(setup, out, timeline, has_signal, totals.unwrap_or_default()))?;
+        let _reporter =
+            ranks::communicator().is_primary().then(|| SolveReporter::start(model.progress(), out, recorder.role));
         let lingers = is_through_precice;
         let mut observer =
             Observer { recorder, agreement, shelf, timeline, outlets, lingers, has_stopped: false, last_good: None };
@@ -86,7 +88,7 @@ impl Job {
                 adapters::run_from(from.as_ref(), &mut *model, &mut *scheme, &mut *coupler, |model, scheme, window| {
                     Ok(observer.observe(model, scheme, window)?)
                 });
-            if outcome.is_err() && ranks::team().size() > 1 {
+            if outcome.is_err() && ranks::communicator().size() > 1 {
                 // preCICE's end waits for all ranks, and the others may not know of the fault yet.
                 std::mem::forget(coupler);
             }
@@ -104,7 +106,7 @@ pub fn peer_stopped(peers: &[String]) -> Error {
 
 /// How long a side lets preCICE wait for its peers.
 pub struct Patience {
-    vigil: Vigil,
+    monitor: WaitMonitor,
     peers: Vec<String>,
     to_connect: Option<Duration>,
     to_answer: Option<Duration>,
@@ -113,15 +115,15 @@ pub struct Patience {
 }
 
 impl Patience {
-    pub fn new(member: &Member, to_connect: Option<Duration>, to_answer: Option<Duration>) -> Self {
-        Self { vigil: Vigil::default(), peers: member.peers.clone(), to_connect, to_answer, hung_up: None }
+    pub fn new(member: &ParticipantConfig, to_connect: Option<Duration>, to_answer: Option<Duration>) -> Self {
+        Self { monitor: WaitMonitor::default(), peers: member.peers.clone(), to_connect, to_answer, hung_up: None }
     }
 
     fn is_spent(&mut self) -> Option<Error> {
-        let (waited, peers) = (self.vigil.waited(), self.peers.join(" or "));
+        let (waited, peers) = (self.monitor.waited(), self.peers.join(" or "));
         self.hung_up =
-            waited.filter(|_| self.vigil.peer_has_gone()).map(|now| self.hung_up.map_or(now, |first| first.min(now)));
-        let (waited, is_connected) = (waited?, self.vigil.is_connected());
+            waited.filter(|_| self.monitor.peer_has_gone()).map(|now| self.hung_up.map_or(now, |first| first.min(now)));
+        let (waited, is_connected) = (waited?, self.monitor.is_connected());
         if self.hung_up.is_some_and(|first| waited > first + AFTER_HANG_UP) {
             return Some(peer_stopped(&self.peers));
         }

@@ -31,7 +31,7 @@ use precice_config::Role;
 
 /// Prints a line. Unlike `println!`, it does not panic when the reader has gone.
 fn say(line: impl Display) {
-    if ranks::team().leads() {
+    if ranks::communicator().is_primary() {
         drop(writeln!(std::io::stdout(), "{line}"));
     }
 }
@@ -65,7 +65,7 @@ fn obey(command: Command) -> robin_fsi_input::Result<ExitCode> {
 
 fn main() -> ExitCode {
     let status = ranks::conclude(obey(cli::Cli::parse().command)).unwrap_or_else(|error| {
-        if ranks::team().leads() {
+        if ranks::communicator().is_primary() {
             drop(writeln!(std::io::stderr(), "error: {error}"));
         }
         ExitCode::FAILURE

@@ -9,7 +9,7 @@ use robin_fsi_input::{Document, Error, Result};
 use crate::case::explain_gap;
 use crate::job::peer_stopped;
 use crate::output::{Recorder, Status, Totals};
-use crate::ranks::{self, team};
+use crate::ranks::{self, communicator};
 use crate::restart::agreement::{Agreement, Call};
 use crate::restart::{Shelf, snapshot};
 use crate::timeline::Timeline;
@@ -59,7 +59,7 @@ impl Observer {
             self.write_checkpoint(model)?;
         }
         if call == Some(Call::WriteAndStop) {
-            agree(team(), self.recorder.write_summary(model, Status::Interrupted, &Ok(Default::default())))?;
+            agree(communicator(), self.recorder.write_summary(model, Status::Interrupted, &Ok(Default::default())))?;
             self.has_stopped = true;
         }
         Ok(if self.has_stopped && !self.lingers { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
@@ -69,7 +69,7 @@ impl Observer {
         let Some(LastGood { state, memory, window, totals }) = &self.last_good else { return Ok(()) };
         let archive = snapshot::take(model, state, &self.recorder.grid, &self.outlets, memory, *window, *totals);
         let write = || self.recorder.sync().and_then(|()| self.shelf.add(window.index, &archive));
-        agree(team(), if team().leads() { write() } else { Ok(()) })
+        agree(communicator(), if communicator().is_primary() { write() } else { Ok(()) })
     }
 
     /// Writes the participant's summary, and returns how its run ended.
@@ -88,7 +88,7 @@ impl Observer {
             if let Err(adapters::Error::PeerStopped) = outcome { Status::StoppedByPeer } else { Status::Failed };
         // All ranks meet these two failures together. If the checkpoint cannot be written, the first error still stands.
         let is_shared = matches!(outcome, Err(adapters::Error::Solver { .. } | adapters::Error::PeerStopped));
-        if is_shared || outcome.is_err() && team().size() == 1 {
+        if is_shared || outcome.is_err() && communicator().size() == 1 {
             drop(self.write_checkpoint(model));
         }
         let ending = match outcome {

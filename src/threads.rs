@@ -10,8 +10,9 @@ pub fn cores() -> usize {
 
 /// Sets up the threads that read and check a case, and returns how many the run may use.
 pub fn set_up(wanted: Option<NonZeroU16>) -> usize {
-    let threads =
-        wanted.map_or(if crate::ranks::team().is_distributed() { 1 } else { cores() }, |threads| threads.get().into());
+    let threads = wanted.map_or(if crate::ranks::communicator().is_distributed() { 1 } else { cores() }, |threads| {
+        threads.get().into()
+    });
     // Without this pool, rayon makes its default one.
     drop(rayon::ThreadPoolBuilder::new().num_threads(threads).build_global());
     threads

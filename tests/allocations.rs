@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use robin_fsi_adapters::{Config, Embedded, Iteration, Robin, run};
-use robin_fsi_common::{Mode, Setup};
+use robin_fsi_common::{InterfaceMode, Setup};
 use robin_fsi_input::{Document, Override};
 
 static ALLOCATIONS: AtomicUsize = AtomicUsize::new(0);
@@ -54,8 +54,10 @@ fn windows_allocate_nothing() {
         document.apply(Override::set("", "solver.tolerance", "1e-11").unwrap());
         document
     };
-    let fluid = robin_fsi_fluid::load(&document("fluid-robin/fluid.toml"), Mode::Coupled, Default::default()).unwrap();
-    let solid = robin_fsi_solid::load(&document("solid-robin/solid.toml"), Mode::Coupled, Default::default()).unwrap();
+    let fluid =
+        robin_fsi_fluid::load(&document("fluid-robin/fluid.toml"), InterfaceMode::Coupled, Default::default()).unwrap();
+    let solid =
+        robin_fsi_solid::load(&document("solid-robin/solid.toml"), InterfaceMode::Coupled, Default::default()).unwrap();
     let mut config = Config::parse("", include_str!("../tutorials/pressure-wave/precice-config.xml")).unwrap();
     config.set_iteration(Iteration::Corrections(1)).unwrap();
     let coupling = config.robin_coupling().unwrap();

@@ -7,7 +7,7 @@ use std::path::Path;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use robin_fsi_adapters::{At, Config, Coupler, Embedded, Error, Outcome, Robin, Step, run};
-use robin_fsi_common::{Mode, Setup};
+use robin_fsi_common::{InterfaceMode, Setup};
 use robin_fsi_fem::{Space, Surface};
 use robin_fsi_input::Document;
 
@@ -67,7 +67,13 @@ struct Constants {
 }
 
 /// Runs one side, and returns its `E + I` and its `D` at each time.
-fn ledger(document: &Document, mut setup: Setup, coupler: Embedded, mut scheme: Robin, c: Constants) -> Vec<[f64; 2]> {
+fn energy_balance(
+    document: &Document,
+    mut setup: Setup,
+    coupler: Embedded,
+    mut scheme: Robin,
+    c: Constants,
+) -> Vec<[f64; 2]> {
     let (mesh, place) = (&setup.settings.mesh, document.root());
     let space = Space::<2>::new(mesh.select(&mesh.read(&place).unwrap(), setup.role.name(), &place).unwrap());
     let interface = space.mesh.boundaries.iter().find(|boundary| boundary.answers_to("interface")).unwrap();
@@ -128,7 +134,7 @@ proptest! {
             "material = 'linear'\ndensity = {density:?}\nmu = {MU}\nlambda = {LAMBDA}\nboundary.outside.clamped = true\n\
              initial = {{ velocity = {}, displacement = {} }}", field(b, c), field(d, a)
         ));
-        let (fluid, solid) = (robin_fsi_fluid::load(&fluid_file, Mode::Coupled, Default::default())?, robin_fsi_solid::load(&solid_file, Mode::Coupled, Default::default())?);
+        let (fluid, solid) = (robin_fsi_fluid::load(&fluid_file, InterfaceMode::Coupled, Default::default())?, robin_fsi_solid::load(&solid_file, InterfaceMode::Coupled, Default::default())?);
 
         let mut config = Config::parse("", include_str!("../tutorials/manufactured-solution/precice-config.xml"))?;
         config.set_window(step);
@@ -139,8 +145,8 @@ proptest! {
         let of_fluid = Constants { density: 1.0, viscosity: VISCOSITY, elastic: 0.0, step, robin };
         let of_solid = Constants { density, viscosity: 0.0, elastic: 1.0, ..of_fluid };
         let (fluid, solid) = std::thread::scope(|scope| {
-            let fluid = scope.spawn(|| ledger(&fluid_file, fluid, fluid_end, fluid_scheme, of_fluid));
-            let solid = ledger(&solid_file, solid, solid_end, solid_scheme, of_solid);
+            let fluid = scope.spawn(|| energy_balance(&fluid_file, fluid, fluid_end, fluid_scheme, of_fluid));
+            let solid = energy_balance(&solid_file, solid, solid_end, solid_scheme, of_solid);
             (fluid.join().unwrap(), solid)
         });
 

@@ -2,7 +2,7 @@
 //!
 //! 1. Implement [`Participant`]: an interface mesh, a state that can be cloned, and one step under a [`Condition`].
 //! 2. Read the XML with [`Config`], and pick a [`Scheme`], which makes that condition from the exchanged data:
-//!    [`Robin`], [`Classic`] for Dirichlet-Neumann coupling, or [`Dashpots`] for a fluid with an unmodified solid.
+//!    [`Robin`], [`DirichletNeumann`] for Dirichlet-Neumann coupling, or [`Dashpots`] for a fluid with an unmodified solid.
 //! 3. Pick a [`Coupler`]: `Precice`, with the cargo feature `precice`, or [`Embedded`], which needs no library.
 //! 4. Call [`run`], or [`run_from`] if your solver has checkpoints.
 //!
@@ -34,12 +34,14 @@ mod window_loop;
 
 #[cfg(feature = "precice")]
 pub use coupler::Precice;
-pub use coupler::{At, Clock, Coupler, Embedded, Outcome, Vigil};
+pub use coupler::{At, Clock, Coupler, Embedded, Outcome, WaitMonitor};
 pub use error::{Error, SolverError};
 pub use interface::{Gap, InterfaceMesh};
 pub use participant::{Condition, Frame, Participant, Step};
 pub use patch::Patch;
-pub use precice_config::{ClassicCoupling, Config, Iteration, Member, Quantity, RobinCoupling, Role, Schedule};
+pub use precice_config::{
+    Config, DirichletNeumannCoupling, Iteration, ParticipantConfig, Quantity, RobinCoupling, Role, Schedule,
+};
 pub use ranks::Ranks;
-pub use scheme::{Alone, Classic, Dashpots, Memory, Robin, Scheme, Signal, StockSolid};
+pub use scheme::{Alone, Dashpots, DirichletNeumann, Memory, Robin, Scheme, Signal, StockSolid};
 pub use window_loop::{Resumption, Window, run, run_from};

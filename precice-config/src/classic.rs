@@ -1,7 +1,7 @@
 //! The usual coupling of preCICE's tutorials, in which loads go one way and motion the other.
 
 use crate::xml::Element;
-use crate::{Config, Error, Member, Role};
+use crate::{Config, Error, ParticipantConfig, Role};
 
 /// What a datum means.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -44,7 +44,7 @@ impl Quantity {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Channel {
-    /// Its mesh's place in [`Member::meshes`].
+    /// Its mesh's place in [`ParticipantConfig::meshes`].
     pub mesh: usize,
     /// Its name.
     pub data: String,
@@ -57,16 +57,16 @@ pub struct Channel {
 /// A participant's checked part in a Dirichlet-Neumann coupling.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct ClassicCoupling {
+pub struct DirichletNeumannCoupling {
     /// The participant.
-    pub member: Member,
+    pub member: ParticipantConfig,
     /// Either all loads, or all motion.
     pub reads: Vec<Channel>,
     /// What it writes.
     pub writes: Vec<Channel>,
 }
 
-impl ClassicCoupling {
+impl DirichletNeumannCoupling {
     /// Whether the participant's interface is moved by what it reads, and not loaded.
     pub fn is_dirichlet(&self) -> bool {
         !self.reads.iter().any(|channel| channel.quantity.is_load())
@@ -97,7 +97,7 @@ impl Config {
     }
 
     /// Checks that a fluid or a solid can play the participant `name`.
-    pub fn classic_coupling(&self, name: &str, meaning: Meaning) -> Result<ClassicCoupling, Error> {
+    pub fn classic_coupling(&self, name: &str, meaning: Meaning) -> Result<DirichletNeumannCoupling, Error> {
         let element = self.participant(name)?;
         let mut accesses = element.all("read-data").chain(element.all("write-data"));
         let quantity = |access: &Element| {
@@ -129,10 +129,10 @@ impl Config {
             return Err(element.error(message, "send loads one way and motion the other"));
         }
         self.check_mappings(&member)?;
-        Ok(ClassicCoupling { member, reads, writes })
+        Ok(DirichletNeumannCoupling { member, reads, writes })
     }
 
-    fn check_mappings(&self, member: &Member) -> Result<(), Error> {
+    fn check_mappings(&self, member: &ParticipantConfig) -> Result<(), Error> {
         for mapping in self.root.all("participant").flat_map(|participant| participant.all("mapping:")) {
             let (lack, ends) = match mapping.name.as_str() {
                 "mapping:nearest-neighbor-gradient" => ("writes no gradients", &["from"][..]),

@@ -32,10 +32,10 @@ mod serial;
 mod vocabulary;
 mod xml;
 
-pub use classic::{Channel, ClassicCoupling, Meaning, Quantity};
+pub use classic::{Channel, DirichletNeumannCoupling, Meaning, Quantity};
 pub use error::Error;
 pub use iteration::Iteration;
-pub use member::{Member, Windows};
+pub use member::{ParticipantConfig, Windows};
 pub use robin::{Data, Mapping, RobinCoupling, Role, Side};
 pub use schedule::Schedule;
 use xml::Element;

@@ -7,7 +7,7 @@ use crate::{Config, Error};
 /// A participant, as far as its solver needs to know it.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct Member {
+pub struct ParticipantConfig {
     /// Its name.
     pub name: String,
     /// The meshes that it provides.
@@ -76,7 +76,7 @@ impl Config {
         })
     }
 
-    pub(crate) fn member(&self, name: &str) -> Result<Member, Error> {
+    pub(crate) fn member(&self, name: &str) -> Result<ParticipantConfig, Error> {
         let element = self.participant(name)?;
         let meshes = element.all("provide-mesh").map(|mesh| mesh.require("name").map(str::to_owned));
         let meshes = meshes.collect::<Result<Vec<_>, _>>()?;
@@ -110,7 +110,7 @@ impl Config {
         if peers.is_empty() {
             return Err(element.error(format!("nothing connects {name} to a peer"), "add <m2n:sockets>"));
         }
-        Ok(Member {
+        Ok(ParticipantConfig {
             name: name.to_owned(),
             meshes,
             dimensions,

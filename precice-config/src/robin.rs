@@ -2,7 +2,7 @@
 
 use crate::serial::SERIAL;
 use crate::xml::Element;
-use crate::{Config, Error, Iteration, Member, Schedule, iteration};
+use crate::{Config, Error, Iteration, ParticipantConfig, Schedule, iteration};
 
 /// One of the two sides of the interface.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -72,7 +72,7 @@ pub enum Mapping {
 #[non_exhaustive]
 pub struct Side {
     /// The participant, with the one mesh on which it reads and writes.
-    pub member: Member,
+    pub member: ParticipantConfig,
     /// The mapping of the data that it reads.
     pub mapping: Mapping,
 }
@@ -209,7 +209,7 @@ impl Config {
         }
         let received = reader.element.find("receive-mesh", &[("name", writer.mesh)]);
         let peer_mesh = received.filter(|mesh| mesh.is_on("api-access")).map(|_| writer.mesh.to_owned());
-        let member = Member { meshes: vec![reader.mesh.to_owned()], peer_mesh, ..self.member(reader.name)? };
+        let member = ParticipantConfig { meshes: vec![reader.mesh.to_owned()], peer_mesh, ..self.member(reader.name)? };
         Ok(Side { member, mapping: mappings[0].1 })
     }
 

@@ -15,7 +15,7 @@ pub use part::{Part, describe, explain_gap};
 use precice_config::{Role, Schedule};
 use rayon::prelude::*;
 use robin_fsi_adapters::InterfaceMesh;
-use robin_fsi_common::{Mode, Team};
+use robin_fsi_common::{Communicator, InterfaceMode};
 use robin_fsi_input::{Error, Override, Result, all, both, read_text};
 use robin_fsi_mesh::point::{bounds, distance, show};
 pub use side::Side;
@@ -73,7 +73,9 @@ impl Case {
         let load = |read: Result<(_, Footprint)>| match (read?, &link) {
             ((document, own), Ok(link)) => Side::coupled(own.role, document, link),
             // Its own faults are worth knowing all the same.
-            ((document, own), Err(fault)) => side::build(own.role, &document, Mode::Coupled).and(Err(fault.clone())),
+            ((document, own), Err(fault)) => {
+                side::build(own.role, &document, InterfaceMode::Coupled).and(Err(fault.clone()))
+            }
         };
         let sides = all(read.into_par_iter().map(load).collect::<Vec<_>>());
         let (link, mut sides) = both(link, sides)?;
@@ -128,13 +130,13 @@ impl Case {
             return Ok(());
         };
         let has_access = coupling.side(Role::Fluid).member.peer_mesh.is_some();
-        if fluid.setup.role != Role::Fluid || (has_access && crate::ranks::team().size() == 1) {
+        if fluid.setup.role != Role::Fluid || (has_access && crate::ranks::communicator().size() == 1) {
             return Ok(());
         }
         let (file, changes) = (link.path.with_file_name("").join(settings_file(Role::Solid)), Change::parse_all(set)?);
         // The solid reports its own faults.
         let load = |document| {
-            robin_fsi_solid::load(&document, Mode::Coupled, Team::default()).map(|setup| Side {
+            robin_fsi_solid::load(&document, InterfaceMode::Coupled, Communicator::default()).map(|setup| Side {
                 document,
                 setup,
                 part: None,

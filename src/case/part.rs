@@ -1,9 +1,9 @@
 //! A participant's part in a coupling: its meshes and its scheme, from its settings and the XML.
 
-use precice_config::{Channel, ClassicCoupling, Iteration, Member, Quantity, RobinCoupling, Role};
-use robin_fsi_adapters::{self as adapters, Classic, Dashpots, Gap, InterfaceMesh, Patch, Robin, Scheme};
+use precice_config::{Channel, DirichletNeumannCoupling, Iteration, ParticipantConfig, Quantity, RobinCoupling, Role};
+use robin_fsi_adapters::{self as adapters, Dashpots, DirichletNeumann, Gap, InterfaceMesh, Patch, Robin, Scheme};
 use robin_fsi_common::settings::{Coupling, Dashpots as DashpotSettings, RobinParameter, StockIntegrator};
-use robin_fsi_common::{Bulk, Model, Setup};
+use robin_fsi_common::{BulkProperties, Model, Setup};
 use robin_fsi_input::{Document, Error, Place, Result, suggest};
 
 use super::Link;
@@ -14,7 +14,7 @@ use crate::dashpots::{check_included, read_table};
 const STEADY_ROBIN: f64 = 1e11;
 
 pub struct Part {
-    pub member: Member,
+    pub member: ParticipantConfig,
     pub meshes: Vec<InterfaceMesh>,
     pub scheme: Box<dyn Scheme<dyn Model> + Send>,
     /// What it exchanges, in words.
@@ -34,7 +34,7 @@ pub fn explain_gap(document: &Document, gap: &Gap) -> Error {
 }
 
 /// What `coupling` reads and writes, in words.
-pub fn describe(coupling: &ClassicCoupling) -> String {
+pub fn describe(coupling: &DirichletNeumannCoupling) -> String {
     let list = |channels: &[Channel]| match channels {
         [] => "nothing".to_owned(),
         _ => channels.iter().map(|channel| &*channel.data).collect::<Vec<_>>().join(", "),
@@ -43,7 +43,7 @@ pub fn describe(coupling: &ClassicCoupling) -> String {
 }
 
 /// The participant of an XML of loads and motion that the `[coupling]` table at `place` makes `role` play.
-pub fn find_classic(link: &Link, role: Role, settings: &Coupling, place: &Place) -> Result<ClassicCoupling> {
+pub fn find_classic(link: &Link, role: Role, settings: &Coupling, place: &Place) -> Result<DirichletNeumannCoupling> {
     let mut given = settings.data.iter().filter_map(|(name, datum)| Some((name, datum.quantity.as_ref()?)));
     if let Some((name, word)) = given.find(|(_, word)| Quantity::of_name(word).is_none()) {
         let error = place.at("data").at(name).at("quantity").error(format!("there is no quantity `{word}`"));
@@ -77,7 +77,7 @@ impl Casting<'_> {
     }
 
     /// Refuses names in the settings that the XML does not have for this participant.
-    fn check_names(&self, member: &Member, data: &[&str]) -> Result<()> {
+    fn check_names(&self, member: &ParticipantConfig, data: &[&str]) -> Result<()> {
         let xml = self.link.path.display();
         if let Some(name) = self.settings.participant.as_ref().filter(|name| **name != member.name) {
             return self.refuse(
@@ -145,7 +145,7 @@ impl Casting<'_> {
         let mut scheme = match (role, fixed) {
             (Role::Solid, _) => Robin::solid(coupling, interface),
             _ if self.link.is_steady() => {
-                let Bulk { viscosity, width, extent, .. } = self.setup.bulk;
+                let BulkProperties { viscosity, width, extent, .. } = self.setup.bulk;
                 Robin::fluid(coupling, interface, STEADY_ROBIN * viscosity / width.min(extent))
             }
             (_, Some(robin)) => Robin::tuned_fluid(coupling, interface, mass).with_fixed_coefficient(robin.max(least)),
@@ -180,7 +180,7 @@ impl Casting<'_> {
         })
     }
 
-    pub fn classic(&self, coupling: ClassicCoupling) -> Result<Part> {
+    pub fn classic(&self, coupling: DirichletNeumannCoupling) -> Result<Part> {
         let (member, interface) = (coupling.member.clone(), self.setup.model.interface());
         self.check_names(
             &member,
@@ -208,14 +208,14 @@ impl Casting<'_> {
             meshes: patches.iter().map(|patch| patch.mesh().clone()).collect(),
             has_signal: false,
             fears_added_mass: !member.is_implicit && !coupling.reads.is_empty() && !coupling.writes.is_empty(),
-            scheme: Box::new(Classic::new(coupling, interface, &patches, thickness)),
+            scheme: Box::new(DirichletNeumann::new(coupling, interface, &patches, thickness)),
             member,
             about,
         })
     }
 
     /// Two meshes that bring the same kind of datum must be different parts of the interface.
-    fn check_patches(&self, coupling: &ClassicCoupling) -> Result<()> {
+    fn check_patches(&self, coupling: &DirichletNeumannCoupling) -> Result<()> {
         let kind = |channel: &Channel| (channel.quantity.is_load(), channel.quantity == Quantity::Velocity);
         for channel in &coupling.reads {
             let (mesh, meshes) = (&coupling.member.meshes[channel.mesh], &coupling.member.meshes);
@@ -243,7 +243,7 @@ impl Casting<'_> {
         }
     }
 
-    fn with_dashpots(&self, coupling: &ClassicCoupling, settings: &DashpotSettings) -> Result<Part> {
+    fn with_dashpots(&self, coupling: &DirichletNeumannCoupling, settings: &DashpotSettings) -> Result<Part> {
         self.check_suits_waves()?;
         let (path, interface) = (self.place.document().resolve(&settings.table), self.setup.model.interface());
         let mut solid = read_table(&path)?;

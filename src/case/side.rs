@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use precice_config::{Iteration, Role, Schedule, Windows};
 use robin_fsi_common::settings::{Coupling, Positive, Time};
-use robin_fsi_common::{Mode, Setup, too_many_ranks};
+use robin_fsi_common::{InterfaceMode, Setup, too_many_ranks};
 use robin_fsi_input::{Document, Error, Override, Result};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
@@ -78,9 +78,9 @@ pub fn config_path(document: &Document) -> Result<Option<PathBuf>> {
     Ok(coupling.map(|coupling| document.resolve(&coupling.config.unwrap_or(Path::new("..").join(CONFIG_FILE)))))
 }
 
-pub fn build(role: Role, document: &Document, mode: Mode) -> Result<Setup> {
+pub fn build(role: Role, document: &Document, mode: InterfaceMode) -> Result<Setup> {
     let load = if role == Role::Fluid { robin_fsi_fluid::load } else { robin_fsi_solid::load };
-    load(document, mode, ranks::team())
+    load(document, mode, ranks::communicator())
 }
 
 fn refuse_dashpots(document: &Document, coupling: Option<&Coupling>, link: &Link) -> Result<()> {
@@ -96,7 +96,7 @@ impl Side {
     /// Refuses what this side cannot do on `count` MPI ranks.
     pub fn check_suits_ranks(&self, link: &Link, count: usize) -> Result<()> {
         refuse_dashpots(&self.document, self.setup.settings.coupling.as_ref(), link)?;
-        let vertices = self.setup.grid.share.whole_vertices;
+        let vertices = self.setup.grid.partition.whole_vertices;
         if vertices < count {
             return Err(too_many_ranks(&self.document.root(), vertices, count));
         }
@@ -109,7 +109,7 @@ impl Side {
             .iter()
             .filter(|change| change.is_for_config())
             .try_for_each(|c| c.apply_to_document(role, &mut document).map(drop))?;
-        Ok(Self { setup: build(role, &document, Mode::Alone)?, document, part: None, resumed: None })
+        Ok(Self { setup: build(role, &document, InterfaceMode::Alone)?, document, part: None, resumed: None })
     }
 
     pub fn coupled(role: Role, document: Document, link: &Link) -> Result<Self> {
@@ -126,18 +126,19 @@ impl Side {
         {
             tightened.apply(Override::set("", "solver.tolerance", &format!("{:e}", SOLVER_MARGIN * tolerance))?);
         }
-        if ranks::team().is_distributed() {
+        if ranks::communicator().is_distributed() {
             refuse_dashpots(&document, Some(settings), link)?;
         }
         let place = document.root().at("coupling");
         let (setup, part) = if let Some(robin) = &link.robin {
-            let setup = build(role, &tightened, Mode::Coupled)?;
+            let setup = build(role, &tightened, InterfaceMode::Coupled)?;
             let part = Casting { setup: &setup, settings, place, link }.robin(robin)?;
             (setup, part)
         } else {
             let coupling = find_classic(link, role, settings, &place)?;
             let is_driven = coupling.is_dirichlet() && settings.dashpots.is_none();
-            let setup = build(role, &document, if is_driven { Mode::Dirichlet } else { Mode::Coupled })?;
+            let setup =
+                build(role, &document, if is_driven { InterfaceMode::Dirichlet } else { InterfaceMode::Coupled })?;
             let part = Casting { setup: &setup, settings, place, link }.classic(coupling)?;
             (setup, part)
         };
@@ -165,7 +166,7 @@ impl Side {
                 document.root().at("time").at(key).error(format!("`time.{key}` is for a participant that runs alone"));
             return Err(error.help(format!("remove it: {} states the times of a coupled run", link.path.display())));
         }
-        if ranks::team().size() > 1 {
+        if ranks::communicator().size() > 1 {
             link.config.check_several_ranks(&part.member.name).map_err(Error::new)?;
         }
         Ok(Self { document, setup, part: Some(part), resumed: None })

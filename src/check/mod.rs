@@ -47,12 +47,12 @@ pub fn describe(case: &Case) {
     for Side { setup, part, .. } in &case.sides {
         let (grid, unknowns) = (&setup.grid, setup.grid.whole_unknowns(&*setup.model));
         let cells = if grid.dimension == 2 { "triangles" } else { "tetrahedra" };
-        let ranks = match grid.share.team() {
-            team if team.size() > 1 => format!(" on {} ranks", team.size()),
+        let ranks = match grid.partition.communicator() {
+            communicator if communicator.size() > 1 => format!(" on {} ranks", communicator.size()),
             _ => String::new(),
         };
         let part = part.as_ref().map_or(String::new(), |part| format!("; as {}, it {}", part.member.name, part.about));
-        say(format!("{}: {} {cells}, {unknowns} unknowns{ranks}{part}", setup.role.name(), grid.share.whole_cells));
+        say(format!("{}: {} {cells}, {unknowns} unknowns{ranks}{part}", setup.role.name(), grid.partition.whole_cells));
     }
     for external in &case.externals {
         say(format!("{}: {}", external.role.name(), external.folder.join("run.sh").display()));

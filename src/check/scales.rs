@@ -1,7 +1,7 @@
 //! The physical scales that `check` shows, so that a slip in units or a window too long is seen before the run.
 
 use precice_config::Role;
-use robin_fsi_common::{Bulk, Scales};
+use robin_fsi_common::{BulkProperties, Scales};
 
 use crate::case::Case;
 use crate::say;
@@ -31,7 +31,7 @@ fn rounded(value: f64) -> String {
     if (1e-3..1e6).contains(&value) { short.parse().unwrap_or(value).to_string() } else { short }
 }
 
-fn reynolds_number(Bulk { density, viscosity, width, .. }: Bulk, speed: Option<f64>) -> String {
+fn reynolds_number(BulkProperties { density, viscosity, width, .. }: BulkProperties, speed: Option<f64>) -> String {
     let Some(speed) = speed else {
         let per_speed = rounded(density * width / viscosity);
         return format!("no velocity is prescribed; the Reynolds number is {per_speed} times the speed");

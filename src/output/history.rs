@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use precice_config::Role;
 use robin_fsi_adapters::Window;
-use robin_fsi_common::{Ledger, Work};
+use robin_fsi_common::{EnergyBalance, SolverWork};
 use robin_fsi_input::{Error, Result};
 
 use super::Folder;
@@ -21,14 +21,14 @@ pub struct SideHistory {
     path: PathBuf,
     role: Role,
     table: Option<Table>,
-    before: Work,
+    before: SolverWork,
     time: f64,
     pub viscous_loss: f64,
 }
 
 impl SideHistory {
     pub fn new(out: &Folder, role: Role, time: f64, viscous_loss: f64) -> Self {
-        Self { path: out.side(role).join(FILE), role, table: None, before: Work::default(), time, viscous_loss }
+        Self { path: out.side(role).join(FILE), role, table: None, before: SolverWork::default(), time, viscous_loss }
     }
 
     /// Creates the file, which shows that the participant has met its peers.
@@ -49,7 +49,7 @@ impl SideHistory {
         self.table.as_ref().map_or(Ok(()), Table::sync)
     }
 
-    pub fn add(&mut self, window: Window, work: Work, ledger: Ledger) -> Result<()> {
+    pub fn add(&mut self, window: Window, work: SolverWork, energy_balance: EnergyBalance) -> Result<()> {
         let (Some(table), before) = (&mut self.table, std::mem::replace(&mut self.before, work)) else { return Ok(()) };
         table.number(window.index);
         table.rounded(window.time);
@@ -58,9 +58,10 @@ impl SideHistory {
         table.number(work.iterations - before.iterations);
         table.number(work.factorisations - before.factorisations);
         table.number((work.busy - before.busy).as_micros() as f64 / 1e6);
-        table.number(ledger.energy);
-        table.number(ledger.least_jacobian);
-        self.viscous_loss += (window.time - std::mem::replace(&mut self.time, window.time)) * ledger.dissipation;
+        table.number(energy_balance.energy);
+        table.number(energy_balance.least_jacobian);
+        self.viscous_loss +=
+            (window.time - std::mem::replace(&mut self.time, window.time)) * energy_balance.dissipation;
         if self.role == Role::Fluid {
             table.number(self.viscous_loss);
         }

@@ -14,7 +14,7 @@ use super::summary::{Communication, SideSummary, Splitting, Status};
 use super::table::Table;
 use super::vtu::VtuSeries;
 use super::{Folder, file_name};
-use crate::ranks::team;
+use crate::ranks::communicator;
 use crate::timeline::Timeline;
 
 /// How many frames a run writes unless its settings say otherwise.
@@ -123,7 +123,7 @@ impl Recorder {
             self.write_frame(model)?;
         }
         if window.index == self.timeline.start.window {
-            return agree(team(), self.history.start(self.has_signal));
+            return agree(communicator(), self.history.start(self.has_signal));
         }
         let lines = self.lines.iter_mut().filter(|line| is_due(line.0.every.unwrap_or(self.frame_interval)));
         let mut is_derived = false;
@@ -143,11 +143,11 @@ impl Recorder {
         for (index, table) in self.flows.iter_mut().enumerate() {
             add_row(table, window.time, &model.flow(index));
         }
-        let (ledger, sampled) =
-            (model.ledger(), self.probes.iter_mut().chain(&mut self.lines).map(|series| &mut series.1));
-        self.earlier.energies += ledger.energy;
+        let (energy_balance, sampled) =
+            (model.energy_balance(), self.probes.iter_mut().chain(&mut self.lines).map(|series| &mut series.1));
+        self.earlier.energies += energy_balance.energy;
         let written = sampled.chain(&mut self.forces).chain(&mut self.flows).try_for_each(Table::flush);
-        agree(team(), written.and_then(|()| self.history.add(window, model.work(), ledger)))
+        agree(communicator(), written.and_then(|()| self.history.add(window, model.work(), energy_balance)))
     }
 
     pub fn write_frame(&mut self, model: &mut dyn Model) -> Result<()> {
@@ -183,7 +183,7 @@ impl Recorder {
         status: Status,
         ending: &Result<BTreeMap<String, f64>>,
     ) -> Result<()> {
-        if !team().leads() {
+        if !communicator().is_primary() {
             return Ok(());
         }
         let totals = self.totals(model);
@@ -193,9 +193,9 @@ impl Recorder {
             windows: self.last.index,
             time: self.last.time,
             robin: self.last.robin,
-            cells: self.grid.share.whole_cells,
+            cells: self.grid.partition.whole_cells,
             unknowns: self.grid.whole_unknowns(model),
-            communication: team().0.map(Communication::of),
+            communication: communicator().0.map(Communication::of),
             method: if model.work().is_iterative { "iterative" } else { "direct" }.to_owned(),
             solves: totals.solves as usize,
             iterations: totals.iterations as usize,
@@ -235,7 +235,7 @@ fn sample(series: &Series, table: &mut Table, time: f64, with_position: bool, mo
         };
         values.extend(series.columns.iter().filter_map(value));
     }
-    team().sum_each(&mut values);
+    communicator().sum_each(&mut values);
     let mut values = values.into_iter();
     for station in &series.stations {
         table.rounded(time);

@@ -20,7 +20,7 @@ pub struct Table {
 impl Table {
     /// Starts the file, or goes on with one that a restarted run has left.
     pub fn open<'a>(path: PathBuf, titles: impl IntoIterator<Item = &'a str>) -> Result<Self> {
-        if !crate::ranks::team().leads() {
+        if !crate::ranks::communicator().is_primary() {
             return Ok(Self { path, file: None, length: 0, pending: String::new() });
         }
         let (pending, mut found) = (titles.into_iter().collect::<Vec<_>>().join(",") + "\n", String::new());

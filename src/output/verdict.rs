@@ -2,7 +2,7 @@
 
 use precice_config::Iteration;
 use robin_fsi_common::settings::RobinParameter;
-use robin_fsi_common::{Bulk, Integrator};
+use robin_fsi_common::{BulkProperties, Integrator};
 
 use super::summary::{SideSummary, Splitting};
 use crate::case::{Case, Link};
@@ -24,7 +24,7 @@ pub struct Circumstances {
     /// Whether both sides are known to have the same interface nodes.
     meshes_match: bool,
     /// That of our first participant, which is the fluid wherever there is a verdict.
-    fluid: Bulk,
+    fluid: BulkProperties,
 }
 
 impl Circumstances {
@@ -130,7 +130,7 @@ impl Circumstances {
 
     /// A wall that is nearly at rest has a mismatch as large as its speed, which harms nothing.
     fn is_large(&self, splitting: &Splitting, duration: f64) -> bool {
-        let Bulk { density, volume, depth, extent, .. } = self.fluid;
+        let BulkProperties { density, volume, depth, extent, .. } = self.fluid;
         let slip = splitting.velocity_mismatch * splitting.interface_speed;
         let flow_speed = (2.0 * splitting.mean_energy / (density * volume)).sqrt();
         // Along a narrow channel, the slip adds up to a flow that is as many times faster.

@@ -49,27 +49,28 @@ impl VtuSeries {
     }
 
     pub fn add(&mut self, window: u64, time: f64, grid: &Grid, model: &dyn Model) -> Result<()> {
-        let (stem, team) = (format!("{}-{window:06}", self.name), grid.share.team());
-        let file = format!("{stem}.{}", if team.is_distributed() { "pvtu" } else { "vtu" });
+        let (stem, communicator) = (format!("{}-{window:06}", self.name), grid.partition.communicator());
+        let file = format!("{stem}.{}", if communicator.is_distributed() { "pvtu" } else { "vtu" });
         if self.frames.last().is_some_and(|frame| frame.1 == file) {
             return Ok(());
         }
         let of_rank = |rank: usize| format!("{stem}/{rank}.vtu");
-        let own = self.folder.join(if team.is_distributed() { of_rank(team.rank()) } else { file.clone() });
-        agree(team, write_with(&own, |out| document(out, "UnstructuredGrid", |xml| piece(xml, grid, model))))?;
+        let own =
+            self.folder.join(if communicator.is_distributed() { of_rank(communicator.rank()) } else { file.clone() });
+        agree(communicator, write_with(&own, |out| document(out, "UnstructuredGrid", |xml| piece(xml, grid, model))))?;
         // A steady solve has the time of its initial state, and replaces it.
         self.frames.pop_if(|frame| frame.0 == time);
         self.frames.push((time, file.clone()));
         let list = || {
-            if team.is_distributed() {
-                let pieces = (0..team.size()).map(of_rank);
+            if communicator.is_distributed() {
+                let pieces = (0..communicator.size()).map(of_rank);
                 write_with(&self.folder.join(file), |out| {
                     document(out, "PUnstructuredGrid", |xml| index(xml, model, pieces))
                 })?;
             }
             self.write_list()
         };
-        agree(team, if team.leads() { list() } else { Ok(()) })
+        agree(communicator, if communicator.is_primary() { list() } else { Ok(()) })
     }
 
     fn write_list(&self) -> Result<()> {
@@ -132,9 +133,9 @@ fn piece<W: Write>(xml: &mut Writer<W>, grid: &Grid, model: &dyn Model) -> io::R
                     array(xml, [name, "Float64", "1"], nodes, |node| mean(grid.node_ends[node]).to_le_bytes())
                 }
             })?;
-            if grid.share.team().is_distributed() {
+            if grid.partition.communicator().is_distributed() {
                 array(xml, [NODE_NUMBERS, "Int32", "1"], nodes, |node| {
-                    (grid.share.whole_number(node) as u32).to_le_bytes()
+                    (grid.partition.whole_number(node) as u32).to_le_bytes()
                 })?;
             }
             Ok(())

@@ -7,7 +7,7 @@ mod library;
 mod split;
 
 pub use launch::Launcher;
-pub use library::{add_options, conclude, leave, team, unused_options};
+pub use library::{add_options, communicator, conclude, leave, unused_options};
 use robin_fsi_common::agree;
 use robin_fsi_input::{Error, Result};
 use serde::Serialize;
@@ -42,40 +42,40 @@ pub fn refuse_launcher(command: &str) -> Result<()> {
 /// Refuses a `value` that is not the same on all ranks.
 pub fn require_same<T: Serialize + DeserializeOwned + PartialEq + Copy>(value: T, fault: Error) -> Result<()> {
     let is_same = from_leader(|| Ok(value))? == value;
-    agree(team(), if is_same { Ok(()) } else { Err(fault) })
+    agree(communicator(), if is_same { Ok(()) } else { Err(fault) })
 }
 
 /// Gives all ranks what `work` gives on the leader, which starts it once all have come.
 pub fn from_leader<T: Serialize + DeserializeOwned>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    let Some(world) = team().0 else { return work() };
-    agree(team(), Ok(()))?;
-    let text = if team().leads() {
+    let Some(world) = communicator().0 else { return work() };
+    agree(communicator(), Ok(()))?;
+    let text = if communicator().is_primary() {
         work().and_then(|value| serde_json::to_string(&value).map_err(Error::new))
     } else {
         Ok(String::new())
     };
-    serde_json::from_str(&world.broadcast(agree(team(), text)?)).map_err(Error::new)
+    serde_json::from_str(&world.broadcast(agree(communicator(), text)?)).map_err(Error::new)
 }
 
-/// The team, as the coupling knows it.
+/// The communicator, as the coupling knows it.
 #[cfg(feature = "precice")]
 pub struct CouplingRanks;
 
 #[cfg(feature = "precice")]
 impl robin_fsi_adapters::Ranks for CouplingRanks {
     fn index(&self) -> usize {
-        team().rank()
+        communicator().rank()
     }
 
     fn count(&self) -> usize {
-        team().size()
+        communicator().size()
     }
 
     fn sum(&self, values: &mut [f64]) {
-        team().sum_each(values);
+        communicator().sum_each(values);
     }
 
     fn largest(&self, values: &mut [f64]) {
-        team().largest_each(values);
+        communicator().largest_each(values);
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use robin_fsi_common::Team;
+use robin_fsi_common::Communicator;
 use robin_fsi_input::{Error, Result};
 use robin_fsi_mpi::Mpi;
 
@@ -21,15 +21,15 @@ pub fn start(launched: usize) -> Result<()> {
         tell(panic);
         std::process::abort();
     }));
-    if team().size() < launched {
-        return Err(Error::new(format!("{launched} ranks were started, but MPI finds {}", team().size()))
+    if communicator().size() < launched {
+        return Err(Error::new(format!("{launched} ranks were started, but MPI finds {}", communicator().size()))
             .help("use the launcher of the MPI that robin-fsi was built with; srun may need --mpi=pmix"));
     }
     Ok(())
 }
 
-pub fn team() -> Team {
-    Team(WORLD.get().map(|&world| world as _))
+pub fn communicator() -> Communicator {
+    Communicator(WORLD.get().map(|&world| world as _))
 }
 
 pub fn add_options(options: &str) -> std::result::Result<(), String> {

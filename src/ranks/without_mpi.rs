@@ -1,6 +1,6 @@
 //! A build without the feature `mpi`, in which a participant is one process.
 
-use robin_fsi_common::Team;
+use robin_fsi_common::Communicator;
 use robin_fsi_input::{Error, Result};
 
 pub fn require() -> Result<()> {
@@ -12,8 +12,8 @@ pub fn start(launched: usize) -> Result<()> {
     if launched > 1 { require() } else { Ok(()) }
 }
 
-pub fn team() -> Team {
-    Team::default()
+pub fn communicator() -> Communicator {
+    Communicator::default()
 }
 
 pub fn add_options(_: &str) -> std::result::Result<(), String> {

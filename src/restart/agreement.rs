@@ -14,7 +14,7 @@ use robin_fsi_input::Result;
 
 use super::interrupt;
 use crate::output::{create, unwritable};
-use crate::ranks::team;
+use crate::ranks::communicator;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Call {
@@ -46,7 +46,7 @@ pub fn clear(folder: &Path) {
 impl Agreement {
     /// Call this before the sides meet.
     pub fn new(venue: Venue, settings: &Output) -> Self {
-        if team().leads() {
+        if communicator().is_primary() {
             clear(&venue.folder);
         }
         let (seconds, every) = (settings.checkpoint_seconds.0, settings.checkpoint_every.map(|every| every.0));
@@ -60,10 +60,13 @@ impl Agreement {
     /// What has been called for after `window`. This side may call for the next, which spans these `times`.
     pub fn after(&mut self, window: u64, times: [f64; 2]) -> Result<Option<Call>> {
         interrupt::listen(self.venue.is_supervised);
-        let must_stop = !team().all(!interrupt::is_asked());
-        let due = agree(team(), if team().leads() { self.decide(window, times, must_stop) } else { Ok(None) })?;
+        let must_stop = !communicator().all(!interrupt::is_asked());
+        let due = agree(
+            communicator(),
+            if communicator().is_primary() { self.decide(window, times, must_stop) } else { Ok(None) },
+        )?;
         let calls = [None, Some(Call::Write), Some(Call::WriteAndStop)];
-        Ok(calls[team().largest(calls.iter().position(|&call| call == due).unwrap_or(0) as f64) as usize])
+        Ok(calls[communicator().largest(calls.iter().position(|&call| call == due).unwrap_or(0) as f64) as usize])
     }
 
     fn decide(&mut self, window: u64, times: [f64; 2], must_stop: bool) -> Result<Option<Call>> {

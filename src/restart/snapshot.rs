@@ -42,7 +42,7 @@ pub fn take(
     ];
     numbers.into_iter().for_each(|(name, value)| archive.add(name, &[value]));
     totals.slots().into_iter().for_each(|(name, value)| archive.add(format!("totals/{name}"), &[*value]));
-    let (width, share) = (grid.dimension, &grid.share);
+    let (width, share) = (grid.dimension, &grid.partition);
     let (nodes, vertices) =
         (Gathering::new(share, 0..grid.node_ends.len()), Gathering::new(share, 0..grid.vertex_count));
     let on_interface = || grid.interface.iter().map(|&node| node as usize);
@@ -104,8 +104,9 @@ fn find_points(
 /// Gives the participant the state in `archive`. `None` if that is of another mesh.
 pub fn restore(setup: &mut Setup, archive: &Archive) -> Option<Resumed> {
     let (Setup { grid, model, outlets, whole_interface, .. }, mut totals) = (setup, Totals::default());
-    let usual = |node| grid.share.whole_number(node);
-    let nodes = find_points(&grid.coordinates, usual, archive.list("nodes"), grid.share.whole_nodes, grid.dimension)?;
+    let usual = |node| grid.partition.whole_number(node);
+    let nodes =
+        find_points(&grid.coordinates, usual, archive.list("nodes"), grid.partition.whole_nodes, grid.dimension)?;
     let gather = |values: &[f64], points: &[usize], width: usize| -> Option<Vec<f64>> {
         let parts: Option<Vec<&[f64]>> =
             points.iter().map(|point| values.get(width * point..width * (point + 1))).collect();

@@ -5,7 +5,7 @@ use std::io::ErrorKind;
 use std::net::{SocketAddr, TcpListener};
 use std::path::{Path, PathBuf};
 
-use precice_config::Member;
+use precice_config::ParticipantConfig;
 use robin_fsi_input::{Error, Result};
 
 use crate::say;
@@ -52,7 +52,7 @@ pub fn clear(exchange_directory: &Path) -> Result<()> {
 }
 
 /// Removes the addresses at which nothing listens, and says where `member` will wait.
-pub fn announce(member: &Member) {
+pub fn announce(member: &ParticipantConfig) {
     for (peer, directory) in member.peers.iter().zip(&member.exchange_directories) {
         let folder = within(directory.as_ref());
         for file in files(&folder).iter().filter(|file| is_live(file) == Some(false)) {

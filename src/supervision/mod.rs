@@ -77,7 +77,7 @@ fn watch(mut processes: Vec<Process>, roles: &[Role], out: &Folder, timeline: Ti
 /// Ends this process when its supervisor has gone, which closes the standard input.
 pub fn end_with_supervisor() {
     // A launcher gives the input to the first rank only, and ends the others with it.
-    if !crate::ranks::team().leads() {
+    if !crate::ranks::communicator().is_primary() {
         return;
     }
     std::thread::spawn(|| {

@@ -8,7 +8,7 @@ mod vigil;
 
 pub use clock::Clock;
 pub use embedded::Embedded;
-pub use vigil::Vigil;
+pub use vigil::WaitMonitor;
 
 #[cfg(feature = "precice")]
 pub use self::precice::Precice;

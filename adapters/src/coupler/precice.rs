@@ -1,15 +1,15 @@
 use std::path::Path;
 
-use precice_config::{Member, Windows};
+use precice_config::{ParticipantConfig, Windows};
 
-use super::{At, Coupler, Outcome, Vigil};
+use super::{At, Coupler, Outcome, WaitMonitor};
 use crate::ranks::OneRank;
 use crate::{Error, InterfaceMesh, Ranks, Step};
 
 /// One participant's end of a coupling through the preCICE library.
 pub struct Precice {
     library: precice::Participant,
-    member: Member,
+    member: ParticipantConfig,
     ranks: Box<dyn Ranks>,
     meshes: Vec<(InterfaceMesh, Vec<precice::VertexID>)>,
     longest_step: f64,
@@ -21,7 +21,7 @@ pub struct Precice {
     phase: Phase,
     meshes_match: bool,
     in_section: bool,
-    vigil: Vigil,
+    monitor: WaitMonitor,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,14 +41,14 @@ impl From<precice::Error> for Error {
 
 impl Precice {
     /// Registers `meshes`, one for each that `member` provides. `member` must come from the file `config`.
-    pub fn new(config: &Path, member: &Member, meshes: &[&InterfaceMesh]) -> Result<Self, Error> {
+    pub fn new(config: &Path, member: &ParticipantConfig, meshes: &[&InterfaceMesh]) -> Result<Self, Error> {
         Self::on_ranks(config, member, meshes, Box::new(OneRank))
     }
 
     /// The same for one of several `ranks`, with the vertices that it owns. They must be all of `MPI_COMM_WORLD`.
     pub fn on_ranks(
         config: &Path,
-        member: &Member,
+        member: &ParticipantConfig,
         meshes: &[&InterfaceMesh],
         ranks: Box<dyn Ranks>,
     ) -> Result<Self, Error> {
@@ -91,7 +91,7 @@ impl Precice {
             progress: 1.0,
             meshes_match: false,
             in_section: false,
-            vigil: Vigil::default(),
+            monitor: WaitMonitor::default(),
         })
     }
 
@@ -109,10 +109,10 @@ impl Precice {
         self
     }
 
-    /// Reports its waits to `vigil`.
+    /// Reports its waits to `monitor`.
     #[must_use]
-    pub fn with_vigil(mut self, vigil: Vigil) -> Self {
-        self.vigil = vigil;
+    pub fn with_vigil(mut self, monitor: WaitMonitor) -> Self {
+        self.monitor = monitor;
         self
     }
 
@@ -166,7 +166,7 @@ impl Precice {
 
     /// A peer that reads nothing from this side may have run ahead and finished.
     fn peer_has_died(&self) -> bool {
-        self.member.sends && self.ranks.any([self.vigil.peer_has_gone()])[0]
+        self.member.sends && self.ranks.any([self.monitor.peer_has_gone()])[0]
     }
 
     fn advance_library(&mut self, length: f64) -> Result<Outcome, Error> {
@@ -178,10 +178,10 @@ impl Precice {
         if self.member.peers.len() == 1 && self.peer_has_died() {
             return Err(Error::PeerStopped);
         }
-        let advanced = self.vigil.during(|| self.library.advance(length));
+        let advanced = self.monitor.during(|| self.library.advance(length));
         // After an error the other ranks may still be held in the library, and cannot be asked.
         advanced.map_err(|error| {
-            if self.member.sends && self.vigil.peer_has_gone() { Error::PeerStopped } else { error.into() }
+            if self.member.sends && self.monitor.peer_has_gone() { Error::PeerStopped } else { error.into() }
         })?;
         if self.library.is_coupling_ongoing()? && self.peer_has_died() {
             return Err(Error::PeerStopped);
@@ -206,7 +206,7 @@ impl Coupler for Precice {
     }
 
     fn initialize(&mut self) -> Result<(), Error> {
-        self.vigil.connect(|| self.library.initialize())?;
+        self.monitor.connect(|| self.library.initialize())?;
         if self.peer_has_died() {
             return Err(Error::PeerStopped);
         }

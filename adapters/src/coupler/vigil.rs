@@ -5,12 +5,12 @@ use super::sockets::Sockets;
 
 /// Lets another thread see that preCICE is waiting, since nothing can interrupt it.
 #[derive(Debug, Clone, Default)]
-pub struct Vigil {
+pub struct WaitMonitor {
     since: Arc<Mutex<Option<Instant>>>,
     sockets: Arc<OnceLock<Sockets>>,
 }
 
-impl Vigil {
+impl WaitMonitor {
     /// How long the current wait for a peer has lasted.
     pub fn waited(&self) -> Option<Duration> {
         self.since.lock().ok()?.map(|since| since.elapsed())

@@ -1,4 +1,4 @@
-use precice_config::{Channel, ClassicCoupling, Quantity};
+use precice_config::{Channel, DirichletNeumannCoupling, Quantity};
 
 use super::{Memory, read_finite};
 use crate::algebra::{MassSolver, fill};
@@ -6,8 +6,8 @@ use crate::{At, Condition, Coupler, Error, Frame, InterfaceMesh, Participant, Pa
 
 /// One side of a Dirichlet-Neumann coupling, as preCICE's other adapters have it.
 #[derive(Debug, Clone)]
-pub struct Classic {
-    coupling: ClassicCoupling,
+pub struct DirichletNeumann {
+    coupling: DirichletNeumannCoupling,
     /// Each mesh, with room for a field on it.
     patches: Vec<(Patch, Vec<f64>)>,
     thickness: f64,
@@ -48,10 +48,15 @@ fn sign(channel: &Channel) -> f64 {
     if channel.flipped { -1.0 } else { 1.0 }
 }
 
-impl Classic {
+impl DirichletNeumann {
     /// `patches` are the participant's meshes, in the configuration's order. A 2D solver's forces are per depth, and
     /// the exchanged ones are those on `thickness`; in 3D give 1.
-    pub fn new(coupling: ClassicCoupling, interface: &InterfaceMesh, patches: &[Patch], thickness: f64) -> Self {
+    pub fn new(
+        coupling: DirichletNeumannCoupling,
+        interface: &InterfaceMesh,
+        patches: &[Patch],
+        thickness: f64,
+    ) -> Self {
         let field = vec![0.0; interface.coordinates().len()];
         let cover = |channels: &[Channel], quantities: &[Quantity]| {
             let mut weights = field.clone();
@@ -158,7 +163,7 @@ impl Classic {
     }
 }
 
-impl<P: Participant + ?Sized> Scheme<P> for Classic {
+impl<P: Participant + ?Sized> Scheme<P> for DirichletNeumann {
     fn resume(&mut self, participant: &P, coupler: &mut dyn Coupler, memory: &Memory) -> Result<(), Error> {
         let traction = participant.initial_traction();
         fill(&mut self.field, |i| -traction[i]);

@@ -14,7 +14,7 @@
 
 use std::collections::HashMap;
 
-use precice_config::{Channel, ClassicCoupling, Quantity};
+use precice_config::{Channel, DirichletNeumannCoupling, Quantity};
 
 use super::read_finite;
 use crate::algebra::{MassSolver, fill};
@@ -93,7 +93,7 @@ impl Dashpots {
 
     /// `thickness` is that of the solid, if the fluid is 2D, and else 1. `relaxation` is above 0 and at most 1.
     pub fn new(
-        coupling: &ClassicCoupling,
+        coupling: &DirichletNeumannCoupling,
         fluid: &InterfaceMesh,
         solid: StockSolid,
         thickness: f64,

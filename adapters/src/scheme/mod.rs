@@ -3,7 +3,7 @@ mod dashpots;
 mod memory;
 mod robin;
 
-pub use classic::Classic;
+pub use classic::DirichletNeumann;
 pub use dashpots::{Dashpots, StockSolid};
 pub use memory::Memory;
 pub use robin::{Robin, Signal};

@@ -68,7 +68,7 @@ impl<const D: usize> Constraints<D> {
                 }
             }
         }
-        space.share.halo.update(&mut fixed);
+        space.partition.halo.update(&mut fixed);
         Self::new(fixed, &normals)
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use crate::physics::{Given, Jet, Physics, Real};
+use crate::physics::{Physics, PointData, PointValues, Real};
 
 #[derive(Clone, Copy)]
 struct Dual<T> {
@@ -14,15 +14,19 @@ struct Dual<T> {
 #[inline(always)]
 pub fn tangent<T: Real, P: Physics<D>, const D: usize>(
     physics: &P,
-    unknown: &Jet<T, D>,
-    given: &Given<T, D>,
-    change: &Jet<T, D>,
-) -> Jet<T, D> {
+    unknown: &PointValues<T, D>,
+    given: &PointData<T, D>,
+    change: &PointValues<T, D>,
+) -> PointValues<T, D> {
     let zero = unknown.pressure.constant(0.0);
     let pressure = Dual { value: unknown.pressure, slope: change.pressure };
-    let mut moving = Jet::filled(pressure);
-    let mut fixed =
-        Given { source: moving.value, motion: moving.value, motion_gradient: moving.gradient, metric: moving.gradient };
+    let mut moving = PointValues::filled(pressure);
+    let mut fixed = PointData {
+        source: moving.value,
+        motion: moving.value,
+        motion_gradient: moving.gradient,
+        metric: moving.gradient,
+    };
     for i in 0..D {
         moving.value[i] = Dual { value: unknown.value[i], slope: change.value[i] };
         moving.pressure_gradient[i] = Dual { value: unknown.pressure_gradient[i], slope: change.pressure_gradient[i] };
@@ -36,7 +40,7 @@ pub fn tangent<T: Real, P: Physics<D>, const D: usize>(
         }
     }
     let flux = physics.flux(&moving, &fixed);
-    let mut slopes = Jet::filled(flux.pressure.slope);
+    let mut slopes = PointValues::filled(flux.pressure.slope);
     for i in 0..D {
         slopes.value[i] = flux.value[i].slope;
         for k in 0..D {

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use robin_fsi_solvers::vector::{add_scaled, combine, in_pieces, sum};
-use robin_fsi_solvers::{Halo, LEFT_OUT, LinearSolver, MatrixFree, Progress, Singular, System, Task, TwoLevel, row};
+use robin_fsi_solvers::{
+    Halo, LEFT_OUT, LinearSolver, MatrixFree, MatrixKind, Progress, Singular, System, TwoLevel, row,
+};
 
 use crate::assembly::Jacobian;
 use crate::flow_preconditioner::FlowPreconditioner;
@@ -42,8 +44,8 @@ impl<const D: usize> Discrete<D> {
         constraints.remove_all(field);
         if let Some(shares) = gauge {
             // Interpolated boundary values never balance exactly. Spread the rest, or the pinned vertex takes it all.
-            space.share.vertex_halo.fill_ghosts(pressure, 0.0);
-            add_scaled(pressure, -space.team().sum(sum(pressure)), shares);
+            space.partition.vertex_halo.fill_ghosts(pressure, 0.0);
+            add_scaled(pressure, -space.communicator().sum(sum(pressure)), shares);
         }
         match inverse {
             Some(Inverse::Direct(_, factorisation)) => factorisation.solve(vector),
@@ -70,9 +72,9 @@ impl<const D: usize> Discrete<D> {
         }
         self.loose.idle.iter().for_each(|vertex| blocks[first_pressure + vertex] = LEFT_OUT);
         if self.gauge.is_some() {
-            pin_last(&mut blocks[first_pressure..], &space.share.vertex_halo);
+            pin_last(&mut blocks[first_pressure..], &space.partition.vertex_halo);
         }
-        let factorisation = LinearSolver::new(&jacobian.matrix, &blocks, &self.halo, Task::Jacobian);
+        let factorisation = LinearSolver::new(&jacobian.matrix, &blocks, &self.halo, MatrixKind::Jacobian);
         (jacobian, factorisation)
     }
 }
@@ -127,7 +129,7 @@ impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
             };
             self.assemble(&mut jacobian, x);
             if let Err(singular) = factorisation.factorise(&jacobian.matrix) {
-                if !P::HAS_PRESSURE || self.robin == 0.0 || space.team().is_distributed() {
+                if !P::HAS_PRESSURE || self.robin == 0.0 || space.communicator().is_distributed() {
                     return Err(singular);
                 }
                 // A very large L all but fixes the interface's velocities, which then give its pressures no sound pivot.
@@ -208,7 +210,7 @@ impl<P: Physics<D>, const D: usize> System for Equations<'_, P, D> {
         if self.background == 0.0 {
             return 0.0;
         }
-        self.background * self.discrete.space.team().weighted_norm(motion, &self.weights()[..motion.len()])
+        self.background * self.discrete.space.communicator().weighted_norm(motion, &self.weights()[..motion.len()])
     }
 }
 

@@ -49,7 +49,7 @@ impl<const D: usize> Extension<D> {
         let size = space.unknowns(false);
         let is_direct = options.method.is_direct(space.nodes.len(), if D == 2 { 2_000_000 } else { 20_000 });
         // An oblique constraint ties the components together, which a scalar matrix's factors cannot.
-        if is_direct && !space.team().is_distributed() && boundary.oblique().is_empty() {
+        if is_direct && !space.communicator().is_distributed() && boundary.oblique().is_empty() {
             let (mut factorisations, mut of_component) = (Vec::new(), Vec::new());
             for i in 0..D {
                 if let Some(like) = (0..i).find(|&k| boundary.fixed().iter().all(|fixed| fixed[k] == fixed[i])) {
@@ -98,7 +98,12 @@ impl<const D: usize> Extension<D> {
             }
             Self::Iterative(iterative) => {
                 if let Some(step) = step {
-                    iterative.history.push(field.as_flattened(), step, iterative.ones.len(), iterative.halo.team());
+                    iterative.history.push(
+                        field.as_flattened(),
+                        step,
+                        iterative.ones.len(),
+                        iterative.halo.communicator(),
+                    );
                     iterative.history.predict(step, field.as_flattened_mut());
                 }
                 impose(field);
@@ -139,8 +144,8 @@ impl<const D: usize> Iterative<D> {
         for _ in 0..4 {
             apply(field.as_flattened(), correction);
             let (size, allowed) = (
-                halo.team().weighted_norm(correction, ones),
-                self.tolerance * halo.team().weighted_norm(field.as_flattened(), ones),
+                halo.communicator().weighted_norm(correction, ones),
+                self.tolerance * halo.communicator().weighted_norm(field.as_flattened(), ones),
             );
             // The preconditioner is good enough to be a last step by itself.
             let remaining = if size > allowed {

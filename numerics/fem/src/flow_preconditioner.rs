@@ -9,7 +9,7 @@
 //! The first term serves small steps and the second slow viscous flow. Convection is left to GMRES.
 
 use robin_fsi_solvers::vector::add_scaled;
-use robin_fsi_solvers::{LEFT_OUT, LinearSolver, Singular, Task, TwoLevel, nested_dissection, row};
+use robin_fsi_solvers::{LEFT_OUT, LinearSolver, MatrixKind, Singular, TwoLevel, nested_dissection, row};
 
 use crate::divergence::Divergence;
 use crate::equations::Discrete;
@@ -65,7 +65,7 @@ impl<const D: usize> FlowPreconditioner<D> {
         }
         let mut diagonal: Vec<f64> =
             (0..space.nodes.len()).map(|node| matrix.get(node, node).copied().unwrap_or(0.0)).collect();
-        space.share.halo.update(&mut diagonal);
+        space.partition.halo.update(&mut diagonal);
         let inverse_where_free = |value: &dyn Fn(usize) -> f64| -> Vec<[f64; D]> {
             let of_node =
                 |(node, fixed): (usize, &[bool; D])| fixed.map(|fixed| if fixed { 0.0 } else { 1.0 / value(node) });
@@ -80,24 +80,24 @@ impl<const D: usize> FlowPreconditioner<D> {
             (0..volumes.len()).map(|v| if is_idle(v) { 0.0 } else { 2.0 * viscosity / volumes[v] }).collect();
 
         // Diffusion lowers the scaled spectrum where it outweighs inertia. A few very small cells are left to GMRES.
-        let owned = (0..diagonal.len()).filter(|&node| space.share.halo.owns(node));
+        let owned = (0..diagonal.len()).filter(|&node| space.partition.halo.owns(node));
         let shares = owned.map(|node| (masses[node] + robins[node]) / diagonal[node]);
         let (low_share, is_distributed) =
-            (space.team().quantile(shares.collect(), 0.02), space.team().is_distributed());
+            (space.communicator().quantile(shares.collect(), 0.02), space.communicator().is_distributed());
         let velocity = || TwoLevel::new(&matrix, &space.levels(constraints), LEAST_MASS_EIGENVALUE * low_share.sqrt());
         let inertial_schur = || {
             // The diagonal alone answers a smooth load this many times too strongly.
             let lumping = if D == 2 { 1.6 } else { 2.6 };
             let mut factors = inverse_where_free(&|node| lumping * (masses[node] + robins[node]));
-            space.share.halo.fill_ghosts(&mut factors, [0.0; D]);
+            space.partition.halo.fill_ghosts(&mut factors, [0.0; D]);
             let schur = divergence.schur(&factors);
             let order = || nested_dissection(schur.rows(), |vertex| row(&schur, vertex).0.iter().copied());
             let mut blocks = if is_distributed { vec![0; schur.rows()] } else { order() };
             (0..blocks.len()).filter(|&vertex| is_idle(vertex)).for_each(|vertex| blocks[vertex] = LEFT_OUT);
             if gauge.is_some() {
-                crate::problem::pin_last(&mut blocks, &space.share.vertex_halo);
+                crate::problem::pin_last(&mut blocks, &space.partition.vertex_halo);
             }
-            LinearSolver::once(&schur, &blocks, &space.share.vertex_halo, Task::Schur)
+            LinearSolver::once(&schur, &blocks, &space.partition.vertex_halo, MatrixKind::Schur)
         };
         let inertial_schur = || (inertia > 0.0).then(inertial_schur);
         // Ranks must talk in one order.
@@ -138,7 +138,7 @@ impl<const D: usize> FlowPreconditioner<D> {
             schur.solve(&mut self.spare_pressure);
             add_scaled(pressure, 1.0, &self.spare_pressure);
         }
-        space.share.vertex_halo.update(pressure);
+        space.partition.vertex_halo.update(pressure);
         self.divergence.gradient(pressure, &mut self.spare_field);
         constraints.remove_all(&mut self.spare_field);
         self.velocity.solve(&mut self.spare_field);

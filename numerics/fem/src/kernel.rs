@@ -7,7 +7,7 @@ use fearless_simd::{Simd, SimdBase, f64x4};
 
 use crate::dual::tangent;
 use crate::element::{MAX_NODES, Sample, node_count, node_ends, quadrature, reference_volume};
-use crate::physics::{Fields, Given, Jet, Physics, Real};
+use crate::physics::{Fields, Physics, PointData, PointValues, Real};
 use crate::strong_form::Corners;
 use crate::tensor::{Tensor, apply, dot, inverse_transpose, times_transpose, transpose};
 
@@ -149,14 +149,18 @@ impl<S: Simd, const D: usize> Local<f64x4<S>, D> {
 
 impl<T: Real, const D: usize> Local<T, D> {
     #[inline(always)]
-    fn jet<P: Physics<D>>(&self, sample: &Sample, map: &Map<T, D>) -> Jet<T, D> {
+    fn jet<P: Physics<D>>(&self, sample: &Sample, map: &Map<T, D>) -> PointValues<T, D> {
         let mut pressure = self.pressure[0] * sample.at[0];
         for vertex in 1..D + 1 {
             pressure = pressure.plus_product(self.pressure[vertex], pressure.constant(sample.at[vertex]));
         }
         let gradient = times_transpose(&self.field.slope(sample), &map.pull);
-        let mut jet =
-            Jet { value: self.field.value(sample), gradient, pressure, ..Jet::filled(pressure.constant(0.0)) };
+        let mut jet = PointValues {
+            value: self.field.value(sample),
+            gradient,
+            pressure,
+            ..PointValues::filled(pressure.constant(0.0))
+        };
         if P::NEEDS_STRONG_FORM {
             Corners::new(&map.pull).complete(&mut jet, &map.pull, &self.field.slopes, &self.pressure);
         }
@@ -165,7 +169,7 @@ impl<T: Real, const D: usize> Local<T, D> {
 
     /// Adds `flux` times each test function. `collect_slopes` completes the sums.
     #[inline(always)]
-    fn test(&mut self, sample: &Sample, map: &Map<T, D>, flux: &Jet<T, D>) {
+    fn test(&mut self, sample: &Sample, map: &Map<T, D>, flux: &PointValues<T, D>) {
         let (weight, pulled) = (map.weight, times_transpose(&flux.gradient, &transpose(&map.pull)));
         for i in 0..D {
             let value = flux.value[i] * weight;
@@ -222,9 +226,9 @@ impl<S: Simd, const D: usize> Cells<S, D> {
     }
 
     #[inline(always)]
-    fn given(&self, sample: &Sample, map: &Map<f64x4<S>, D>) -> Given<f64x4<S>, D> {
+    fn given(&self, sample: &Sample, map: &Map<f64x4<S>, D>) -> PointData<f64x4<S>, D> {
         let motion_gradient = times_transpose(&self.motion.slope(sample), &map.pull);
-        Given {
+        PointData {
             source: self.source.value(sample),
             motion: self.motion.value(sample),
             motion_gradient,
@@ -295,7 +299,7 @@ impl<S: Simd, const D: usize> Cells<S, D> {
                 gradients[node] = apply(&map.pull, &gradients[node]);
             }
             for column in 0..nodes * D + pressures {
-                let (mut change, (node, i)) = (Jet::filled(self.zero), (column / D, column % D));
+                let (mut change, (node, i)) = (PointValues::filled(self.zero), (column / D, column % D));
                 if node < nodes {
                     change.value[i] = map.weight * sample.shape[node];
                     for k in 0..D {

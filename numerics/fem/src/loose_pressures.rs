@@ -26,17 +26,18 @@ pub struct LoosePressures {
 impl LoosePressures {
     /// Those of a rank's share of the `whole` space. Only the whole shows which vertices are tied to few others.
     pub fn of_share<const D: usize>(whole: &Space<D>, space: &Space<D>, constraints: &Constraints<D>) -> Self {
-        if !space.team().is_distributed() {
+        if !space.communicator().is_distributed() {
             return Self::find(space, constraints);
         }
         let mut bits = vec![0.0; whole.nodes.len()];
         for (node, fixed) in constraints.fixed().iter().enumerate() {
-            bits[space.share.whole_number(node)] = (0..D).map(|i| f64::from(u8::from(fixed[i]) << i)).sum();
+            bits[space.partition.whole_number(node)] = (0..D).map(|i| f64::from(u8::from(fixed[i]) << i)).sum();
         }
-        space.team().largest_each(&mut bits);
+        space.communicator().largest_each(&mut bits);
         let fixed = bits.into_iter().map(|bits| std::array::from_fn(|i| (bits as u8 >> i) & 1 == 1)).collect();
         let all = Self::find(whole, &Constraints::new(fixed, &[]));
-        let numbers: Vec<usize> = (0..space.vertex_count()).map(|vertex| space.share.whole_number(vertex)).collect();
+        let numbers: Vec<usize> =
+            (0..space.vertex_count()).map(|vertex| space.partition.whole_number(vertex)).collect();
         let here = |vertices: &[usize]| vertices.iter().filter_map(|v| numbers.binary_search(v).ok()).collect();
         let floating =
             all.free_floating.iter().filter_map(|(v, around)| Some((numbers.binary_search(v).ok()?, here(around))));

@@ -92,8 +92,8 @@ pub fn starts_direct<const D: usize>(
     has_pressure: bool,
     is_flow_in_time: bool,
 ) -> bool {
-    let unknowns = space.share.whole_unknowns(D, has_pressure);
-    let needs_no_check = method != Method::Auto || unknowns < SMALL || space.team().is_distributed();
+    let unknowns = space.partition.whole_unknowns(D, has_pressure);
+    let needs_no_check = method != Method::Auto || unknowns < SMALL || space.communicator().is_distributed();
     method.factorises(D, unknowns, is_flow_in_time) && (needs_no_check || Costs::estimate(space, has_pressure).fits())
 }
 

@@ -48,7 +48,7 @@ impl<const D: usize> Opening<D> {
     /// The same for a `field` that is given at its own nodes.
     pub fn flux(&self, space: &Space<D>, field: impl Fn(usize) -> [f64; D]) -> f64 {
         let owned = (0..self.nodes.len()).filter(|&own| space.owns(self.nodes[own]));
-        space.team().sum(owned.map(|own| dot(&field(own), &self.normals[own])).sum())
+        space.communicator().sum(owned.map(|own| dot(&field(own), &self.normals[own])).sum())
     }
 
     /// Adds `∫ factor n·v` to `load`.

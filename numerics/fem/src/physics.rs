@@ -72,7 +72,7 @@ impl<S: Simd> Real for f64x4<S> {
 
 /// The unknown fields at a point, or what multiplies the same parts of a test function.
 #[derive(Debug, Clone, Copy)]
-pub struct Jet<T, const D: usize> {
+pub struct PointValues<T, const D: usize> {
     pub value: [T; D],
     /// `gradient[i][k]` is the derivative of component `i` along axis `k`.
     pub gradient: [[T; D]; D],
@@ -82,7 +82,7 @@ pub struct Jet<T, const D: usize> {
     pub diffusion: [T; D],
 }
 
-impl<T: Copy, const D: usize> Jet<T, D> {
+impl<T: Copy, const D: usize> PointValues<T, D> {
     #[inline(always)]
     pub fn filled(value: T) -> Self {
         Self {
@@ -97,7 +97,7 @@ impl<T: Copy, const D: usize> Jet<T, D> {
 
 /// The known fields at a point.
 #[derive(Debug, Clone, Copy)]
-pub struct Given<T, const D: usize> {
+pub struct PointData<T, const D: usize> {
     pub source: [T; D],
     pub motion: [T; D],
     pub motion_gradient: [[T; D]; D],
@@ -137,7 +137,7 @@ pub trait Physics<const D: usize>: Copy + Sync {
         *self
     }
 
-    fn flux<T: Real>(&self, unknown: &Jet<T, D>, given: &Given<T, D>) -> Jet<T, D>;
+    fn flux<T: Real>(&self, unknown: &PointValues<T, D>, given: &PointData<T, D>) -> PointValues<T, D>;
 
     /// A physics with a pressure must give these, for its preconditioner.
     fn flow_coefficients(&self) -> Option<FlowCoefficients> {
@@ -146,7 +146,7 @@ pub trait Physics<const D: usize>: Copy + Sync {
 
     /// A number that is positive unless the material is turned inside out.
     #[inline(always)]
-    fn volume_ratio<T: Real>(&self, unknown: &Jet<T, D>, _given: &Given<T, D>) -> T {
+    fn volume_ratio<T: Real>(&self, unknown: &PointValues<T, D>, _given: &PointData<T, D>) -> T {
         unknown.pressure.constant(1.0)
     }
 }

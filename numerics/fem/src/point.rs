@@ -107,7 +107,7 @@ impl<const D: usize> Space<D> {
     /// The integral of `integrand` over all cells.
     pub fn integrate(&self, positions: &[[f64; D]], integrand: impl Fn(&Point<D>) -> f64) -> f64 {
         let points = self.owned_cells().flat_map(|cell| self.cell_points(positions, cell));
-        self.team().sum(points.map(|point| point.weight * integrand(&point)).sum())
+        self.communicator().sum(points.map(|point| point.weight * integrand(&point)).sum())
     }
 
     /// The position of a point at which a curved cell is inside out, if one of its nodes or quadrature points is.
@@ -124,6 +124,6 @@ impl<const D: usize> Space<D> {
         let points = (0..self.cell_count()).flat_map(|cell| self.cell_points(positions, cell));
         let measured = points.map(|point| (point.value(&self.nodes), measure(&point)));
         let (place, least) = measured.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(([0.0; D], f64::INFINITY));
-        (self.team().of_largest(-least, place), least)
+        (self.communicator().of_largest(-least, place), least)
     }
 }

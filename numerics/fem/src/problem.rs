@@ -76,7 +76,7 @@ impl<const D: usize> Problem<D> {
     /// Does ahead of the first solve what needs no values, if the Jacobian is sure to be factorised here.
     pub fn look_ahead(&mut self) {
         let (space, has_pressure) = (&self.discrete.space, self.load.len() > self.discrete.space.unknowns(false));
-        if !space.team().is_distributed() && starts_direct(self.options.method, space, has_pressure, true) {
+        if !space.communicator().is_distributed() && starts_direct(self.options.method, space, has_pressure, true) {
             let (jacobian, solver) = self.discrete.analyse(has_pressure, &[]);
             self.discrete.inverse = Some(Inverse::Direct(jacobian, solver));
         }
@@ -129,7 +129,7 @@ impl<const D: usize> Problem<D> {
     pub fn integrate(&mut self, physics: &impl Physics<D>, fields: &Fields<D>, x: &[f64]) -> ([f64; D], f64) {
         let Discrete { space, cells, .. } = &mut self.discrete;
         let (sums, least) = cells.integrate(physics, fields, space.split(x));
-        (space.team().sums(sums), space.team().least(least))
+        (space.communicator().sums(sums), space.communicator().least(least))
     }
 
     /// Gives the ghosts among the unknowns `x` their owners' values.
@@ -185,7 +185,7 @@ impl<const D: usize> Problem<D> {
         steps: usize,
     ) -> Result<(), Failure> {
         let Self { load, interface, terms, discrete, options, solver, progress, .. } = self;
-        let (team, robin) = (discrete.space.team(), self.robin);
+        let (communicator, robin) = (discrete.space.communicator(), self.robin);
         let solver = solver.get_or_insert_with(|| Solver::new(options.method, discrete, physics));
         discrete.constraints.remove_oblique(discrete.space.split_mut(x).0);
         discrete.halo.update(x);
@@ -202,13 +202,13 @@ impl<const D: usize> Problem<D> {
         let outcome = solver.solve(&mut equations, x, limits);
         match outcome {
             Err(Stop::NotFinite) => Err(Failure::Newton(Stop::NotFinite)),
-            _ if !team.all(discrete.upright) => Err(Failure::Inverted),
+            _ if !communicator.all(discrete.upright) => Err(Failure::Inverted),
             Err(stop) => Err(Failure::Newton(stop)),
             Ok(()) => {
                 let pressure = discrete.space.split_mut(x).1;
                 discrete.loose.fill(pressure);
                 if let Some(shares) = &discrete.gauge {
-                    let mean = team.dot(pressure, shares);
+                    let mean = communicator.dot(pressure, shares);
                     pressure.iter_mut().for_each(|value| *value -= mean);
                 }
                 discrete.halo.update(x);
@@ -232,9 +232,9 @@ pub fn is_closed<const D: usize>(space: &Space<D>, constraints: &Constraints<D>)
         }
     }
     constraints.remove_all(&mut push);
-    space.share.halo.fill_ghosts(&mut push, [0.0; D]);
-    let least_area = space.team().least(least_area);
-    space.team().all(push.as_flattened().iter().all(|push| push.abs() < 1e-3 * least_area))
+    space.partition.halo.fill_ghosts(&mut push, [0.0; D]);
+    let least_area = space.communicator().least(least_area);
+    space.communicator().all(push.as_flattened().iter().all(|push| push.abs() < 1e-3 * least_area))
 }
 
 fn volume_shares<const D: usize>(space: &Space<D>) -> Vec<f64> {
@@ -242,16 +242,17 @@ fn volume_shares<const D: usize>(space: &Space<D>) -> Vec<f64> {
     for point in (0..space.cell_count()).flat_map(|cell| space.cell_points(&space.nodes, cell)) {
         (0..=D).for_each(|vertex| shares[point.nodes[vertex] as usize] += point.weight * point.at[vertex]);
     }
-    space.share.vertex_halo.fill_ghosts(&mut shares, 0.0);
-    let volume = space.team().sum(sum(&shares));
+    space.partition.vertex_halo.fill_ghosts(&mut shares, 0.0);
+    let volume = space.communicator().sum(sum(&shares));
     shares.iter().map(|share| share / volume).collect()
 }
 
 /// Leaves out the unknown that would be eliminated last, whose pivot is zero if a constant is in the null space.
 pub(crate) fn pin_last(blocks: &mut [u32], halo: &Halo) {
     let may_be = |&vertex: &usize| halo.owns(vertex) && blocks[vertex] != LEFT_OUT;
-    let (last, team) = ((0..blocks.len()).filter(may_be).max_by_key(|&vertex| blocks[vertex]), halo.team());
-    if team.least(last.map_or(f64::MAX, |_| team.rank() as f64)) == team.rank() as f64 {
+    let (last, communicator) =
+        ((0..blocks.len()).filter(may_be).max_by_key(|&vertex| blocks[vertex]), halo.communicator());
+    if communicator.least(last.map_or(f64::MAX, |_| communicator.rank() as f64)) == communicator.rank() as f64 {
         last.into_iter().for_each(|vertex| blocks[vertex] = LEFT_OUT);
     }
 }

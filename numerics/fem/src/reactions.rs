@@ -6,7 +6,7 @@
 use robin_fsi_mesh::Facet;
 
 use crate::tensor::apply;
-use crate::{CellLoop, Fields, Given, Jet, Physics, Space};
+use crate::{CellLoop, Fields, Physics, PointData, PointValues, Space};
 
 pub struct Reactions<const D: usize> {
     /// Ascending.
@@ -40,7 +40,7 @@ impl<const D: usize> Reactions<D> {
     /// Their sum over all ranks.
     pub fn total(&self, space: &Space<D>) -> [f64; D] {
         let owned = || self.nodes.iter().zip(&self.forces).filter(|pair| space.owns(*pair.0));
-        space.team().sums(std::array::from_fn(|i| owned().map(|pair| pair.1[i]).sum()))
+        space.communicator().sums(std::array::from_fn(|i| owned().map(|pair| pair.1[i]).sum()))
     }
 
     pub fn measure(&mut self, space: &Space<D>, physics: &impl Physics<D>, fields: &Fields<D>, unknowns: &[f64]) {
@@ -62,9 +62,13 @@ impl<const D: usize> Reactions<D> {
         for &facet in &self.fringe {
             for point in space.facet_points(fields.positions, facet) {
                 let pressure = if pressure.is_empty() { 0.0 } else { point.linear_value(pressure) };
-                let unknown =
-                    Jet { value: point.value(field), gradient: point.gradient(field), pressure, ..Jet::filled(0.0) };
-                let given = Given {
+                let unknown = PointValues {
+                    value: point.value(field),
+                    gradient: point.gradient(field),
+                    pressure,
+                    ..PointValues::filled(0.0)
+                };
+                let given = PointData {
                     source: [0.0; D],
                     motion: point.value(fields.motion),
                     motion_gradient: point.gradient(fields.motion),

@@ -14,7 +14,7 @@ enum Path {
 impl Path {
     fn new<const D: usize>(is_direct: bool, size: usize, discrete: &Discrete<D>) -> Self {
         match is_direct {
-            true => Self::Direct(Newton::new(size, discrete.space.team())),
+            true => Self::Direct(Newton::new(size, discrete.space.communicator())),
             false => Self::Iterative(NewtonKrylov::new(size, discrete.halo.clone())),
         }
     }
@@ -32,7 +32,7 @@ impl Solver {
     pub fn new<P: Physics<D>, const D: usize>(method: Method, discrete: &Discrete<D>, physics: &P) -> Self {
         let (space, is_flow_in_time) = (&*discrete.space, physics.flow_coefficients().is_some_and(|f| f.inertia > 0.0));
         let is_direct = discrete.inverse.is_some() || starts_direct(method, space, P::HAS_PRESSURE, is_flow_in_time);
-        let may_change = method == Method::Auto && !is_direct && !space.team().is_distributed();
+        let may_change = method == Method::Auto && !is_direct && !space.communicator().is_distributed();
         let chooser = may_change.then(|| Chooser::new(Costs::estimate(space, P::HAS_PRESSURE)));
         Self {
             path: Path::new(is_direct, space.unknowns(P::HAS_PRESSURE), discrete),

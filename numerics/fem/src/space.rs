@@ -5,7 +5,7 @@ use robin_fsi_mesh::{Facet, Mesh};
 use robin_fsi_solvers::{Nodes, nested_dissection};
 
 use crate::element::{MAX_NODES, node_count, node_ends};
-use crate::{Constraints, Share};
+use crate::{Constraints, Partition};
 
 /// The nodes of quadratic elements on a mesh: its vertices, under their own numbers, and then its edges.
 #[derive(Debug)]
@@ -13,7 +13,7 @@ pub struct Space<const D: usize> {
     pub mesh: Mesh<D>,
     /// Reference coordinates.
     pub nodes: Vec<[f64; D]>,
-    pub share: Share,
+    pub partition: Partition,
     cells: Vec<[u32; MAX_NODES]>,
     /// The two vertices that each node lies between.
     ends: Vec<[u32; 2]>,
@@ -56,8 +56,8 @@ impl<const D: usize> Space<D> {
                 });
             }
         }
-        let share = Share::everything(cells.len(), nodes.len(), mesh.vertices.len());
-        Self { mesh, nodes, share, cells, ends, blocks: OnceLock::new() }
+        let share = Partition::everything(cells.len(), nodes.len(), mesh.vertices.len());
+        Self { mesh, nodes, partition: share, cells, ends, blocks: OnceLock::new() }
     }
 
     pub fn cell_count(&self) -> usize {
@@ -144,8 +144,8 @@ impl<const D: usize> Space<D> {
             ends: &self.ends,
             fixed: constraints.fixed(),
             vertex_order: &self.elimination_blocks()[..self.vertex_count()],
-            halo: &self.share.halo,
-            vertex_halo: &self.share.vertex_halo,
+            halo: &self.partition.halo,
+            vertex_halo: &self.partition.vertex_halo,
         }
     }
 
@@ -155,7 +155,7 @@ impl<const D: usize> Space<D> {
     /// pressure never comes before the velocities on its edges, and no pivot block of a flow is singular.
     pub fn elimination_blocks(&self) -> &[u32] {
         self.blocks.get_or_init(|| {
-            if self.team().is_distributed() {
+            if self.communicator().is_distributed() {
                 // PETSc finds its own order.
                 return vec![0; self.nodes.len()];
             }

@@ -1,7 +1,7 @@
 //! The second derivatives of a quadratic, and the shape of its cell. They neglect the cell's curvature.
 
 use crate::element::node_ends;
-use crate::physics::{Jet, Real};
+use crate::physics::{PointValues, Real};
 use crate::tensor::{Tensor, dot, times_transpose, trace};
 
 /// The gradient of each vertex's barycentric coordinate.
@@ -37,7 +37,13 @@ impl<T: Real, const D: usize> Corners<T, D> {
 
     /// Completes `jet`, from the field's reference `slopes` and the `pressures` at the vertices.
     #[inline(always)]
-    pub fn complete(&self, jet: &mut Jet<T, D>, pull: &Tensor<T, D>, slopes: &[Tensor<T, D>; 4], pressures: &[T; 4]) {
+    pub fn complete(
+        &self,
+        jet: &mut PointValues<T, D>,
+        pull: &Tensor<T, D>,
+        slopes: &[Tensor<T, D>; 4],
+        pressures: &[T; 4],
+    ) {
         for vertex in 0..D + 1 {
             let (gradient, corner) = (times_transpose(&slopes[vertex], pull), &self.0[vertex]);
             for i in 0..D {
@@ -49,7 +55,7 @@ impl<T: Real, const D: usize> Corners<T, D> {
 
     /// Completes the jet of `weight` times one shape function: that of a component `i` at `node`.
     #[inline(always)]
-    pub fn complete_velocity(&self, jet: &mut Jet<T, D>, node: usize, i: usize, weight: T) {
+    pub fn complete_velocity(&self, jet: &mut PointValues<T, D>, node: usize, i: usize, weight: T) {
         let [first, second] = node_ends(D, node);
         let (a, b, weight) = (&self.0[first], &self.0[second], weight * if first == second { 2.0 } else { 4.0 });
         for k in 0..D {
@@ -60,7 +66,7 @@ impl<T: Real, const D: usize> Corners<T, D> {
 
     /// The same for the pressure at `vertex`.
     #[inline(always)]
-    pub fn complete_pressure(&self, jet: &mut Jet<T, D>, vertex: usize, weight: T) {
+    pub fn complete_pressure(&self, jet: &mut PointValues<T, D>, vertex: usize, weight: T) {
         for k in 0..D {
             jet.pressure_gradient[k] = self.0[vertex][k] * weight;
         }

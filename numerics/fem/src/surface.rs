@@ -95,7 +95,7 @@ impl Surface {
             }
             *sum = own_sum;
         });
-        space.team().sum(sums.iter().sum())
+        space.communicator().sum(sums.iter().sum())
     }
 
     fn own(&self, node: u32) -> usize {

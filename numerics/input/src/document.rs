@@ -117,13 +117,18 @@ impl Document {
 
     /// Parses, and hands the value to `build` even if some keys are wrong, so that all faults show at once.
     pub fn parse_and<T: DeserializeOwned, R>(&self, build: impl FnOnce(T) -> Result<R>) -> Result<R> {
+        self.parse_leniently()?.and_build(build)
+    }
+
+    /// Parses as far as possible, so that the caller can go on and find more faults.
+    pub fn parse_leniently<T: DeserializeOwned>(&self) -> Result<Parsed<T>> {
         let (value, mut faults) = mending::read(self.merged()?);
         faults.sort_by_key(|fault| fault.span().map(|span| span.start));
-        let Some(faults) = faults.iter().map(|fault| self.explain(fault)).reduce(Error::and) else {
-            return build(value.ok_or_else(|| Error::in_file(&self.path, "cannot be understood"))?);
-        };
-        // A wrong value has had a stand-in, whose own faults would only mislead.
-        Err(value.and_then(|value| build(value).err()).into_iter().fold(faults, Error::and_elsewhere))
+        let faults = faults.iter().map(|fault| self.explain(fault)).reduce(Error::and);
+        match value {
+            Some(value) => Ok(Parsed { value, faults }),
+            None => Err(faults.unwrap_or_else(|| Error::in_file(&self.path, "cannot be understood"))),
+        }
     }
 
     /// Parses a part of the file, and leaves the faults that it can pass over to the parse of the whole.
@@ -174,6 +179,25 @@ impl Document {
                 self.error_at(span, format!("the key `{key}` is missing")).help(format!("add `{key} = ...`"))
             }
             _ => self.error_at(span, message),
+        }
+    }
+}
+
+/// The typed content of a document, in which each wrong value has been replaced by a stand-in.
+pub struct Parsed<T> {
+    pub value: T,
+    /// The faults of the keys that were corrected, dropped or given a stand-in.
+    pub faults: Option<Error>,
+}
+
+impl<T> Parsed<T> {
+    /// Hands the value to `build` even if some keys are wrong, and reports the faults of both steps together.
+    pub fn and_build<R>(self, build: impl FnOnce(T) -> Result<R>) -> Result<R> {
+        match (self.faults, build(self.value)) {
+            (None, outcome) => outcome,
+            (Some(faults), Ok(_)) => Err(faults),
+            // A fault of a stand-in would only mislead, so only those at other places are added.
+            (Some(faults), Err(later)) => Err(faults.and_elsewhere(later)),
         }
     }
 }
@@ -238,6 +262,12 @@ impl<'a> Place<'a> {
     /// The dotted key.
     pub fn key(&self) -> String {
         self.key.join(".")
+    }
+
+    /// Whether the file or an override gives this key.
+    pub fn is_given(&self) -> bool {
+        let key: Vec<&str> = self.key.iter().map(String::as_str).collect();
+        self.document.loses(&Override::remove(&key))
     }
 
     /// An error at this key, or at its nearest parent that the file has.

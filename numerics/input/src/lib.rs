@@ -7,7 +7,7 @@ mod numbers;
 mod text;
 mod values;
 
-pub use document::{Document, Override, Place};
+pub use document::{Document, Override, Parsed, Place};
 pub use error::{Error, Result, all, both, closest, suggest};
 pub use numbers::Numbers;
 pub use text::{decode, read_bytes, read_text};

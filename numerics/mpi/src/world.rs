@@ -7,7 +7,7 @@ use mpi::datatype::PartitionMut;
 use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
-use robin_fsi_solvers::ranks::{GlobalSolver, Parcel, Reduction, Task, Traffic, World};
+use robin_fsi_solvers::ranks::{GlobalSolver, MatrixKind, Parcel, Reduction, Traffic, World};
 
 use crate::petsc;
 
@@ -132,7 +132,13 @@ impl World for Mpi {
         self.compare_faults(own, false)
     }
 
-    fn solver(&'static self, task: Task, owned: usize, rows: Vec<i32>, columns: Vec<i32>) -> Box<dyn GlobalSolver> {
+    fn solver(
+        &'static self,
+        task: MatrixKind,
+        owned: usize,
+        rows: Vec<i32>,
+        columns: Vec<i32>,
+    ) -> Box<dyn GlobalSolver> {
         Box::new(petsc::Solver::new(self, task, owned, rows, columns).unwrap_or_else(|fault| self.give_up(&fault)))
     }
 

@@ -1,4 +1,4 @@
-use crate::Team;
+use crate::Communicator;
 use crate::vector::{add_scaled, combine, copy, in_pieces, scale};
 
 /// Anderson acceleration of the iteration `x ← x - correction(x)`. On a linear problem it is GMRES.
@@ -10,13 +10,13 @@ pub struct Anderson {
     /// The columns in use. The one after them holds the last iterate, if `primed`.
     count: usize,
     primed: bool,
-    team: Team,
+    communicator: Communicator,
 }
 
 impl Anderson {
-    pub fn new(size: usize, depth: usize, team: Team) -> Self {
+    pub fn new(size: usize, depth: usize, communicator: Communicator) -> Self {
         let columns = || (0..=depth).map(|_| vec![0.0; size]).collect();
-        Self { basis: columns(), images: columns(), count: 0, primed: false, team }
+        Self { basis: columns(), images: columns(), count: 0, primed: false, communicator }
     }
 
     pub fn forget(&mut self) {
@@ -46,7 +46,7 @@ impl Anderson {
         copy(&mut self.images[self.count], x);
         self.primed = true;
         for (column, image) in basis.iter().zip(&self.images) {
-            add_scaled(x, -self.team.dot(column, &latest[0]), image);
+            add_scaled(x, -self.communicator.dot(column, &latest[0]), image);
         }
     }
 
@@ -58,13 +58,13 @@ impl Anderson {
             column.iter_mut().zip(entries).for_each(|(old, (c, w))| *old = c * w - *old);
         });
         combine(image, x, |old, new| new - old);
-        let length = self.team.norm(column);
+        let length = self.communicator.norm(column);
         for (earlier, earlier_image) in basis.iter().zip(images) {
-            let share = self.team.dot(earlier, column);
+            let share = self.communicator.dot(earlier, column);
             add_scaled(column, -share, earlier);
             add_scaled(image, -share, earlier_image);
         }
-        let rest = self.team.norm(column);
+        let rest = self.communicator.norm(column);
         if rest > 1e-6 * length && rest.is_normal() {
             scale(column, 1.0 / rest);
             scale(image, 1.0 / rest);

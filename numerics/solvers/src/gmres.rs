@@ -27,7 +27,7 @@ pub struct Cycle {
 
 impl Gmres {
     pub fn new(size: usize, halo: Halo) -> Self {
-        let length = (BASIS_BYTES / (8 * halo.team().largest(size.max(1) as f64) as usize)).clamp(30, LONGEST);
+        let length = (BASIS_BYTES / (8 * halo.communicator().largest(size.max(1) as f64) as usize)).clamp(30, LONGEST);
         Self {
             halo,
             basis: (0..16).map(|_| vec![0.0; size]).collect(),
@@ -48,7 +48,7 @@ impl Gmres {
         vector: &mut [f64],
         goal: f64,
     ) -> Cycle {
-        let (halo, team) = (&self.halo, self.halo.team());
+        let (halo, communicator) = (&self.halo, self.halo.communicator());
         let unweight = |to: &mut [f64], from: &[f64]| {
             in_pieces(to, |start, to| {
                 let entries = from[start..].iter().zip(&weights[start..]);
@@ -58,7 +58,7 @@ impl Gmres {
         };
         copy(&mut self.basis[0], vector);
         combine(&mut self.basis[0], weights, |value, weight| value * weight);
-        let mut new_length = team.norm(&self.basis[0]);
+        let mut new_length = communicator.norm(&self.basis[0]);
         self.coefficients[0] = new_length;
         let mut count = 0;
         while count < self.length && self.coefficients[count].abs() > goal {
@@ -72,10 +72,10 @@ impl Gmres {
             apply(&self.direction, new);
             combine(new, weights, |value, weight| value * weight);
             for (entry, earlier) in column.iter_mut().zip(&*known) {
-                *entry = team.dot(earlier, new);
+                *entry = communicator.dot(earlier, new);
                 add_scaled(new, -*entry, earlier);
             }
-            new_length = team.norm(new);
+            new_length = communicator.norm(new);
             for (i, &[cos, sin]) in self.rotations[..count].iter().enumerate() {
                 (column[i], column[i + 1]) =
                     (cos * column[i] + sin * column[i + 1], cos * column[i + 1] - sin * column[i]);

@@ -1,5 +1,5 @@
 use crate::vector::{PIECE, add_scaled, combine, dot, in_pieces};
-use crate::{Team, parallel};
+use crate::{Communicator, parallel};
 
 const DEPTH: usize = 7;
 
@@ -49,7 +49,7 @@ impl History {
     }
 
     /// Adds `value`, which lies `step` after the latest. Its first `judged` entries choose the order of prediction.
-    pub fn push(&mut self, value: &[f64], step: f64, judged: usize, team: Team) {
+    pub fn push(&mut self, value: &[f64], step: f64, judged: usize, communicator: Communicator) {
         self.known = if step == self.step { (self.known + 1).min(DEPTH) } else { 2 };
         self.step = step;
         // The highest difference is not needed for the new ones, so its storage takes the new value.
@@ -68,7 +68,7 @@ impl History {
         });
         // The difference of order k is the error that the first k would have made in predicting `value`.
         let squares: [f64; DEPTH] =
-            team.sums(std::array::from_fn(|order| self.squares.iter().map(|piece| piece[order]).sum()));
+            communicator.sums(std::array::from_fn(|order| self.squares.iter().map(|piece| piece[order]).sum()));
         let errors = (1..self.known).map(|order| (order, squares[order]));
         let best = errors.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(1, |(order, _)| order);
         self.useful = if best == DEPTH - 1 { DEPTH } else { best };
@@ -101,7 +101,7 @@ mod tests {
 
     fn predict_after(values: impl Fn(f64) -> f64, count: u32, step: f64) -> f64 {
         let mut history = History::new(vec![values(0.0)]);
-        (1..=count).for_each(|n| history.push(&[values(n.into())], 1.0, 1, Team::default()));
+        (1..=count).for_each(|n| history.push(&[values(n.into())], 1.0, 1, Communicator::default()));
         let mut prediction = [0.0];
         history.predict(step, &mut prediction);
         prediction[0]

@@ -24,7 +24,7 @@ pub use linear::LinearSolver;
 pub use newton::Newton;
 pub use newton_krylov::NewtonKrylov;
 pub use progress::{Progress, Report};
-pub use ranks::{Halo, Task, Team};
+pub use ranks::{Communicator, Halo, MatrixKind};
 pub use system::{Counts, Limits, MatrixFree, Stop, System};
 pub use two_level::{Nodes, TwoLevel};
 

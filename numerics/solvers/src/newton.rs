@@ -1,8 +1,8 @@
 //! Newton's method with a Jacobian that is kept, across solves too, for as long as that is cheaper than a new one.
 
-use crate::Team;
+use crate::Communicator;
 use crate::anderson::Anderson;
-use crate::system::{Counts, HALVINGS, ILL_CONDITIONED_NOISE, Ledger, Limits, NOISE, Stop, System};
+use crate::system::{Counts, HALVINGS, ILL_CONDITIONED_NOISE, Limits, NOISE, SolverStatistics, Stop, System};
 use crate::vector::copy;
 
 /// Above this ratio of successive corrections the Jacobian is renewed at once.
@@ -23,30 +23,30 @@ pub struct Newton {
     previous: Vec<f64>,
     /// The last ratio of successive corrections.
     contraction: f64,
-    ledger: Ledger,
-    team: Team,
+    statistics: SolverStatistics,
+    communicator: Communicator,
 }
 
 impl Newton {
-    pub fn new(size: usize, team: Team) -> Self {
+    pub fn new(size: usize, communicator: Communicator) -> Self {
         Self {
-            anderson: Anderson::new(size, ANDERSON_DEPTH, team),
+            anderson: Anderson::new(size, ANDERSON_DEPTH, communicator),
             correction: vec![0.0; size],
             guess: vec![0.0; size],
             previous: vec![0.0; size],
             contraction: 1.0,
-            ledger: Ledger::default(),
-            team,
+            statistics: SolverStatistics::default(),
+            communicator,
         }
     }
 
     pub fn counts(&self) -> Counts {
-        self.ledger.counts
+        self.statistics.counts
     }
 
     /// Call this when the equations have changed much, as with a new time step.
     pub fn discard_jacobian(&mut self) {
-        self.ledger.is_current = false;
+        self.statistics.is_current = false;
     }
 
     /// Improves the guess `x` to the solution.
@@ -59,21 +59,21 @@ impl Newton {
         let mut age = None;
         let (mut last_size, mut last_ratio, mut halvings) = (f64::INFINITY, 0.0, 0);
         let (mut overshoots, mut change) = (0, f64::NAN);
-        let before = self.ledger.counts;
+        let before = self.statistics.counts;
         for _ in 0..limits.steps {
-            if self.ledger.counts.factorisations - before.factorisations > MOST_RENEWALS {
+            if self.statistics.counts.factorisations - before.factorisations > MOST_RENEWALS {
                 break;
             }
-            if !self.ledger.is_current {
-                self.ledger.renew(system, x, self.team)?;
+            if !self.statistics.is_current {
+                self.statistics.renew(system, x, self.communicator)?;
                 self.anderson.forget();
                 self.contraction = 1.0;
                 (age, last_size, last_ratio, halvings) = (Some(0), f64::INFINITY, 0.0, 0);
             }
             system.correct(x, &mut self.correction);
-            self.ledger.counts.iterations += 1;
-            let size = self.team.weighted_norm(&self.correction, system.weights());
-            let scale = self.team.weighted_norm(x, system.weights()).max(size);
+            self.statistics.counts.iterations += 1;
+            let size = self.communicator.weighted_norm(&self.correction, system.weights());
+            let scale = self.communicator.weighted_norm(x, system.weights()).max(size);
             let background = scale + system.background();
             let ratio = size / last_size;
             change = size / scale;
@@ -87,7 +87,7 @@ impl Newton {
             let noise = if after_newton_step && ratio > SLOW { ILL_CONDITIONED_NOISE } else { NOISE };
             if scale.is_finite() && (error <= limits.tolerance * scale || size <= noise * background) {
                 self.anderson.finish(x, &self.correction, system.weights());
-                self.ledger.finish_solve(system);
+                self.statistics.finish_solve(system);
                 return Ok(());
             }
 
@@ -100,7 +100,7 @@ impl Newton {
                 return Err(Stop::NotFinite);
             } else if overshot && overshoots == OVERSHOOTS && halvings == 0 {
                 x.copy_from_slice(&self.guess);
-                self.ledger.is_current = false;
+                self.statistics.is_current = false;
             } else if overshot && (overshoots > OVERSHOOTS || !size.is_finite()) && halvings < HALVINGS {
                 x.iter_mut().zip(&self.previous).for_each(|(x, previous)| *x = (*x + previous) / 2.0);
                 halvings += 1;
@@ -108,16 +108,16 @@ impl Newton {
                 if diverging && !after_newton_step {
                     x.copy_from_slice(&self.previous);
                 }
-                self.ledger.is_current = false;
+                self.statistics.is_current = false;
             } else {
                 copy(&mut self.previous, x);
                 self.anderson.advance(x, &self.correction, system.weights());
                 (age, last_size, last_ratio) = (age.map(|age| age + 1), size, ratio);
             }
         }
-        self.ledger.is_current = false;
+        self.statistics.is_current = false;
         Err(Stop::stalled(
-            self.ledger.counts.iterations - before.iterations,
+            self.statistics.counts.iterations - before.iterations,
             change,
             &self.correction,
             system.weights(),
@@ -168,7 +168,7 @@ mod tests {
             is_repeat: false,
             may_miss_pressure: false,
         };
-        Newton::new(1, Team::default()).solve(&mut Scalar { f, slope: 0.0 }, &mut x, limits).map(|()| x[0])
+        Newton::new(1, Communicator::default()).solve(&mut Scalar { f, slope: 0.0 }, &mut x, limits).map(|()| x[0])
     }
 
     #[test]

@@ -1,8 +1,8 @@
 //! Inexact Newton: each step solves with the true Jacobian by preconditioned GMRES, as far as is useful.
 
-use crate::system::{Counts, HALVINGS, ILL_CONDITIONED_NOISE, Ledger, Limits, MatrixFree, NOISE, Stop};
+use crate::system::{Counts, HALVINGS, ILL_CONDITIONED_NOISE, Limits, MatrixFree, NOISE, SolverStatistics, Stop};
 use crate::vector::{add_scaled, copy};
-use crate::{Gmres, Halo, Team};
+use crate::{Communicator, Gmres, Halo};
 
 /// A step's linear solve gains as many digits as the iterate has, within these bounds. The preconditioner works in
 /// single precision, so one cycle cannot gain more.
@@ -26,46 +26,46 @@ pub struct NewtonKrylov {
     weights: Vec<f64>,
     /// How much larger than its preconditioned residual the last step was.
     gain: f64,
-    ledger: Ledger,
-    team: Team,
+    statistics: SolverStatistics,
+    communicator: Communicator,
 }
 
 impl NewtonKrylov {
     pub fn new(size: usize, halo: Halo) -> Self {
         let [correction, guess, weights] = [(); 3].map(|()| vec![0.0; size]);
         Self {
-            team: halo.team(),
+            communicator: halo.communicator(),
             gmres: Gmres::new(size, halo),
             correction,
             guess,
             weights,
             gain: 1.0,
-            ledger: Ledger::default(),
+            statistics: SolverStatistics::default(),
         }
     }
 
     pub fn counts(&self) -> Counts {
-        self.ledger.counts
+        self.statistics.counts
     }
 
     pub fn discard_preconditioner(&mut self) {
-        self.ledger.is_current = false;
+        self.statistics.is_current = false;
     }
 
     /// Improves the guess `x` to the solution.
     pub fn solve(&mut self, system: &mut impl MatrixFree, x: &mut [f64], limits: Limits) -> Result<(), Stop> {
         copy(&mut self.guess, x);
-        let (start, mut change) = (self.ledger.counts.iterations, f64::NAN);
+        let (start, mut change) = (self.statistics.counts.iterations, f64::NAN);
         let (mut last_step, mut overshoots, mut fruitless) = (f64::INFINITY, 0, 0);
         let mut first_error = None;
         let (mut may_start_again, mut is_exact_start) = (false, false);
         for _ in 0..limits.steps {
-            if !self.ledger.is_current {
-                self.ledger.renew(system, x, self.team)?;
+            if !self.statistics.is_current {
+                self.statistics.renew(system, x, self.communicator)?;
                 self.weights.copy_from_slice(system.weights());
             }
             let size = self.measure(system, x);
-            let scale = self.team.weighted_norm(x, &self.weights).max(size);
+            let scale = self.communicator.weighted_norm(x, &self.weights).max(size);
             if !(size + scale).is_finite() {
                 return Err(Stop::NotFinite);
             }
@@ -75,7 +75,7 @@ impl NewtonKrylov {
             let most = if limits.is_repeat { REPEAT * first } else { f64::INFINITY };
             let allowed = (limits.tolerance * scale).min(most).max(NOISE * background);
             if size * self.gain <= allowed {
-                self.ledger.finish_solve(system);
+                self.statistics.finish_solve(system);
                 return Ok(());
             }
 
@@ -85,15 +85,15 @@ impl NewtonKrylov {
             let goal = (size * forcing).max(allowed / self.gain);
             let multiply = |direction: &[f64], product: &mut [f64]| system.multiply(x, direction, product);
             let cycle = self.gmres.solve(multiply, &self.weights, &mut self.correction, goal);
-            self.ledger.counts.iterations += cycle.iterations;
-            let step = self.team.weighted_norm(&self.correction, &self.weights);
+            self.statistics.counts.iterations += cycle.iterations;
+            let step = self.communicator.weighted_norm(&self.correction, &self.weights);
             (self.gain, change) = ((step / size).max(1.0), step / scale.max(step));
             add_scaled(x, -1.0, &self.correction);
             let solved =
                 cycle.remaining * self.gain <= 2.0 * allowed && CURVATURE * change * change <= limits.tolerance;
             if solved || step > last_step / 2.0 && cycle.remaining <= goal && step <= ILL_CONDITIONED_NOISE * background
             {
-                self.ledger.finish_solve(system);
+                self.statistics.finish_solve(system);
                 return Ok(());
             }
 
@@ -102,11 +102,11 @@ impl NewtonKrylov {
                 may_start_again = limits.may_miss_pressure && !is_exact_start && size > FORCING[1] * scale;
             } else if may_start_again && cycle.iterations > LONG_CYCLE && overshoots < OVERSHOOTS {
                 x.copy_from_slice(&self.guess);
-                (is_exact_start, last_step, self.ledger.is_current) = (true, f64::INFINITY, false);
+                (is_exact_start, last_step, self.statistics.is_current) = (true, f64::INFINITY, false);
                 continue;
             }
             fruitless = if cycle.remaining > goal.max(size / 2.0) { fruitless + 1 } else { 0 };
-            if fruitless == FRUITLESS_CYCLES || self.ledger.counts.iterations - start > limits.linear_iterations {
+            if fruitless == FRUITLESS_CYCLES || self.statistics.counts.iterations - start > limits.linear_iterations {
                 break;
             }
             if overshoots >= OVERSHOOTS {
@@ -121,18 +121,18 @@ impl NewtonKrylov {
                 system.strengthen();
             }
             // After a long way, the preconditioner belongs to another state.
-            self.ledger.is_current &= change < 0.1;
+            self.statistics.is_current &= change < 0.1;
             last_step = step;
         }
-        self.ledger.is_current = false;
-        Err(Stop::stalled(self.ledger.counts.iterations - start, change, &self.correction, &self.weights))
+        self.statistics.is_current = false;
+        Err(Stop::stalled(self.statistics.counts.iterations - start, change, &self.correction, &self.weights))
     }
 
     /// The norm of the preconditioned residual, which is left in `self.correction`.
     fn measure(&mut self, system: &mut impl MatrixFree, x: &[f64]) -> f64 {
         system.correct(x, &mut self.correction);
-        self.ledger.counts.iterations += 1;
-        self.team.weighted_norm(&self.correction, &self.weights)
+        self.statistics.counts.iterations += 1;
+        self.communicator.weighted_norm(&self.correction, &self.weights)
     }
 
     /// Takes back half of the last step, again and again, until the residual is below its former `size`.

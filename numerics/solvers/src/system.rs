@@ -1,6 +1,6 @@
 //! What the two Newton methods ask of their equations, and what they report.
 
-use crate::{Singular, Team};
+use crate::{Communicator, Singular};
 
 /// A correction this small beside the state is rounding noise.
 pub(crate) const NOISE: f64 = 1e-13;
@@ -97,16 +97,16 @@ impl std::ops::Add for Counts {
 
 /// Counts the work, and decides from it when the kept inverse has become dearer than a new one.
 #[derive(Default)]
-pub(crate) struct Ledger {
+pub(crate) struct SolverStatistics {
     pub counts: Counts,
     pub is_current: bool,
     at_renewal: Counts,
     iterations_before_solve: usize,
 }
 
-impl Ledger {
-    pub fn renew(&mut self, system: &mut impl System, x: &[f64], team: Team) -> Result<(), Stop> {
-        if !team.all(x.iter().all(|x| x.is_finite())) {
+impl SolverStatistics {
+    pub fn renew(&mut self, system: &mut impl System, x: &[f64], communicator: Communicator) -> Result<(), Stop> {
+        if !communicator.all(x.iter().all(|x| x.is_finite())) {
             return Err(Stop::NotFinite);
         }
         system.linearise(x).map_err(Stop::Singular)?;

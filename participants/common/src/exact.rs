@@ -34,8 +34,8 @@ impl Exact {
         positions: &[[f64; D]],
         time: f64,
     ) -> Result<BTreeMap<String, f64>> {
-        let squares = agree(space.team(), self.squares(model, space, positions, time))?;
-        Ok(squares.into_iter().map(|(name, square)| (name, space.team().sum(square).sqrt())).collect())
+        let squares = agree(space.communicator(), self.squares(model, space, positions, time))?;
+        Ok(squares.into_iter().map(|(name, square)| (name, space.communicator().sum(square).sqrt())).collect())
     }
 
     fn squares<const D: usize>(

@@ -6,7 +6,7 @@ use robin_fsi_expression::{Expression, Waveforms, is_free_name};
 use robin_fsi_input::{Error, Formula, Place, Result, all};
 use robin_fsi_mesh::point::show;
 
-use crate::settings::Shared;
+use crate::settings::CommonSettings;
 
 /// The names that a file's expressions may use.
 #[derive(Clone)]
@@ -19,7 +19,7 @@ pub struct Scope {
 
 impl Scope {
     /// The file's definitions and waveforms, and the material's `constants`.
-    pub fn new(settings: &Shared, constants: &[(&str, f64)], root: &Place) -> Result<Self> {
+    pub fn new(settings: &CommonSettings, constants: &[(&str, f64)], root: &Place) -> Result<Self> {
         let defined = settings.define.keys().map(|name| ("define", name));
         all(defined.chain(settings.waveforms.keys().map(|name| ("waveforms", name))).map(|(table, name)| {
             let is_twice = table == "waveforms" && settings.define.contains_key(name);

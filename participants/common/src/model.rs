@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use robin_fsi_adapters::Participant;
-use robin_fsi_fem::{Share, Space};
+use robin_fsi_fem::{Partition, Space};
 use robin_fsi_input::Result;
 use robin_fsi_solvers::{History, Progress};
 
@@ -62,7 +62,7 @@ impl Clone for State {
 
 /// Totals over the current state.
 #[derive(Debug, Clone, Copy)]
-pub struct Ledger {
+pub struct EnergyBalance {
     /// Kinetic and elastic.
     pub energy: f64,
     /// The power that viscosity takes.
@@ -98,7 +98,7 @@ impl<'a> Field<'a> {
 
 /// The work done so far.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Work {
+pub struct SolverWork {
     pub solves: usize,
     pub iterations: usize,
     pub factorisations: usize,
@@ -131,7 +131,7 @@ pub trait Model: Participant<State = State> + Send {
         self.restore(state);
     }
 
-    fn work(&self) -> Work;
+    fn work(&self) -> SolverWork;
 
     /// Shows other threads how far a solve has come.
     fn progress(&self) -> Progress;
@@ -141,7 +141,7 @@ pub trait Model: Participant<State = State> + Send {
         Scales::default()
     }
 
-    fn ledger(&mut self) -> Ledger;
+    fn energy_balance(&mut self) -> EnergyBalance;
 
     /// The force that the current state exerts on the `index`th set of boundaries of [`crate::Setup::forces`].
     fn total_force(&mut self, _index: usize) -> [f64; 3] {
@@ -178,14 +178,14 @@ pub struct Grid {
     pub vertex_count: usize,
     /// The nodes of the interface, ascending.
     pub interface: Vec<u32>,
-    pub share: Share,
+    pub partition: Partition,
 }
 
 impl Grid {
     pub fn new<const D: usize>(space: &Space<D>, interface: Vec<u32>) -> Self {
         Self {
             interface,
-            share: space.share.clone(),
+            partition: space.partition.clone(),
             dimension: D,
             coordinates: space.nodes.as_flattened().to_vec(),
             cells: space.owned_cells().flat_map(|cell| space.cell(cell)).copied().collect(),
@@ -197,6 +197,6 @@ impl Grid {
 
     /// Those of `model` on all ranks.
     pub fn whole_unknowns(&self, model: &dyn Model) -> usize {
-        self.share.whole_unknowns(self.dimension, model.state().unknowns.latest().len() > self.coordinates.len())
+        self.partition.whole_unknowns(self.dimension, model.state().unknowns.latest().len() > self.coordinates.len())
     }
 }

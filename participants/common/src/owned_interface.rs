@@ -7,7 +7,7 @@ use robin_fsi_adapters::{Condition, Frame, InterfaceMesh, Participant, SolverErr
 use robin_fsi_input::Result;
 use robin_fsi_solvers::{Halo, Progress};
 
-use crate::{Field, Ledger, Model, State, Work};
+use crate::{EnergyBalance, Field, Model, SolverWork, State};
 
 pub struct OwnedInterface {
     model: Box<dyn Model>,
@@ -155,7 +155,7 @@ impl Model for OwnedInterface {
         self.model.resume(state);
     }
 
-    fn work(&self) -> Work {
+    fn work(&self) -> SolverWork {
         self.model.work()
     }
 
@@ -163,8 +163,8 @@ impl Model for OwnedInterface {
         self.model.progress()
     }
 
-    fn ledger(&mut self) -> Ledger {
-        self.model.ledger()
+    fn energy_balance(&mut self) -> EnergyBalance {
+        self.model.energy_balance()
     }
 
     fn total_force(&mut self, index: usize) -> [f64; 3] {

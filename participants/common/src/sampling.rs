@@ -5,20 +5,20 @@ use robin_fsi_input::{Finite, Names, Place, Result, all, both, suggest};
 use robin_fsi_mesh::point::{between, bounds, show};
 
 use crate::formula::wrong_length;
-use crate::settings::{Line, Probe, Shared};
+use crate::settings::{CommonSettings, Line, Probe};
 use crate::{Field, Model, Region};
 
 const MAX_LINE_POINTS: u32 = 100_000;
 
 /// A point of the mesh.
 #[derive(Debug, Clone)]
-pub struct Station {
+pub struct SamplePoint {
     pub position: Vec<f64>,
     /// The owned nodes of its cell, with the values of the quadratic and, at a vertex, the linear shape function.
     terms: Vec<(usize, f64, Option<f64>)>,
 }
 
-impl Station {
+impl SamplePoint {
     /// This rank's term of the value.
     pub fn value(&self, field: &Field, component: usize) -> f64 {
         let (dimension, terms) = (self.position.len(), self.terms.iter());
@@ -34,18 +34,22 @@ impl Station {
 #[derive(Debug, Clone)]
 pub struct Series {
     pub name: String,
-    pub stations: Vec<Station>,
+    pub stations: Vec<SamplePoint>,
     /// Each column's title, field and component.
     pub columns: Vec<(String, usize, usize)>,
     pub every: Option<f64>,
 }
 
 /// The probes and the lines of `settings`.
-pub fn locate<const D: usize>(region: &Region<D>, settings: &Shared, model: &dyn Model) -> Result<[Vec<Series>; 2]> {
+pub fn locate<const D: usize>(
+    region: &Region<D>,
+    settings: &CommonSettings,
+    model: &dyn Model,
+) -> Result<[Vec<Series>; 2]> {
     if settings.probes.is_empty() && settings.lines.is_empty() {
         return Ok(Default::default());
     }
-    let (locator, owned) = (Locator::new(&region.whole), region.space.share.owned_nodes());
+    let (locator, owned) = (Locator::new(&region.whole), region.space.partition.owned_nodes());
     let station = |position: [f64; D], place: &Place| {
         let point = locator.locate(position).ok_or_else(|| {
             let [low, high] = bounds(region.whole.nodes.iter().copied());
@@ -54,7 +58,10 @@ pub fn locate<const D: usize>(region: &Region<D>, settings: &Shared, model: &dyn
         })?;
         let term =
             |(i, &node): (usize, &u32)| Some((owned(node as usize)?, point.shape[i], point.at[..=D].get(i).copied()));
-        Ok(Station { position: position.to_vec(), terms: point.nodes.iter().enumerate().filter_map(term).collect() })
+        Ok(SamplePoint {
+            position: position.to_vec(),
+            terms: point.nodes.iter().enumerate().filter_map(term).collect(),
+        })
     };
     let probe = |(name, probe): (&String, &Probe)| {
         let place = region.root.at("probes").at(name);

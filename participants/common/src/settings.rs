@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use crate::Integrator;
 pub use crate::waveforms::WaveformFile;
 
-/// Declares a participant's settings: its own keys, and those of [`Shared`].
+/// Declares a participant's settings: its own keys, and those of [`CommonSettings`].
 ///
 /// Serde's `flatten` would lose both the places of errors and the refusal of unknown keys.
 #[macro_export]
@@ -36,20 +36,20 @@ macro_rules! participant_settings {
         #[serde(deny_unknown_fields)]
         pub struct $name {
             $($own)*
-            mesh: $crate::settings::MeshSettings,
-            $($(#[$doc])* #[serde(default)] $key: $type,)*
+            pub mesh: $crate::settings::MeshSettings,
+            $($(#[$doc])* #[serde(default)] pub $key: $type,)*
         }
 
         impl $name {
-            pub fn shared(&self) -> $crate::settings::Shared {
-                $crate::settings::Shared { mesh: self.mesh.clone(), $($key: self.$key.clone(),)* }
+            pub fn common(&self) -> $crate::settings::CommonSettings {
+                $crate::settings::CommonSettings { mesh: self.mesh.clone(), $($key: self.$key.clone(),)* }
             }
         }
     };
 }
 
 #[derive(Debug, Clone)]
-pub struct Shared {
+pub struct CommonSettings {
     pub mesh: MeshSettings,
     pub define: BTreeMap<String, Formula>,
     pub waveforms: BTreeMap<String, WaveformFile>,

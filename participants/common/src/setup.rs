@@ -12,14 +12,14 @@ use robin_fsi_mesh::point::{bounds, distance, show};
 use robin_fsi_mesh::{Boundary, Facet, RawMesh};
 
 use crate::owned_interface::OwnedInterface;
-use crate::settings::Shared;
+use crate::settings::CommonSettings;
 use crate::stepper::interface_mesh;
-use crate::{Grid, Model, Scope, Series, Team, sampling};
+use crate::{Communicator, Grid, Model, Scope, Series, sampling};
 
 /// Gives every rank the fault of the first that has one. It must follow whatever can fail on some ranks only, before
 /// they next talk.
-pub fn agree<T>(team: Team, outcome: Result<T>) -> Result<T> {
-    team.agree(outcome, Error::new)
+pub fn agree<T>(communicator: Communicator, outcome: Result<T>) -> Result<T> {
+    communicator.agree(outcome, Error::new)
 }
 
 pub fn too_many_ranks(root: &Place, vertices: usize, ranks: usize) -> Error {
@@ -30,7 +30,7 @@ pub fn too_many_ranks(root: &Place, vertices: usize, ranks: usize) -> Error {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Mode {
+pub enum InterfaceMode {
     /// The interface is loaded, by a Robin or a Neumann condition.
     Coupled,
     /// Its motion is prescribed.
@@ -48,7 +48,7 @@ pub struct Region<'a, const D: usize> {
     /// Ascending.
     pub interface: Vec<Facet>,
     pub whole_interface: Vec<Facet>,
-    pub settings: Shared,
+    pub settings: CommonSettings,
     /// Those that the set-up has gone on after.
     faults: Cell<Option<Error>>,
 }
@@ -56,7 +56,7 @@ pub struct Region<'a, const D: usize> {
 pub struct Setup {
     pub role: Role,
     pub model: Box<dyn Model>,
-    pub settings: Shared,
+    pub settings: CommonSettings,
     pub grid: Grid,
     pub probes: Vec<Series>,
     pub lines: Vec<Series>,
@@ -65,18 +65,18 @@ pub struct Setup {
     /// The names of the boundaries whose flow is recorded, and of those with a Windkessel.
     pub flows: Vec<String>,
     pub outlets: Vec<String>,
-    pub boundaries: Vec<Survey>,
+    pub boundaries: Vec<BoundarySummary>,
     /// Each waveform's name, and the time at which it ends.
     pub waveform_ends: Vec<(String, f64)>,
     /// The part of the interface that each of `coupling.meshes` covers.
     pub patches: BTreeMap<String, Patch>,
     /// That of all ranks, for checks before the run.
     pub whole_interface: InterfaceMesh,
-    pub bulk: Bulk,
+    pub bulk: BulkProperties,
 }
 
 /// A boundary, as `check` shows it.
-pub struct Survey {
+pub struct BoundarySummary {
     pub name: String,
     pub facets: usize,
     pub area: f64,
@@ -85,7 +85,7 @@ pub struct Survey {
 
 /// A participant's rough size, as its interface feels it.
 #[derive(Debug, Clone, Copy)]
-pub struct Bulk {
+pub struct BulkProperties {
     pub density: f64,
     /// Zero for a solid.
     pub viscosity: f64,
@@ -99,7 +99,7 @@ pub struct Bulk {
     pub is_enclosed: bool,
 }
 
-impl Bulk {
+impl BulkProperties {
     /// The mass per area that moves with the interface.
     pub fn mass(&self) -> f64 {
         self.density * self.depth.min(self.extent / PI)
@@ -116,11 +116,11 @@ impl<'a, const D: usize> Region<'a, D> {
     pub fn new(
         role: Role,
         document: &'a Document,
-        settings: Shared,
+        settings: CommonSettings,
         raw: &RawMesh,
         constants: &[(&str, f64)],
         parts: &[(&str, Place)],
-        team: Team,
+        communicator: Communicator,
     ) -> Result<Self> {
         let root = document.root();
         if settings.solver.tolerance.0 > 0.1 {
@@ -140,9 +140,13 @@ impl<'a, const D: usize> Region<'a, D> {
         }
         let scope = Scope::new(&settings, constants, &root)?;
         let whole = space.clone();
-        let too_many = || too_many_ranks(&root, whole.vertex_count(), team.size());
-        agree(team, Ok(()))?;
-        let space = if team.is_distributed() { Arc::new(whole.share_among(team).ok_or_else(too_many)?) } else { space };
+        let too_many = || too_many_ranks(&root, whole.vertex_count(), communicator.size());
+        agree(communicator, Ok(()))?;
+        let space = if communicator.is_distributed() {
+            Arc::new(whole.partition_among(communicator).ok_or_else(too_many)?)
+        } else {
+            space
+        };
         let (interface, whole_interface) = Default::default();
         let mut region =
             Self { space, whole, scope, root, interface, whole_interface, settings, faults: Cell::new(None) };
@@ -172,8 +176,8 @@ impl<'a, const D: usize> Region<'a, D> {
         values.into_flattened()
     }
 
-    fn survey(&self, conditions: &BTreeMap<String, Vec<String>>) -> Vec<Survey> {
-        let (space, mut surveys) = (&self.whole, Vec::<Survey>::new());
+    fn survey(&self, conditions: &BTreeMap<String, Vec<String>>) -> Vec<BoundarySummary> {
+        let (space, mut surveys) = (&self.whole, Vec::<BoundarySummary>::new());
         for (index, boundary) in space.mesh.boundaries.iter().enumerate() {
             let same = || space.mesh.boundaries.iter().filter(|other| other.facets == boundary.facets);
             if space.mesh.boundaries[..index].iter().any(|other| other.facets == boundary.facets) {
@@ -181,7 +185,7 @@ impl<'a, const D: usize> Region<'a, D> {
             }
             let table = conditions.iter().find(|(name, _)| same().any(|other| other.answers_to(name)));
             let points = boundary.facets.iter().flat_map(|&facet| space.facet_points(&space.nodes, facet));
-            surveys.push(Survey {
+            surveys.push(BoundarySummary {
                 name: boundary.name(),
                 facets: boundary.facets.len(),
                 area: points.map(|point| point.weight).sum(),
@@ -244,12 +248,12 @@ impl<'a, const D: usize> Region<'a, D> {
         conditions: &BTreeMap<String, Vec<String>>,
     ) -> Result<Setup> {
         let [probes, lines] = self.note(sampling::locate(&self, &self.settings, &model)).unwrap_or_default();
-        let (nodes, team) = (self.space.nodes_on(&self.interface), self.space.team());
+        let (nodes, communicator) = (self.space.nodes_on(&self.interface), self.space.communicator());
         let owned: Vec<usize> = (0..nodes.len()).filter(|&own| self.space.owns(nodes[own])).collect();
         let (patches, space) = (self.note(self.patches(model.interface(), &owned)).unwrap_or_default(), &self.whole);
-        agree(team, self.faults.take().map_or(Ok(()), Err))?;
-        let (model, whole_interface): (Box<dyn Model>, _) = if team.is_distributed() {
-            let (halo, mesh) = (self.space.share.halo.select(&nodes), model.interface().restricted(&owned));
+        agree(communicator, self.faults.take().map_or(Ok(()), Err))?;
+        let (model, whole_interface): (Box<dyn Model>, _) = if communicator.is_distributed() {
+            let (halo, mesh) = (self.space.partition.halo.select(&nodes), model.interface().restricted(&owned));
             let whole = interface_mesh(space, &Surface::new(space, self.whole_interface.clone()))?;
             (Box::new(OwnedInterface::new(Box::new(model), &halo, mesh.map_err(Error::new)?)), whole)
         } else {
@@ -263,7 +267,7 @@ impl<'a, const D: usize> Region<'a, D> {
             })
             .sum();
         let surface = space.mesh.surface.iter().flat_map(|&facet| space.facet_points(&space.nodes, facet));
-        let bulk = Bulk {
+        let bulk = BulkProperties {
             density,
             viscosity: 0.0,
             volume,

@@ -9,7 +9,7 @@ use robin_fsi_input::{Error, Result};
 use robin_fsi_mesh::point::show;
 use robin_fsi_solvers::{History, Report, Stop};
 
-use crate::{Boundaries, Integrator, Mode, Motion, Region, State, Stride, Work};
+use crate::{BdfStep, Boundaries, Integrator, InterfaceMode, Motion, Region, SolverWork, State};
 
 pub struct Stepper<const D: usize> {
     pub space: Arc<Space<D>>,
@@ -23,7 +23,7 @@ pub struct Stepper<const D: usize> {
     pub state: State,
     /// The unknowns being solved for, and how their rates are taken.
     pub unknowns: Vec<f64>,
-    pub stride: Stride,
+    pub bdf_step: BdfStep,
     integrator: Integrator,
     /// The step that `unknowns` last solved.
     solved: Option<Step>,
@@ -44,7 +44,7 @@ pub(crate) fn interface_mesh<const D: usize>(space: &Space<D>, surface: &Surface
 impl<const D: usize> Stepper<D> {
     pub fn new(
         region: &Region<D>,
-        mode: Mode,
+        mode: InterfaceMode,
         boundaries: Boundaries<D>,
         unknowns: Vec<f64>,
         displacement: Vec<f64>,
@@ -57,9 +57,10 @@ impl<const D: usize> Stepper<D> {
             tolerance: solver.tolerance.0,
             max_iterations: solver.max_iterations.get() as usize,
         };
-        let (has_pressure, is_driven) = (unknowns.len() == space.unknowns(true), mode == Mode::Dirichlet);
-        let constraints =
-            boundaries.constraints(&space, if is_driven { &surface.nodes } else { &[] }).with_ghosts(&space.share.halo);
+        let (has_pressure, is_driven) = (unknowns.len() == space.unknowns(true), mode == InterfaceMode::Dirichlet);
+        let constraints = boundaries
+            .constraints(&space, if is_driven { &surface.nodes } else { &[] })
+            .with_ghosts(&space.partition.halo);
         Ok(Self {
             deformed: surface.clone(),
             reactions: is_driven.then(|| Reactions::new(&space, &surface.facets)),
@@ -76,7 +77,7 @@ impl<const D: usize> Stepper<D> {
             boundaries,
             interface,
             unknowns,
-            stride: Stride::default(),
+            bdf_step: BdfStep::default(),
             integrator: region.settings.time.integrator,
             solved: None,
             solves: 0,
@@ -101,8 +102,8 @@ impl<const D: usize> Stepper<D> {
         if is_new {
             self.state.unknowns.predict(step.size, &mut self.unknowns);
         }
-        let stride = Stride::new(self.integrator, step.size, self.state.last_step);
-        if std::mem::replace(&mut self.stride, stride).size != stride.size {
+        let bdf_step = BdfStep::new(self.integrator, step.size, self.state.last_step);
+        if std::mem::replace(&mut self.bdf_step, bdf_step).size != bdf_step.size {
             self.problem.discard_jacobian();
         }
         match (condition, self.reactions.is_some()) {
@@ -136,12 +137,12 @@ impl<const D: usize> Stepper<D> {
     /// Sets each of `values` from its index, and the earlier velocity that the step's acceleration is taken from.
     pub fn fill_from_velocity(&self, values: &mut [[f64; D]], entry: impl Fn(f64, usize) -> f64 + Sync) {
         let history = &self.state.unknowns;
-        self.stride.fill(values.as_flattened_mut(), [history.latest(), history.change()], entry);
+        self.bdf_step.fill(values.as_flattened_mut(), [history.latest(), history.change()], entry);
     }
 
     /// Takes the solved unknowns into the state.
     pub fn accept(&mut self, step: Step) {
-        self.state.unknowns.push(&self.unknowns, step.size, self.space.unknowns(false), self.space.team());
+        self.state.unknowns.push(&self.unknowns, step.size, self.space.unknowns(false), self.space.communicator());
         (self.state.last_step, self.solved) = (step.size, Some(step));
         self.solves += 1;
         self.problem.progress.set(None);
@@ -157,9 +158,9 @@ impl<const D: usize> Stepper<D> {
         surface.integrate(field.as_chunks::<D>().0, sums.as_chunks_mut().0);
     }
 
-    pub fn work(&self) -> Work {
+    pub fn work(&self) -> SolverWork {
         let counts = self.problem.counts();
-        Work {
+        SolverWork {
             solves: self.solves,
             iterations: counts.iterations,
             factorisations: counts.factorisations,
@@ -187,7 +188,7 @@ impl<const D: usize> Stepper<D> {
     /// singular matrix.
     pub fn explain(&self, failure: Failure, inverted: impl FnOnce() -> Error, singular: &str) -> Error {
         let place = |(unknown, size): (usize, f64)| {
-            show(&self.space.team().of_largest(size, self.space.nodes[self.space.node_of_unknown(unknown)]))
+            show(&self.space.communicator().of_largest(size, self.space.nodes[self.space.node_of_unknown(unknown)]))
         };
         match failure {
             Failure::Inverted => inverted(),

@@ -10,7 +10,7 @@
 //! form on the reference domain, `J (...)` with `∇ = ∇̂ F⁻¹`, as both pull back to the same reference simplex.
 
 use robin_fsi_fem::tensor::{Tensor, apply, determinant, dot, plus_identity, trace};
-use robin_fsi_fem::{FlowCoefficients, Given, Jet, Physics, Real};
+use robin_fsi_fem::{FlowCoefficients, Physics, PointData, PointValues, Real};
 
 #[derive(Clone, Copy)]
 pub struct Flow {
@@ -44,7 +44,7 @@ impl<const D: usize> Physics<D> for Flow {
     }
 
     #[inline(always)]
-    fn flux<T: Real>(&self, u: &Jet<T, D>, given: &Given<T, D>) -> Jet<T, D> {
+    fn flux<T: Real>(&self, u: &PointValues<T, D>, given: &PointData<T, D>) -> PointValues<T, D> {
         let mut relative = u.value;
         for i in 0..D {
             relative[i] = u.value[i] - given.motion[i];
@@ -53,7 +53,7 @@ impl<const D: usize> Physics<D> for Flow {
         for i in 0..D {
             value[i] = value[i] * self.convection + u.value[i] * self.inertia - given.source[i];
         }
-        Jet { value, gradient: self.stress(&u.gradient, u.pressure), pressure: -trace(&u.gradient), ..*u }
+        PointValues { value, gradient: self.stress(&u.gradient, u.pressure), pressure: -trace(&u.gradient), ..*u }
     }
 }
 
@@ -75,7 +75,7 @@ impl<const D: usize> Physics<D> for Upwinded {
     }
 
     #[inline(always)]
-    fn flux<T: Real>(&self, u: &Jet<T, D>, given: &Given<T, D>) -> Jet<T, D> {
+    fn flux<T: Real>(&self, u: &PointValues<T, D>, given: &PointData<T, D>) -> PointValues<T, D> {
         let (Flow { inertia, convection, viscosity }, mut flux) = (self.0, self.0.flux(u, given));
         let (mut momentum, mut square) = (u.value, u.pressure.constant(4.0 * inertia * inertia));
         for i in 0..D {
@@ -101,8 +101,8 @@ impl<const D: usize> Physics<D> for MassSource {
     const HAS_PRESSURE: bool = true;
 
     #[inline(always)]
-    fn flux<T: Real>(&self, _: &Jet<T, D>, given: &Given<T, D>) -> Jet<T, D> {
-        Jet { pressure: -given.source[0], ..Jet::filled(given.source[0].constant(0.0)) }
+    fn flux<T: Real>(&self, _: &PointValues<T, D>, given: &PointData<T, D>) -> PointValues<T, D> {
+        PointValues { pressure: -given.source[0], ..PointValues::filled(given.source[0].constant(0.0)) }
     }
 }
 
@@ -118,8 +118,8 @@ impl<const D: usize> Physics<D> for Energy {
     const HAS_PRESSURE: bool = false;
 
     #[inline(always)]
-    fn flux<T: Real>(&self, u: &Jet<T, D>, _: &Given<T, D>) -> Jet<T, D> {
-        let mut flux = Jet::filled(u.pressure.constant(0.0));
+    fn flux<T: Real>(&self, u: &PointValues<T, D>, _: &PointData<T, D>) -> PointValues<T, D> {
+        let mut flux = PointValues::filled(u.pressure.constant(0.0));
         let viscous = self.flow.stress(&u.gradient, flux.pressure);
         flux.value[0] = dot(&u.value, &u.value) * (self.density / 2.0);
         for i in 0..D {
@@ -129,7 +129,7 @@ impl<const D: usize> Physics<D> for Energy {
     }
 
     #[inline(always)]
-    fn volume_ratio<T: Real>(&self, u: &Jet<T, D>, given: &Given<T, D>) -> T {
+    fn volume_ratio<T: Real>(&self, u: &PointValues<T, D>, given: &PointData<T, D>) -> T {
         let mut back = given.motion_gradient;
         for i in 0..D {
             for k in 0..D {

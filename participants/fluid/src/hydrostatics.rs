@@ -5,7 +5,7 @@
 //! pressure, where `x̄` is the position on the straight cell. That part is zero at the vertices.
 
 use robin_fsi_common::Vector;
-use robin_fsi_fem::{Fields, Given, Jet, Physics, Problem, Reactions, Real, Space};
+use robin_fsi_fem::{Fields, Physics, PointData, PointValues, Problem, Reactions, Real, Space};
 use robin_fsi_input::Result;
 
 /// The stress of a pressure that is this factor times the first component of the given motion.
@@ -16,8 +16,8 @@ impl<const D: usize> Physics<D> for KnownPressure {
     const HAS_PRESSURE: bool = false;
 
     #[inline(always)]
-    fn flux<T: Real>(&self, _: &Jet<T, D>, given: &Given<T, D>) -> Jet<T, D> {
-        let mut flux = Jet::filled(given.motion[0].constant(0.0));
+    fn flux<T: Real>(&self, _: &PointValues<T, D>, given: &PointData<T, D>) -> PointValues<T, D> {
+        let mut flux = PointValues::filled(given.motion[0].constant(0.0));
         for i in 0..D {
             flux.gradient[i][i] = given.motion[0] * -self.0;
         }

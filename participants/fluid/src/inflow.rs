@@ -36,7 +36,7 @@ impl<const D: usize> Inflow<D> {
         }
         let own = Opening::new(&region.space, region.facets(&[name], place)?);
         let size = |node: u32| {
-            let number = region.space.share.whole_number(node as usize) as u32;
+            let number = region.space.partition.whole_number(node as usize) as u32;
             sizes[opening.nodes.partition_point(|&other| other < number)]
         };
         let profile = own.nodes.iter().map(|&node| direction.map(|d| size(node) * d)).collect();

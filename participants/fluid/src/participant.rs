@@ -2,7 +2,8 @@ use std::collections::BTreeMap;
 
 use robin_fsi_adapters::{Condition, Frame, InterfaceMesh, Participant, Role, SolverError, Step};
 use robin_fsi_common::{
-    Bulk, Exact, Field, Ledger, Mode, Model, Progress, Region, Scalar, Scales, Setup, State, Stepper, Team, Work, agree,
+    BulkProperties, Communicator, EnergyBalance, Exact, Field, InterfaceMode, Model, Progress, Region, Scalar, Scales,
+    Setup, SolverWork, State, Stepper, agree,
 };
 use robin_fsi_fem::tensor::{determinant, dot, plus_identity};
 use robin_fsi_fem::{Failure, Fields, Point, Reactions, is_closed};
@@ -54,12 +55,12 @@ pub fn build<const D: usize>(
     document: &Document,
     settings: &FluidSettings,
     raw: &RawMesh,
-    mode: Mode,
-    team: Team,
+    mode: InterfaceMode,
+    communicator: Communicator,
 ) -> Result<Setup> {
     let (density, viscosity) = (settings.density.0, settings.viscosity.0);
     let constants = [("density", density), ("viscosity", viscosity)];
-    let region = Region::<D>::new(Role::Fluid, document, settings.shared(), raw, &constants, &[], team)?;
+    let region = Region::<D>::new(Role::Fluid, document, settings.common(), raw, &constants, &[], communicator)?;
     let Region { space, scope, root, .. } = &region;
 
     let mut initial = region.initial("velocity", &settings.initial.velocity);
@@ -81,7 +82,8 @@ pub fn build<const D: usize>(
     let (mut ports, boundaries) = Ports::new(&region, settings, mode);
     let conditions = boundaries.conditions.clone();
     let on_interface = space.nodes_on(&region.interface);
-    let is_enclosed = is_closed(space, &boundaries.constraints(space, &on_interface).with_ghosts(&space.share.halo));
+    let is_enclosed =
+        is_closed(space, &boundaries.constraints(space, &on_interface).with_ghosts(&space.partition.halo));
     let mut stepper = Stepper::new(&region, mode, boundaries, initial, zeros.as_flattened().to_vec())?;
     ports.install(&mut stepper);
     let (flows, outlets) = (ports.open.iter().map(|port| port.0.clone()).collect(), ports.outlet_names());
@@ -113,7 +115,7 @@ pub fn build<const D: usize>(
     };
     let forces = settings.forces.keys().cloned().collect();
     let setup = region.finish(Role::Fluid, density, fluid, &conditions)?;
-    Ok(Setup { forces, flows, outlets, bulk: Bulk { viscosity, is_enclosed, ..setup.bulk }, ..setup })
+    Ok(Setup { forces, flows, outlets, bulk: BulkProperties { viscosity, is_enclosed, ..setup.bulk }, ..setup })
 }
 
 impl<const D: usize> Fluid<D> {
@@ -163,7 +165,7 @@ impl<const D: usize> Fluid<D> {
                 scale += outflow.abs() + 1e-3 * point.weight * dot(&velocity, &velocity).sqrt();
             }
         }
-        let [excess, scale] = space.team().sums([excess, scale]);
+        let [excess, scale] = space.communicator().sums([excess, scale]);
         if excess.abs() > 0.02 * scale {
             return Err(Error::new(format!(
                 "the fluid is enclosed, yet its boundaries let in a net flow of {:.3e}",
@@ -179,24 +181,24 @@ impl<const D: usize> Fluid<D> {
 
     /// Moves the interface and the mesh as `condition` says.
     fn follow(&mut self, condition: Condition, end: f64, new_step: Option<f64>) -> Result<()> {
-        let (stride, state) = (self.stepper.stride, &self.stepper.state);
-        self.trace_base.iter_mut().zip(state.trace.bases(&stride)).for_each(|(base, value)| *base = value);
+        let (bdf_step, state) = (self.stepper.bdf_step, &self.stepper.state);
+        self.trace_base.iter_mut().zip(state.trace.bases(&bdf_step)).for_each(|(base, value)| *base = value);
         match condition {
             Condition::Robin { displacement: Some(given), .. }
             | Condition::Dirichlet { displacement: Some(given), .. } => self.trace.copy_from_slice(given),
             Condition::Dirichlet { velocity: Some(velocity), .. } => {
-                (0..velocity.len()).for_each(|i| self.trace[i] = self.trace_base[i] + stride.size * velocity[i]);
+                (0..velocity.len()).for_each(|i| self.trace[i] = self.trace_base[i] + bdf_step.size * velocity[i]);
             }
             _ => return Ok(()),
         }
         self.move_mesh(end, new_step)?;
         let (new, earlier, rate) =
-            (self.displacement.as_flattened(), self.stepper.state.displacement.both(), 1.0 / stride.size);
-        stride.fill(self.mesh_velocity.as_flattened_mut(), earlier, |base, index| (new[index] - base) * rate);
+            (self.displacement.as_flattened(), self.stepper.state.displacement.both(), 1.0 / bdf_step.size);
+        bdf_step.fill(self.mesh_velocity.as_flattened_mut(), earlier, |base, index| (new[index] - base) * rate);
         match condition {
             Condition::Dirichlet { velocity: Some(velocity), .. } => self.stepper.drive(|own, _| velocity[own]),
             Condition::Dirichlet { .. } => {
-                self.stepper.drive(|own, _| (self.trace[own] - self.trace_base[own]) / stride.size)
+                self.stepper.drive(|own, _| (self.trace[own] - self.trace_base[own]) / bdf_step.size)
             }
             _ => {}
         }
@@ -205,7 +207,7 @@ impl<const D: usize> Fluid<D> {
 
     /// Takes the solved step into the state.
     fn accept(&mut self, step: Step, condition: Condition) {
-        let Stepper { space, problem, deformed, reactions, state, unknowns, stride, .. } = &mut self.stepper;
+        let Stepper { space, problem, deformed, reactions, state, unknowns, bdf_step, .. } = &mut self.stepper;
         if let Some(reactions) = reactions {
             let fields = Fields { positions: &self.positions, source: &self.source, motion: &self.mesh_velocity };
             if self.is_upwinded {
@@ -218,7 +220,10 @@ impl<const D: usize> Fluid<D> {
         }
         if let Condition::Neumann { .. } = condition {
             problem.interface.restrict(space.split(unknowns).0, &mut self.trace);
-            self.trace.iter_mut().zip(&self.trace_base).for_each(|(value, base)| *value = base + stride.size * *value);
+            self.trace
+                .iter_mut()
+                .zip(&self.trace_base)
+                .for_each(|(value, base)| *value = base + bdf_step.size * *value);
         }
         state.trace.push(|index| self.trace[index]);
         state.displacement.push(|index| self.displacement.as_flattened()[index]);
@@ -230,7 +235,7 @@ impl<const D: usize> Fluid<D> {
     /// Sets the sources, the loads and the prescribed values of a step to `time`.
     fn evaluate_formulas(&mut self, time: f64) -> Result<()> {
         self.add_mass_source(time)?;
-        self.flow.inertia = self.density / self.stepper.stride.size;
+        self.flow.inertia = self.density / self.stepper.bdf_step.size;
         self.stepper.fill_from_velocity(&mut self.source, |u, _| self.flow.inertia * u);
         let Stepper { space, problem, boundaries, unknowns, .. } = &mut self.stepper;
         if let Some(force) = &mut self.body_force {
@@ -248,7 +253,7 @@ impl<const D: usize> Fluid<D> {
             let Stepper { space, problem, deformed, .. } = &mut self.stepper;
             deformed.add_load(space.split_mut(&mut problem.load).0, |node| stress.as_chunks().0[node]);
         }
-        agree(self.stepper.space.team(), self.evaluate_formulas(step.end))?;
+        agree(self.stepper.space.communicator(), self.evaluate_formulas(step.end))?;
         self.ports.prepare(&mut self.stepper, &self.positions, self.density, step.end)?;
         if self.stepper.problem.is_closed() {
             self.stepper.problem.update_ghosts(&mut self.stepper.unknowns);
@@ -347,7 +352,7 @@ impl<const D: usize> Participant for Fluid<D> {
     }
 
     fn kinetic_energy(&mut self) -> Option<f64> {
-        Some(self.ledger().energy)
+        Some(self.energy_balance().energy)
     }
 
     fn velocity(&self, values: &mut [f64]) {
@@ -392,7 +397,7 @@ impl<const D: usize> Model for Fluid<D> {
     fn derive(&mut self) {
         let (Stepper { space, .. }, velocity) = (&self.stepper, self.stepper.velocity());
         self.wall_shear_stress = wall_shear_stress(space, &self.positions, &self.ports.walls, &self.flow, velocity);
-        space.share.halo.update(self.wall_shear_stress.as_chunks_mut::<D>().0);
+        space.partition.halo.update(self.wall_shear_stress.as_chunks_mut::<D>().0);
     }
 
     fn resume(&mut self, state: &State) {
@@ -411,7 +416,7 @@ impl<const D: usize> Model for Fluid<D> {
         self.stepper.problem.look_ahead();
     }
 
-    fn work(&self) -> Work {
+    fn work(&self) -> SolverWork {
         self.stepper.work()
     }
 
@@ -433,13 +438,13 @@ impl<const D: usize> Model for Fluid<D> {
         Scales { speed: (speed > 0.0).then_some(speed), period: None }
     }
 
-    fn ledger(&mut self) -> Ledger {
+    fn energy_balance(&mut self) -> EnergyBalance {
         let fields = Fields { positions: &self.positions, source: &self.source, motion: &self.displacement };
         let Stepper { problem, state, .. } = &mut self.stepper;
         let (sums, least_jacobian) =
             problem.integrate(&Energy { density: self.density, flow: self.flow }, &fields, state.unknowns.latest());
         self.mesh_motion.record_ratio(self.trace.as_chunks().0, least_jacobian);
-        Ledger { energy: sums[0], dissipation: sums[1], least_jacobian }
+        EnergyBalance { energy: sums[0], dissipation: sums[1], least_jacobian }
     }
 
     fn total_force(&mut self, index: usize) -> [f64; 3] {

@@ -1,6 +1,6 @@
 //! The fluid's boundaries, with the conditions that only it has.
 
-use robin_fsi_common::{Boundaries, Mode, Motion, Region, Stepper};
+use robin_fsi_common::{Boundaries, InterfaceMode, Motion, Region, Stepper};
 use robin_fsi_fem::tensor::dot;
 use robin_fsi_fem::{Opening, Space, Surface};
 use robin_fsi_input::Result;
@@ -32,7 +32,7 @@ pub struct Ports<const D: usize> {
 }
 
 impl<const D: usize> Ports<D> {
-    pub fn new(region: &Region<D>, settings: &FluidSettings, mode: Mode) -> (Self, Boundaries<D>) {
+    pub fn new(region: &Region<D>, settings: &FluidSettings, mode: InterfaceMode) -> (Self, Boundaries<D>) {
         let (space, mut boundaries) = (&*region.space, Boundaries::default());
         let add = |(name, table): (&String, _)| {
             Some((name.clone(), table, region.note(boundaries.add(region, name, &Boundary::keys(table)))?))
@@ -54,7 +54,7 @@ impl<const D: usize> Ports<D> {
         }
         let is_needed = region.settings.time.steady && !ports.backflows.is_empty();
         ports.steady_velocity = is_needed.then(|| vec![[0.0; D]; space.nodes.len()]);
-        if mode == Mode::Alone {
+        if mode == InterfaceMode::Alone {
             boundaries.hold(space, &region.interface);
         }
         // After a slip in a name, the boundary that was meant would be reported too.
@@ -129,7 +129,7 @@ impl<const D: usize> Ports<D> {
         positions: &[[f64; D]],
         velocity: &[[f64; D]],
     ) -> Option<(&str, f64)> {
-        let fastest = space.team().largest(velocity.iter().map(|u| dot(u, u).sqrt()).fold(0.0, f64::max));
+        let fastest = space.communicator().largest(velocity.iter().map(|u| dot(u, u).sqrt()).fold(0.0, f64::max));
         let entering = |&index: &usize| {
             let (name, facets) = &self.open[index];
             let mut most = 0.0_f64;
@@ -138,23 +138,23 @@ impl<const D: usize> Ports<D> {
                     most = most.max(-dot(&point.value(velocity), &point.normal(facet.opposite)));
                 }
             }
-            (name.as_str(), space.team().largest(most))
+            (name.as_str(), space.communicator().largest(most))
         };
         self.unguarded.iter().map(entering).max_by(|a, b| a.1.total_cmp(&b.1)).filter(|found| found.1 > 0.5 * fastest)
     }
 
     /// Sets the prescribed inflows, and the terms and loads of the outlets, for a step to `time`.
     pub fn prepare(&mut self, stepper: &mut Stepper<D>, positions: &[[f64; D]], density: f64, time: f64) -> Result<()> {
-        let Stepper { space, problem, state, unknowns, stride, .. } = stepper;
+        let Stepper { space, problem, state, unknowns, bdf_step, .. } = stepper;
         self.impose_inflows(space, positions, time, unknowns)?;
         let outlets = problem.terms.outlets.iter_mut().zip(&self.windkessels);
-        for (((opening, resistance), (_, windkessel)), base) in outlets.zip(state.outlets.bases(stride)) {
+        for (((opening, resistance), (_, windkessel)), base) in outlets.zip(state.outlets.bases(bdf_step)) {
             opening.move_to(space, positions);
             opening.add_normal_load(
                 space.split_mut(&mut problem.load).0,
-                -windkessel.stored_pressure(base, stride.size, 0.0),
+                -windkessel.stored_pressure(base, bdf_step.size, 0.0),
             );
-            *resistance = windkessel.resistance(stride.size);
+            *resistance = windkessel.resistance(bdf_step.size);
         }
         self.weigh_backflow(stepper, positions, density);
         Ok(())
@@ -187,7 +187,7 @@ impl<const D: usize> Ports<D> {
                 largest = [largest[0].max((found.min(0.0) - assumed.min(0.0)).abs()), largest[1].max(found.abs())];
             }
         }
-        space.team().largest_each(&mut largest);
+        space.communicator().largest_each(&mut largest);
         let [change, speed] = largest;
         if change <= 10.0 * stepper.problem.options.tolerance * speed {
             return true;
@@ -201,10 +201,11 @@ impl<const D: usize> Ports<D> {
 
     /// Takes the Windkessels' pressures after the solved step into the state.
     pub fn accept(&mut self, stepper: &mut Stepper<D>) {
-        let Stepper { space, problem, state, unknowns, stride, .. } = stepper;
-        let outlets = problem.terms.outlets.iter().zip(&self.windkessels).zip(state.outlets.bases(stride));
+        let Stepper { space, problem, state, unknowns, bdf_step, .. } = stepper;
+        let outlets = problem.terms.outlets.iter().zip(&self.windkessels).zip(state.outlets.bases(bdf_step));
         for (pressure, (((opening, _), (_, windkessel)), base)) in self.pressures.iter_mut().zip(outlets) {
-            *pressure = windkessel.stored_pressure(base, stride.size, opening.outflow(space, space.split(unknowns).0));
+            *pressure =
+                windkessel.stored_pressure(base, bdf_step.size, opening.outflow(space, space.split(unknowns).0));
         }
         state.outlets.push(|index| self.pressures[index]);
     }
@@ -219,7 +220,7 @@ impl<const D: usize> Ports<D> {
                 area += point.weight;
             }
         }
-        let [flow, force, area] = space.team().sums([flow, force, area]);
+        let [flow, force, area] = space.communicator().sums([flow, force, area]);
         [flow, force / area]
     }
 }

@@ -7,7 +7,7 @@
 //! where `c` is the recoil coefficient, and `ξ⁰`, `η⁰` and `Δt` are the integrator's.
 
 use robin_fsi_fem::tensor::{Tensor, dot};
-use robin_fsi_fem::{Given, Jet, Physics, Real};
+use robin_fsi_fem::{Physics, PointData, PointValues, Real};
 
 use crate::material::Material;
 
@@ -27,7 +27,11 @@ impl<'a> Elasticity<'a> {
     }
 
     #[inline(always)]
-    fn displacement_gradient<T: Real, const D: usize>(&self, xi: &Jet<T, D>, given: &Given<T, D>) -> Tensor<T, D> {
+    fn displacement_gradient<T: Real, const D: usize>(
+        &self,
+        xi: &PointValues<T, D>,
+        given: &PointData<T, D>,
+    ) -> Tensor<T, D> {
         let mut h = given.motion_gradient;
         for i in 0..D {
             for k in 0..D {
@@ -48,17 +52,17 @@ impl<const D: usize> Physics<D> for Elasticity<'_> {
     }
 
     #[inline(always)]
-    fn flux<T: Real>(&self, xi: &Jet<T, D>, given: &Given<T, D>) -> Jet<T, D> {
+    fn flux<T: Real>(&self, xi: &PointValues<T, D>, given: &PointData<T, D>) -> PointValues<T, D> {
         let (mut value, inertia) = (xi.value, self.material.density * self.rate + self.material.recoil * self.step);
         for i in 0..D {
             value[i] = value[i] * inertia - given.source[i];
         }
         let gradient = self.material.stress(&self.displacement_gradient(xi, given));
-        Jet { value, gradient, ..Jet::filled(xi.pressure.constant(0.0)) }
+        PointValues { value, gradient, ..PointValues::filled(xi.pressure.constant(0.0)) }
     }
 
     #[inline(always)]
-    fn volume_ratio<T: Real>(&self, xi: &Jet<T, D>, given: &Given<T, D>) -> T {
+    fn volume_ratio<T: Real>(&self, xi: &PointValues<T, D>, given: &PointData<T, D>) -> T {
         self.material.volume_ratio(&self.displacement_gradient(xi, given))
     }
 }
@@ -76,8 +80,8 @@ impl<const D: usize> Physics<D> for Energy<'_> {
     }
 
     #[inline(always)]
-    fn flux<T: Real>(&self, xi: &Jet<T, D>, given: &Given<T, D>) -> Jet<T, D> {
-        let (mut flux, material) = (Jet::filled(xi.pressure.constant(0.0)), &self.0.material);
+    fn flux<T: Real>(&self, xi: &PointValues<T, D>, given: &PointData<T, D>) -> PointValues<T, D> {
+        let (mut flux, material) = (PointValues::filled(xi.pressure.constant(0.0)), &self.0.material);
         flux.value[0] = dot(&xi.value, &xi.value) * (material.density / 2.0)
             + dot(&given.motion, &given.motion) * (material.recoil / 2.0)
             + material.energy(&given.motion_gradient);
@@ -85,7 +89,7 @@ impl<const D: usize> Physics<D> for Energy<'_> {
     }
 
     #[inline(always)]
-    fn volume_ratio<T: Real>(&self, _: &Jet<T, D>, given: &Given<T, D>) -> T {
+    fn volume_ratio<T: Real>(&self, _: &PointValues<T, D>, given: &PointData<T, D>) -> T {
         self.0.material.volume_ratio(&given.motion_gradient)
     }
 }

@@ -7,17 +7,25 @@ mod participant;
 mod period;
 mod settings;
 
-use robin_fsi_common::{Mode, Setup, Team};
+use robin_fsi_common::{Communicator, InterfaceMode, Setup};
 use robin_fsi_input::{Document, Result};
 pub use settings::SolidSettings;
 
-/// Checks the settings in `document` and builds this rank's share of the solid.
-pub fn load(document: &Document, mode: Mode, team: Team) -> Result<Setup> {
-    document.parse_and(|settings: SolidSettings| {
-        let raw = settings.shared().mesh.read(&document.root().at("mesh"))?;
-        match raw.dimension() {
-            2 => participant::build::<2>(document, &settings, &raw, mode, team),
-            _ => participant::build::<3>(document, &settings, &raw, mode, team),
-        }
-    })
+/// Parses the settings in `document`, and builds this rank's part of the solid.
+pub fn load(document: &Document, mode: InterfaceMode, communicator: Communicator) -> Result<Setup> {
+    document.parse_and(|settings: SolidSettings| build(document, &settings, mode, communicator))
+}
+
+/// Checks `settings`, and builds this rank's part of the solid. The `document` only gives errors their place.
+pub fn build(
+    document: &Document,
+    settings: &SolidSettings,
+    mode: InterfaceMode,
+    communicator: Communicator,
+) -> Result<Setup> {
+    let raw = settings.common().mesh.read(&document.root().at("mesh"))?;
+    match raw.dimension() {
+        2 => participant::build::<2>(document, settings, &raw, mode, communicator),
+        _ => participant::build::<3>(document, settings, &raw, mode, communicator),
+    }
 }

@@ -3,8 +3,8 @@ use std::sync::Arc;
 
 use robin_fsi_adapters::{Condition, Frame, InterfaceMesh, Participant, Role, SolverError, Step};
 use robin_fsi_common::{
-    Boundaries, Exact, Field, Ledger, Mode, Model, Progress, Region, Scales, Setup, State, Stepper, Team, Vector, Work,
-    agree,
+    Boundaries, Communicator, EnergyBalance, Exact, Field, InterfaceMode, Model, Progress, Region, Scales, Setup,
+    SolverWork, State, Stepper, Vector, agree,
 };
 use robin_fsi_fem::element::node_position;
 use robin_fsi_fem::tensor::dot;
@@ -43,14 +43,21 @@ pub fn build<const D: usize>(
     document: &Document,
     settings: &SolidSettings,
     raw: &RawMesh,
-    mode: Mode,
-    team: Team,
+    mode: InterfaceMode,
+    communicator: Communicator,
 ) -> Result<Setup> {
     let materials = settings.materials(&document.root())?;
     let constants = |m: &Material| [("density", m.density), ("mu", m.mu), ("lambda", m.lambda), ("recoil", m.recoil)];
     let parts: Vec<_> = settings.regions.keys().map(|name| (&**name, document.root().at("regions").at(name))).collect();
-    let region =
-        Region::<D>::new(Role::Solid, document, settings.shared(), raw, &constants(&materials[0]), &parts, team)?;
+    let region = Region::<D>::new(
+        Role::Solid,
+        document,
+        settings.common(),
+        raw,
+        &constants(&materials[0]),
+        &parts,
+        communicator,
+    )?;
     let Region { space, scope, root, .. } = &region;
     if let Some(coupling) = &region.settings.coupling
         && let Some(key) = coupling.robin.map(|_| "robin").or(coupling.dashpots.as_ref().map(|_| "dashpots"))
@@ -104,8 +111,8 @@ impl<const D: usize> Solid<D> {
 
     /// Sets the source, the loads and the prescribed values of a step to `time`.
     fn prepare(&mut self, physics: &Elasticity, condition: Condition, time: f64) -> Result<()> {
-        let (stride, size) = (self.stepper.stride, physics.step);
-        stride.fill(&mut self.base, self.stepper.state.displacement.both(), |base, _| base);
+        let (bdf_step, size) = (self.stepper.bdf_step, physics.step);
+        bdf_step.fill(&mut self.base, self.stepper.state.displacement.both(), |base, _| base);
         let sources = self.source.chunks_mut(self.positions.len());
         for ((source, material), force) in sources.zip(physics.materials).zip(&self.body_forces) {
             let mass = material.density * physics.rate;
@@ -154,14 +161,17 @@ impl<const D: usize> Solid<D> {
     fn solve_under_stress(&mut self, physics: &Elasticity, stress: &[f64]) -> Result<()> {
         self.stress_forces[0].fill(0.0);
         self.stepper.problem.update_ghosts(&mut self.stepper.unknowns);
-        let team = self.stepper.space.team();
+        let communicator = self.stepper.space.communicator();
         for pass in 0..MOST_PASSES {
             self.deform_interface(physics.step);
             self.stress_forces.swap(0, 1);
             let [forces, excess] = &mut self.stress_forces;
             self.stepper.integrate(Frame::Current, stress, forces);
             add_scaled(excess, -1.0, forces);
-            if pass > 0 && team.norm(excess) <= self.stepper.problem.options.tolerance.max(1e-12) * team.norm(forces) {
+            if pass > 0
+                && communicator.norm(excess)
+                    <= self.stepper.problem.options.tolerance.max(1e-12) * communicator.norm(forces)
+            {
                 return Ok(());
             }
             self.stepper.add_forces(excess, -1.0);
@@ -173,8 +183,8 @@ impl<const D: usize> Solid<D> {
     fn advance(&mut self, step: Step, condition: Condition) -> Result<()> {
         self.stepper.begin(step, condition)?;
         let materials = self.materials.clone();
-        let physics = Elasticity::new(&materials, self.stepper.stride.size);
-        agree(self.stepper.space.team(), self.prepare(&physics, condition, step.end))?;
+        let physics = Elasticity::new(&materials, self.stepper.bdf_step.size);
+        agree(self.stepper.space.communicator(), self.prepare(&physics, condition, step.end))?;
         match condition {
             Condition::Neumann { stress: Some(stress), .. } => self.solve_under_stress(&physics, stress)?,
             _ => self.solve(&physics)?,
@@ -273,14 +283,14 @@ impl<const D: usize> Model for Solid<D> {
             *volume += point.weight.abs();
         }
         self.von_mises = sums.into_iter().map(|[stress, volume]| stress / volume).collect();
-        self.stepper.space.share.vertex_halo.update(&mut self.von_mises);
+        self.stepper.space.partition.vertex_halo.update(&mut self.von_mises);
     }
 
     fn look_ahead(&mut self) {
         self.stepper.problem.look_ahead();
     }
 
-    fn work(&self) -> Work {
+    fn work(&self) -> SolverWork {
         self.stepper.work()
     }
 
@@ -292,7 +302,7 @@ impl<const D: usize> Model for Solid<D> {
         Scales { speed: None, period: longest_period(&mut self.stepper, &self.materials, &self.supports) }
     }
 
-    fn ledger(&mut self) -> Ledger {
+    fn energy_balance(&mut self) -> EnergyBalance {
         let Stepper { space, problem, state, .. } = &mut self.stepper;
         let fields =
             Fields { positions: &space.nodes, source: &self.source, motion: state.displacement.latest.as_chunks().0 };
@@ -303,12 +313,12 @@ impl<const D: usize> Model for Solid<D> {
             let square = |field: &[[f64; D]]| {
                 let at = |own: usize| &field[surface.nodes[own] as usize];
                 let owned = surface.mass_entries().filter(|entry| space.owns(surface.nodes[entry.0]));
-                space.team().sum(owned.map(|(a, b, mass)| mass * dot(at(a), at(b))).sum())
+                space.communicator().sum(owned.map(|(a, b, mass)| mass * dot(at(a), at(b))).sum())
             };
             energy += stiffness / 2.0 * square(fields.motion);
             dissipation += damping * square(state.unknowns.latest().as_chunks().0);
         }
-        Ledger { energy, dissipation, least_jacobian }
+        EnergyBalance { energy, dissipation, least_jacobian }
     }
 
     fn errors(&self, time: f64) -> Result<BTreeMap<String, f64>> {

@@ -5,7 +5,7 @@ use std::time::Instant;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::AsRaw;
 use robin_fsi_solvers::Singular;
-use robin_fsi_solvers::ranks::{GlobalSolver, Reduction, Task, World};
+use robin_fsi_solvers::ranks::{GlobalSolver, MatrixKind, Reduction, World};
 
 use super::ffi::{self, Handle};
 use super::{Result, TURN, c_text, check, lock, set_default};
@@ -28,17 +28,17 @@ const BOOMERAMG: &[(&str, &str)] = &[
 /// A second cycle on the Schur complement costs less than the iterations that it saves.
 const TWO_CYCLES: &[(&str, &str)] = &[("pc_hypre_boomeramg_max_iter", "2")];
 
-fn defaults(task: Task) -> Vec<(&'static str, &'static str)> {
-    let own = if task == Task::Schur { TWO_CYCLES } else { &[] };
+fn defaults(task: MatrixKind) -> Vec<(&'static str, &'static str)> {
+    let own = if task == MatrixKind::Schur { TWO_CYCLES } else { &[] };
     [&[("ksp_type", "preonly")][..], if task.is_exact() { MUMPS } else { BOOMERAMG }, own].concat()
 }
 
-fn prefix(task: Task) -> &'static str {
+fn prefix(task: MatrixKind) -> &'static str {
     match task {
-        Task::Jacobian => "jacobian_",
-        Task::Schur => "schur_",
-        Task::Coarse => "coarse_",
-        Task::Elastic => "elastic_",
+        MatrixKind::Jacobian => "jacobian_",
+        MatrixKind::Schur => "schur_",
+        MatrixKind::Coarse => "coarse_",
+        MatrixKind::Elastic => "elastic_",
     }
 }
 
@@ -61,7 +61,7 @@ unsafe impl Sync for Solver {}
 impl Solver {
     pub fn new(
         world: &'static Mpi,
-        task: Task,
+        task: MatrixKind,
         owned: usize,
         mut rows: Vec<i32>,
         mut columns: Vec<i32>,

@@ -1,13 +1,13 @@
 //! Hands the ranks' parts of a matrix to PETSc, without the unknowns that are left out.
 
 use crate::direct::{DOUBLE_ERROR, scrambled, weight_of_row};
-use crate::ranks::{GlobalSolver, Halo, Task, World};
+use crate::ranks::{GlobalSolver, Halo, MatrixKind, World};
 use crate::vector::add_scaled;
 use crate::{LEFT_OUT, Matrix, Singular, row, row_times};
 
 pub struct Distributed {
     halo: Halo,
-    task: Task,
+    task: MatrixKind,
     /// Each unknown's number among all ranks, or a negative one if it is left out.
     numbers: Vec<f64>,
     /// The owned unknowns that take part, and room for their values.
@@ -18,26 +18,28 @@ pub struct Distributed {
 }
 
 /// Whether this rank's row `index` is a term of the whole matrix.
-fn counts(halo: &Halo, task: Task, index: usize) -> bool {
-    task != Task::Jacobian || halo.owns(index)
+fn counts(halo: &Halo, task: MatrixKind, index: usize) -> bool {
+    task != MatrixKind::Jacobian || halo.owns(index)
 }
 
 /// This rank's entries, by the `numbers` of their rows and columns.
-fn entries(matrix: &Matrix, halo: &Halo, task: Task, numbers: &[f64]) -> impl Iterator<Item = (i32, i32, f64)> {
+fn entries(matrix: &Matrix, halo: &Halo, task: MatrixKind, numbers: &[f64]) -> impl Iterator<Item = (i32, i32, f64)> {
     let rows = (0..matrix.rows()).filter(move |&index| counts(halo, task, index));
     let all = rows.flat_map(move |index| {
         let ((columns, values), number) = (row(matrix, index), numbers[index] as i32);
         columns.iter().zip(values).map(move |(&column, &value)| (number, numbers[column as usize] as i32, value))
     });
     // Only a Jacobian gets new values.
-    all.filter(move |&(row, column, value)| row >= 0 && column >= 0 && (value != 0.0 || task == Task::Jacobian))
+    all.filter(move |&(row, column, value)| row >= 0 && column >= 0 && (value != 0.0 || task == MatrixKind::Jacobian))
 }
 
 impl Distributed {
-    pub fn new(world: &'static dyn World, pattern: &Matrix, block_of: &[u32], halo: &Halo, task: Task) -> Self {
+    pub fn new(world: &'static dyn World, pattern: &Matrix, block_of: &[u32], halo: &Halo, task: MatrixKind) -> Self {
         let owned: Vec<usize> = (0..block_of.len()).filter(|&i| halo.owns(i) && block_of[i] != LEFT_OUT).collect();
         let mut numbers = vec![-1.0; block_of.len()];
-        (halo.team().offset(owned.len())..).zip(&owned).for_each(|(number, &index)| numbers[index] = number as f64);
+        (halo.communicator().offset(owned.len())..)
+            .zip(&owned)
+            .for_each(|(number, &index)| numbers[index] = number as f64);
         halo.update(&mut numbers);
         let (rows, columns) = entries(pattern, halo, task, &numbers).map(|entry| (entry.0, entry.1)).unzip();
         let (solver, values) = (world.solver(task, owned.len(), rows, columns), vec![0.0; owned.len()]);
@@ -46,7 +48,7 @@ impl Distributed {
 
     pub fn set_up(&mut self, matrix: &Matrix) -> Result<(), Singular> {
         let values: Vec<f64> = entries(matrix, &self.halo, self.task, &self.numbers).map(|entry| entry.2).collect();
-        if !self.halo.team().all(values.iter().all(|value| value.is_finite())) {
+        if !self.halo.communicator().all(values.iter().all(|value| value.is_finite())) {
             return Err(Singular);
         }
         self.solver.set_up(&values)?;
@@ -70,13 +72,14 @@ impl Distributed {
 
     /// The relative error of a solve whose answer is known. Rounding hides a singular matrix from MUMPS.
     fn trial_error(&mut self, matrix: &Matrix) -> f64 {
-        let (team, mut answer) = (self.halo.team(), vec![0.0; self.numbers.len()]);
+        let (communicator, mut answer) = (self.halo.communicator(), vec![0.0; self.numbers.len()]);
         self.owned.iter().for_each(|&i| answer[i] = scrambled(self.numbers[i] as usize) / self.weights[i]);
         self.halo.update(&mut answer);
         let mut solved = self.summed(|index| row_times::<1>(matrix, index, answer.as_chunks().0)[0]);
         self.solve(&mut solved);
         add_scaled(&mut solved, -1.0, &answer);
-        team.weighted_norm(&solved, &self.weights) / team.weighted_norm(&answer, &self.weights).max(1e-300)
+        communicator.weighted_norm(&solved, &self.weights)
+            / communicator.weighted_norm(&answer, &self.weights).max(1e-300)
     }
 
     pub fn solve(&mut self, vector: &mut [f64]) {

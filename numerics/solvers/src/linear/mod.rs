@@ -4,7 +4,7 @@ mod distributed;
 
 use distributed::Distributed;
 
-use crate::ranks::{Halo, Task};
+use crate::ranks::{Halo, MatrixKind};
 use crate::{Factorisation, Matrix, Singular};
 
 /// Roughly how many solves MUMPS takes for a factorisation.
@@ -19,16 +19,16 @@ impl LinearSolver {
     /// As for a [`Factorisation`]. Among ranks, a block only tells whether its unknown is left out.
     ///
     /// A rank gives a Jacobian's owned rows. Any other matrix is the sum of the ranks'.
-    pub fn new(pattern: &Matrix, block_of: &[u32], halo: &Halo, task: Task) -> Self {
-        match halo.team().0 {
+    pub fn new(pattern: &Matrix, block_of: &[u32], halo: &Halo, task: MatrixKind) -> Self {
+        match halo.communicator().0 {
             Some(world) => Self::Distributed(Distributed::new(world, pattern, block_of, halo, task).into()),
             None => Self::Own(Factorisation::new(pattern, block_of).into()),
         }
     }
 
     /// For a matrix that never changes.
-    pub fn once(matrix: &Matrix, block_of: &[u32], halo: &Halo, task: Task) -> Result<Self, Singular> {
-        if !halo.team().is_distributed() {
+    pub fn once(matrix: &Matrix, block_of: &[u32], halo: &Halo, task: MatrixKind) -> Result<Self, Singular> {
+        if !halo.communicator().is_distributed() {
             return Ok(Self::Own(Factorisation::once(matrix, block_of)?.into()));
         }
         let mut solver = Self::new(matrix, block_of, halo, task);

@@ -1,6 +1,6 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{Parcel, Team};
+use super::{Communicator, Parcel};
 
 /// An entry of a list that ranks share.
 pub trait Entry: Copy {
@@ -49,7 +49,7 @@ impl<T: Entry, const N: usize> Entry for [T; N] {
 
 /// The owned entries that are ghosts of one neighbour, and the ghosts that it owns. Both list them in one order.
 #[derive(Debug, Default)]
-pub struct Link {
+pub struct NeighbourEntries {
     pub rank: usize,
     pub lent: Vec<u32>,
     pub borrowed: Vec<u32>,
@@ -61,25 +61,25 @@ pub struct Halo(Option<Arc<Shared>>);
 
 #[derive(Debug)]
 struct Shared {
-    team: Team,
+    communicator: Communicator,
     is_ghost: Vec<bool>,
-    links: Vec<Link>,
+    links: Vec<NeighbourEntries>,
     parcels: Mutex<Vec<Parcel>>,
 }
 
 impl Halo {
     /// For a list of this `length`.
-    pub fn new(team: Team, length: usize, mut links: Vec<Link>) -> Self {
+    pub fn new(communicator: Communicator, length: usize, mut links: Vec<NeighbourEntries>) -> Self {
         links.retain(|link| link.lent.len() + link.borrowed.len() > 0);
         let mut is_ghost = vec![false; length];
         links.iter().flat_map(|link| &link.borrowed).for_each(|&entry| is_ghost[entry as usize] = true);
-        let parcel = |link: &Link| Parcel { rank: link.rank, outgoing: Vec::new(), incoming: Vec::new() };
+        let parcel = |link: &NeighbourEntries| Parcel { rank: link.rank, outgoing: Vec::new(), incoming: Vec::new() };
         let parcels = Mutex::new(links.iter().map(parcel).collect());
-        Self(Some(Arc::new(Shared { team, is_ghost, links, parcels })))
+        Self(Some(Arc::new(Shared { communicator, is_ghost, links, parcels })))
     }
 
-    pub fn team(&self) -> Team {
-        self.0.as_ref().map(|shared| shared.team).unwrap_or_default()
+    pub fn communicator(&self) -> Communicator {
+        self.0.as_ref().map(|shared| shared.communicator).unwrap_or_default()
     }
 
     #[inline]
@@ -91,8 +91,12 @@ impl Halo {
     pub fn map<I: IntoIterator<Item = usize>>(&self, length: usize, entries: impl Fn(usize) -> I) -> Self {
         let Some(shared) = &self.0 else { return Self::default() };
         let map = |list: &[u32]| list.iter().flat_map(|&entry| entries(entry as usize)).map(|new| new as u32).collect();
-        let link = |link: &Link| Link { rank: link.rank, lent: map(&link.lent), borrowed: map(&link.borrowed) };
-        Self::new(shared.team, length, shared.links.iter().map(link).collect())
+        let link = |link: &NeighbourEntries| NeighbourEntries {
+            rank: link.rank,
+            lent: map(&link.lent),
+            borrowed: map(&link.borrowed),
+        };
+        Self::new(shared.communicator, length, shared.links.iter().map(link).collect())
     }
 
     /// That of the list with `width` entries for each of these.
@@ -110,9 +114,9 @@ impl Halo {
         shared.exchange(&mut is_wanted, true, |_, link, answers| {
             let lent = link.lent.iter().zip(answers).filter(|pair| bool::unpack(&[*pair.1])).map(|pair| pair.0);
             let (lent, borrowed) = (lent.filter_map(place), link.borrowed.iter().filter_map(place));
-            links.push(Link { rank: link.rank, lent: lent.collect(), borrowed: borrowed.collect() });
+            links.push(NeighbourEntries { rank: link.rank, lent: lent.collect(), borrowed: borrowed.collect() });
         });
-        Self::new(shared.team, entries.len(), links)
+        Self::new(shared.communicator, entries.len(), links)
     }
 
     /// Gives the ghosts their owners' values.
@@ -141,7 +145,12 @@ impl Halo {
 
 impl Shared {
     /// Sends the lent entries, or the borrowed ones `back`, and calls `take` with what each neighbour has sent.
-    fn exchange<T: Entry>(&self, values: &mut [T], back: bool, mut take: impl FnMut(&mut [T], &Link, &[f64])) {
+    fn exchange<T: Entry>(
+        &self,
+        values: &mut [T],
+        back: bool,
+        mut take: impl FnMut(&mut [T], &NeighbourEntries, &[f64]),
+    ) {
         let mut parcels = self.parcels.lock().unwrap_or_else(PoisonError::into_inner);
         for (link, Parcel { outgoing, incoming, .. }) in self.links.iter().zip(&mut *parcels) {
             let (sent, received) = if back { (&link.borrowed, &link.lent) } else { (&link.lent, &link.borrowed) };
@@ -151,7 +160,7 @@ impl Shared {
                 values[entry as usize].pack(numbers);
             }
         }
-        self.team.0.inspect(|world| world.exchange(&mut parcels));
+        self.communicator.0.inspect(|world| world.exchange(&mut parcels));
         self.links.iter().zip(&*parcels).for_each(|(link, parcel)| take(values, link, &parcel.incoming));
     }
 }

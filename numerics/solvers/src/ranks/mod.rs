@@ -3,10 +3,10 @@
 //! Each rank owns some nodes, and has every cell that touches one. So its sums at owned nodes are complete, and the other
 //! nodes of those cells, its ghosts, only ever take their owners' values.
 
+mod communicator;
 mod halo;
-mod team;
 mod world;
 
-pub use halo::{Entry, Halo, Link};
-pub use team::Team;
-pub use world::{GlobalSolver, Parcel, Reduction, Task, Traffic, World};
+pub use communicator::Communicator;
+pub use halo::{Entry, Halo, NeighbourEntries};
+pub use world::{GlobalSolver, MatrixKind, Parcel, Reduction, Traffic, World};

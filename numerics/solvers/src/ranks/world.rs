@@ -18,7 +18,7 @@ pub struct Parcel {
 
 /// What a matrix is, which decides how it is solved across ranks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Task {
+pub enum MatrixKind {
     /// That of a whole problem.
     Jacobian,
     /// A flow's Schur complement, which is like a Laplacian.
@@ -28,7 +28,7 @@ pub enum Task {
     Elastic,
 }
 
-impl Task {
+impl MatrixKind {
     /// Whether it is factorised. The others get multigrid.
     pub fn is_exact(self) -> bool {
         matches!(self, Self::Jacobian | Self::Elastic)
@@ -67,7 +67,13 @@ pub trait World: Sync {
 
     /// For a matrix whose entries are the sums of those that the ranks give for these `rows` and `columns`. Unknowns are
     /// numbered rank after rank, and this one has `owned` of them.
-    fn solver(&'static self, task: Task, owned: usize, rows: Vec<i32>, columns: Vec<i32>) -> Box<dyn GlobalSolver>;
+    fn solver(
+        &'static self,
+        task: MatrixKind,
+        owned: usize,
+        rows: Vec<i32>,
+        columns: Vec<i32>,
+    ) -> Box<dyn GlobalSolver>;
 
     fn traffic(&self) -> Traffic;
 }

@@ -6,7 +6,7 @@ use super::Nodes;
 use super::compact::Quad;
 use crate::direct::single;
 use crate::vector::in_pieces;
-use crate::{Halo, LEFT_OUT, LinearSolver, Matrix, Singular, Task, parallel, row};
+use crate::{Halo, LEFT_OUT, LinearSolver, Matrix, MatrixKind, Singular, parallel, row};
 
 const VERTICES_PER_TASK: usize = 512;
 
@@ -35,7 +35,10 @@ impl Coarse {
         let mut levels = Vec::<Self>::new();
         for component in (0..D).step_by(width) {
             let is_alike = |level: &&mut Self| {
-                nodes.halo.team().all(nodes.fixed.iter().all(|fixed| fixed[component] == fixed[level.components[0]]))
+                nodes
+                    .halo
+                    .communicator()
+                    .all(nodes.fixed.iter().all(|fixed| fixed[component] == fixed[level.components[0]]))
             };
             match levels.iter_mut().find(is_alike) {
                 Some(level) => level.components.push(component),
@@ -73,7 +76,8 @@ impl Coarse {
         let block = |unknown: usize| {
             if is_free(unknown / width, unknown % width) { nodes.vertex_order[unknown / width] } else { LEFT_OUT }
         };
-        let (halo, task) = (nodes.vertex_halo.widen(width), if width == 1 { Task::Coarse } else { Task::Elastic });
+        let (halo, task) =
+            (nodes.vertex_halo.widen(width), if width == 1 { MatrixKind::Coarse } else { MatrixKind::Elastic });
         let solver = LinearSolver::once(&coarse, &(0..size).map(block).collect::<Vec<_>>(), &halo, task)?;
         let at_vertices = vec![[0.0; 4]; nodes.vertex_order.len()];
         Ok(Self {

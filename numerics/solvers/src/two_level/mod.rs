@@ -54,7 +54,8 @@ impl TwoLevel {
         let diagonal = |node: usize, i: usize| {
             matrix.get(width * node + i % width, width * node + i % width).map_or(0.0, |d| d.abs())
         };
-        let factor = 1.0 / nodes.halo.team().largest((0..count).map(|node| diagonal(node, 0)).fold(0.0, f64::max));
+        let factor =
+            1.0 / nodes.halo.communicator().largest((0..count).map(|node| diagonal(node, 0)).fold(0.0, f64::max));
         let is_free = |node: usize, i: usize| i < D && !nodes.fixed[node][i] && nodes.halo.owns(node);
         let where_free = |value: &dyn Fn(usize, usize) -> f64| -> Vec<Quad> {
             (0..count)
@@ -88,10 +89,10 @@ impl TwoLevel {
 
     /// By the power method, from `self.x`.
     fn largest_eigenvalue(&mut self) -> f64 {
-        let team = self.halo.team();
+        let communicator = self.halo.communicator();
         let length = |x: &[Quad], d: &[Quad]| {
             let terms = x.iter().zip(d).flat_map(|(x, d)| x.0.into_iter().zip(d.0));
-            team.sum(terms.filter(|term| term.1 > 0.0).map(|(x, d)| f64::from(x * x / d)).sum()).sqrt()
+            communicator.sum(terms.filter(|term| term.1 > 0.0).map(|(x, d)| f64::from(x * x / d)).sum()).sqrt()
         };
         let mut size = length(&self.x, &self.inverse_diagonal);
         for _ in 0..25 {
@@ -119,7 +120,7 @@ impl TwoLevel {
     /// Replaces the right-hand side `field` by an approximate solution, which is zero where prescribed.
     pub fn solve<const D: usize>(&mut self, field: &mut [[f64; D]]) {
         self.halo.fill_ghosts(field, [0.0; D]);
-        let length = self.halo.team().norm(field.as_flattened());
+        let length = self.halo.communicator().norm(field.as_flattened());
         if length < 1e-150 {
             return field.fill([0.0; D]);
         }

@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use robin_fsi_fem::tensor::trace;
 use robin_fsi_fem::{
-    Constraints, Extension, Fields, Given, Jet, Physics, Problem, Real, SolverOptions, Space, Surface,
+    Constraints, Extension, Fields, Physics, PointData, PointValues, Problem, Real, SolverOptions, Space, Surface,
 };
 use robin_fsi_input::{Error, Positive, Result};
 use schemars::JsonSchema;
@@ -51,8 +51,8 @@ impl<const D: usize> Physics<D> for Elastic {
     const HAS_PRESSURE: bool = false;
 
     #[inline(always)]
-    fn flux<T: Real>(&self, d: &Jet<T, D>, given: &Given<T, D>) -> Jet<T, D> {
-        let mut flux = Jet::filled(d.pressure.constant(0.0));
+    fn flux<T: Real>(&self, d: &PointValues<T, D>, given: &PointData<T, D>) -> PointValues<T, D> {
+        let mut flux = PointValues::filled(d.pressure.constant(0.0));
         for i in 0..D {
             for k in 0..D {
                 flux.gradient[i][k] = (d.gradient[i][k] + d.gradient[k][i]) * given.source[0];
@@ -77,7 +77,7 @@ pub fn cell_volumes<const D: usize>(space: &Space<D>) -> Vec<f64> {
 /// vertices the result is linear.
 pub fn nodal_stiffness<const D: usize>(space: &Space<D>, power: f64) -> Vec<[f64; D]> {
     let volumes = cell_volumes(space);
-    let most = space.team().largest(volumes.iter().copied().fold(0.0, f64::max));
+    let most = space.communicator().largest(volumes.iter().copied().fold(0.0, f64::max));
     // The total volume and the number of the cells at each vertex.
     let mut around = vec![[0.0; 2]; space.vertex_count()];
     for (cell, volume) in volumes.iter().enumerate() {
@@ -86,7 +86,7 @@ pub fn nodal_stiffness<const D: usize>(space: &Space<D>, power: f64) -> Vec<[f64
             around[vertex as usize][1] += 1.0;
         }
     }
-    space.share.vertex_halo.update(&mut around);
+    space.partition.vertex_halo.update(&mut around);
     let at = |vertex: u32| (most * around[vertex as usize][1] / around[vertex as usize][0]).powf(power);
     space.node_ends().iter().map(|&[a, b]| [(at(a) + at(b)) / 2.0; D]).collect()
 }
@@ -105,8 +105,8 @@ impl<const D: usize> LinearMotion<D> {
             return Ok(Self::Elastic(problem.into(), stiffness));
         }
         let volumes = cell_volumes(space);
-        let least = space.team().least(volumes.iter().copied().fold(f64::MAX, f64::min));
-        let most = space.team().largest(volumes.iter().copied().fold(0.0, f64::max));
+        let least = space.communicator().least(volumes.iter().copied().fold(f64::MAX, f64::min));
+        let most = space.communicator().largest(volumes.iter().copied().fold(0.0, f64::max));
         let stiffness: Vec<f64> = volumes.iter().map(|volume| 1.0 + (most - least) / volume).collect();
         Extension::new(space, interface, boundary, &stiffness, options).map(Self::Harmonic).map_err(|_| immovable())
     }

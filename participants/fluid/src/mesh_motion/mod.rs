@@ -127,7 +127,7 @@ impl<const D: usize> MeshMotion<D> {
             self.rim.iter().map(|&own| distance(target[own], [0.0; D])).fold(0.0, f64::max),
             self.margin.distance_to(target),
         ];
-        space.team().largest_each(&mut distances);
+        space.communicator().largest_each(&mut distances);
         let [largest, at_rim, since_check] = distances;
         if at_rim > HELD * largest && !std::mem::replace(&mut self.is_sliding, true) {
             self.linear = None;
@@ -163,5 +163,5 @@ fn least_height<const D: usize>(space: &Arc<Space<D>>) -> f64 {
         let longest = EDGES[..3 * (D - 1)].iter().map(|&[a, b]| distance(corner(a), corner(b))).fold(0.0, f64::max);
         (D * (D - 1)) as f64 * volume / longest.powi(D as i32 - 1)
     });
-    space.team().least(heights.fold(f64::MAX, f64::min))
+    space.communicator().least(heights.fold(f64::MAX, f64::min))
 }

@@ -14,7 +14,9 @@
 use std::sync::Arc;
 
 use robin_fsi_fem::tensor::{determinant, inverse_transpose, plus_identity, times_transpose, trace, transpose};
-use robin_fsi_fem::{Constraints, Fields, Given, Jet, Physics, Problem, Real, SolverOptions, Space, Surface};
+use robin_fsi_fem::{
+    Constraints, Fields, Physics, PointData, PointValues, Problem, Real, SolverOptions, Space, Surface,
+};
 use robin_fsi_solvers::vector::add_scaled;
 
 use super::linear::nodal_stiffness;
@@ -34,7 +36,7 @@ impl<const D: usize> Physics<D> for Increment {
     const HAS_PRESSURE: bool = false;
 
     #[inline(always)]
-    fn flux<T: Real>(&self, delta: &Jet<T, D>, given: &Given<T, D>) -> Jet<T, D> {
+    fn flux<T: Real>(&self, delta: &PointValues<T, D>, given: &PointData<T, D>) -> PointValues<T, D> {
         let mut inverse = given.motion_gradient;
         for i in 0..D {
             for k in 0..D {
@@ -46,7 +48,7 @@ impl<const D: usize> Physics<D> for Increment {
         let (stretch, squeeze) = (times_transpose(&forward, &forward), times_transpose(&inverse, &inverse));
         let distortion = (trace(&stretch) + trace(&squeeze)) * (0.5 / D as f64);
         let stiffness = given.source[0] * distortion * reciprocal_ratio;
-        let mut flux = Jet::filled(delta.pressure.constant(0.0));
+        let mut flux = PointValues::filled(delta.pressure.constant(0.0));
         for i in 0..D {
             for k in 0..D {
                 let strain = delta.gradient[i][k] + delta.gradient[k][i];
@@ -66,12 +68,12 @@ impl<const D: usize> Physics<D> for VolumeRatio {
     const HAS_PRESSURE: bool = false;
 
     #[inline(always)]
-    fn flux<T: Real>(&self, unknown: &Jet<T, D>, _: &Given<T, D>) -> Jet<T, D> {
-        Jet::filled(unknown.pressure.constant(0.0))
+    fn flux<T: Real>(&self, unknown: &PointValues<T, D>, _: &PointData<T, D>) -> PointValues<T, D> {
+        PointValues::filled(unknown.pressure.constant(0.0))
     }
 
     #[inline(always)]
-    fn volume_ratio<T: Real>(&self, _: &Jet<T, D>, given: &Given<T, D>) -> T {
+    fn volume_ratio<T: Real>(&self, _: &PointValues<T, D>, given: &PointData<T, D>) -> T {
         determinant(&plus_identity(&given.motion_gradient))
     }
 }

@@ -5,15 +5,15 @@ use crate::vector;
 
 /// The ranks of one participant; by default a process by itself. All must call each method that gives a joint result.
 #[derive(Clone, Copy, Default)]
-pub struct Team(pub Option<&'static dyn World>);
+pub struct Communicator(pub Option<&'static dyn World>);
 
-impl fmt::Debug for Team {
+impl fmt::Debug for Communicator {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "rank {} of {}", self.rank(), self.size())
     }
 }
 
-impl Team {
+impl Communicator {
     /// Whether MPI has started this process, even as the only rank.
     pub fn is_distributed(self) -> bool {
         self.0.is_some()
@@ -28,7 +28,7 @@ impl Team {
     }
 
     /// Whether this is the rank that speaks and writes for all.
-    pub fn leads(self) -> bool {
+    pub fn is_primary(self) -> bool {
         self.rank() == 0
     }
 
@@ -130,6 +130,6 @@ mod tests {
     #[test]
     fn a_quantile_is_one_of_the_values() {
         let values: Vec<f64> = (0..100).rev().map(|i| f64::from(i) / 7.0).collect();
-        assert_eq!(Team::default().quantile(values, 0.02), 2.0 / 7.0);
+        assert_eq!(Communicator::default().quantile(values, 0.02), 2.0 / 7.0);
     }
 }

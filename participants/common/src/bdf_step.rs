@@ -19,13 +19,13 @@ pub enum Integrator {
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Stride {
+pub struct BdfStep {
     /// h
     pub size: f64,
     reach: f64,
 }
 
-impl Stride {
+impl BdfStep {
     /// `last_step` is zero at the start. One step of backward Euler there errs by `Δt²`, and so keeps the order.
     pub fn new(integrator: Integrator, step: f64, last_step: f64) -> Self {
         let r = if integrator == Integrator::Bdf2 && last_step > 0.0 { step / last_step } else { 0.0 };
@@ -58,8 +58,8 @@ impl Motion {
         Self { change: vec![0.0; initial.len()], latest: initial }
     }
 
-    pub fn bases(&self, stride: &Stride) -> impl Iterator<Item = f64> {
-        stride.bases(&self.latest, &self.change)
+    pub fn bases(&self, bdf_step: &BdfStep) -> impl Iterator<Item = f64> {
+        bdf_step.bases(&self.latest, &self.change)
     }
 
     pub fn both(&self) -> [&[f64]; 2] {
@@ -95,8 +95,8 @@ mod tests {
 
     #[test]
     fn bdf2_differentiates_a_parabola_exactly_on_unequal_steps() {
-        let stride = Stride::new(Integrator::Bdf2, 0.5, 2.0);
-        let base = stride.bases(&[9.0], &[9.0 - 1.0]).next().unwrap();
-        assert!(((3.5 * 3.5 - base) / stride.size - 7.0).abs() < 1e-13);
+        let bdf_step = BdfStep::new(Integrator::Bdf2, 0.5, 2.0);
+        let base = bdf_step.bases(&[9.0], &[9.0 - 1.0]).next().unwrap();
+        assert!(((3.5 * 3.5 - base) / bdf_step.size - 7.0).abs() < 1e-13);
     }
 }

@@ -5,13 +5,13 @@
 
 use std::collections::BTreeMap;
 
-use robin_fsi_solvers::ranks::Link;
-use robin_fsi_solvers::{Halo, Team, partition};
+use robin_fsi_solvers::ranks::NeighbourEntries;
+use robin_fsi_solvers::{Communicator, Halo, partition};
 
 use crate::Space;
 
 #[derive(Debug, Clone)]
-pub struct Share {
+pub struct Partition {
     pub halo: Halo,
     pub vertex_halo: Halo,
     /// Each node's number in the whole space; none if this is it.
@@ -21,14 +21,14 @@ pub struct Share {
     pub whole_vertices: usize,
 }
 
-impl Share {
+impl Partition {
     pub(crate) fn everything(whole_cells: usize, whole_nodes: usize, whole_vertices: usize) -> Self {
         let (halo, vertex_halo) = Default::default();
         Self { halo, vertex_halo, numbers: Vec::new(), whole_cells, whole_nodes, whole_vertices }
     }
 
-    pub fn team(&self) -> Team {
-        self.halo.team()
+    pub fn communicator(&self) -> Communicator {
+        self.halo.communicator()
     }
 
     pub fn whole_number(&self, node: usize) -> usize {
@@ -49,11 +49,11 @@ impl Share {
 
 impl<const D: usize> Space<D> {
     /// This rank's share. `None` on all ranks if one would own nothing.
-    pub fn share_among(&self, team: Team) -> Option<Self> {
-        let owners = self.owners(team);
-        let is_near = |cell: &usize| self.cell(*cell)[..=D].iter().any(|&v| owners[v as usize] == team.rank());
+    pub fn partition_among(&self, communicator: Communicator) -> Option<Self> {
+        let owners = self.owners(communicator);
+        let is_near = |cell: &usize| self.cell(*cell)[..=D].iter().any(|&v| owners[v as usize] == communicator.rank());
         let cells: Vec<usize> = (0..self.cell_count()).filter(is_near).collect();
-        if !team.all(!cells.is_empty()) {
+        if !communicator.all(!cells.is_empty()) {
             return None;
         }
         let mut space = Self::new(self.mesh.restricted(&cells));
@@ -64,37 +64,39 @@ impl<const D: usize> Space<D> {
         let owner = |node: u32| {
             owners[self.node_ends()[numbers[node as usize] as usize].into_iter().fold(u32::MAX, u32::min) as usize]
         };
-        let mut links = space.links(team.rank(), owner);
+        let mut links = space.links(communicator.rank(), owner);
         for list in links.iter_mut().flat_map(|link| [&mut link.lent, &mut link.borrowed]) {
             list.sort_unstable_by_key(|&node| numbers[node as usize]);
             list.dedup();
             list.shrink_to_fit();
         }
-        let (halo, vertices) = (Halo::new(team, numbers.len(), links), space.vertex_count());
+        let (halo, vertices) = (Halo::new(communicator, numbers.len(), links), space.vertex_count());
         let vertex_halo = halo.map(vertices, |node| (node < vertices).then_some(node));
-        space.share = Share { halo, vertex_halo, numbers, ..self.share };
+        space.partition = Partition { halo, vertex_halo, numbers, ..self.partition };
         Some(space)
     }
 
     /// Only the leader asks METIS, so that all have one answer.
-    fn owners(&self, team: Team) -> Vec<usize> {
+    fn owners(&self, communicator: Communicator) -> Vec<usize> {
         let mut owners = vec![0.0; self.vertex_count()];
-        if team.leads() {
+        if communicator.is_primary() {
             let graph = self.neighbours(true);
-            let parts = partition(owners.len(), |vertex| graph.of(vertex).iter().copied(), team.size());
+            let parts = partition(owners.len(), |vertex| graph.of(vertex).iter().copied(), communicator.size());
             owners = parts.into_iter().map(f64::from).collect();
         }
-        team.sum_each(&mut owners);
+        communicator.sum_each(&mut owners);
         owners.into_iter().map(|owner| owner as usize).collect()
     }
 
     /// Their lists are in no order, and repeat nodes.
-    fn links(&self, rank: usize, owner: impl Fn(u32) -> usize) -> Vec<Link> {
-        let mut links = BTreeMap::<usize, Link>::new();
+    fn links(&self, rank: usize, owner: impl Fn(u32) -> usize) -> Vec<NeighbourEntries> {
+        let mut links = BTreeMap::<usize, NeighbourEntries>::new();
         for nodes in (0..self.cell_count()).map(|cell| self.cell(cell)) {
             let owned_by = |rank: usize| nodes.iter().filter(|&&node| owner(node) == rank).collect::<Vec<_>>();
             for other in nodes[..=D].iter().map(|&vertex| owner(vertex)).filter(|&other| other != rank) {
-                let link = links.entry(other).or_insert_with(|| Link { rank: other, ..Link::default() });
+                let link = links
+                    .entry(other)
+                    .or_insert_with(|| NeighbourEntries { rank: other, ..NeighbourEntries::default() });
                 link.lent.extend(owned_by(rank));
                 link.borrowed.extend(owned_by(other));
             }
@@ -102,12 +104,12 @@ impl<const D: usize> Space<D> {
         links.into_values().collect()
     }
 
-    pub fn team(&self) -> Team {
-        self.share.team()
+    pub fn communicator(&self) -> Communicator {
+        self.partition.communicator()
     }
 
     pub fn owns(&self, node: u32) -> bool {
-        self.share.halo.owns(node as usize)
+        self.partition.halo.owns(node as usize)
     }
 
     /// Whether integrals over `cell`, and over its facets, are this rank's to add.
@@ -122,6 +124,6 @@ impl<const D: usize> Space<D> {
     /// That of a vector of unknowns.
     pub(crate) fn halo_of_unknowns(&self, has_pressure: bool) -> Halo {
         let pressure = |node| (has_pressure && node < self.vertex_count()).then_some(self.unknowns(false) + node);
-        self.share.halo.map(self.unknowns(has_pressure), |node| (D * node..D * (node + 1)).chain(pressure(node)))
+        self.partition.halo.map(self.unknowns(has_pressure), |node| (D * node..D * (node + 1)).chain(pressure(node)))
     }
 }
