@@ -52,6 +52,10 @@ impl Override {
         Self { label: label.to_owned(), value: Some(items.iter().collect()), ..Self::remove(key) }
     }
 
+    pub fn set_number(label: &str, key: &[&str], number: f64) -> Self {
+        Self { label: label.to_owned(), value: Some(number.into()), ..Self::remove(key) }
+    }
+
     pub fn set_flag(label: &str, key: &[&str], flag: bool) -> Self {
         Self { label: label.to_owned(), value: Some(flag.into()), ..Self::remove(key) }
     }
@@ -268,6 +272,22 @@ impl<'a> Place<'a> {
     pub fn is_given(&self) -> bool {
         let key: Vec<&str> = self.key.iter().map(String::as_str).collect();
         self.document.loses(&Override::remove(&key))
+    }
+
+    /// The keys of the table at this place. The list is empty if there is no such table.
+    pub fn keys(&self) -> Vec<String> {
+        let Ok(root) = self.document.merged() else { return Vec::new() };
+        let root = DeValue::Table(root.into_inner());
+        let mut value = &root;
+        for step in &self.key {
+            let index = step.parse::<usize>().ok();
+            let Some(next) = value.get(step.as_str()).or_else(|| value.get(index?)) else { return Vec::new() };
+            value = next.get_ref();
+        }
+        match value {
+            DeValue::Table(table) => table.keys().map(|key| key.get_ref().to_string()).collect(),
+            _ => Vec::new(),
+        }
     }
 
     /// An error at this key, or at its nearest parent that the file has.
