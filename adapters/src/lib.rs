@@ -22,6 +22,7 @@ mod accelerator;
 mod algebra;
 mod convergence;
 mod coupler;
+mod deprecated;
 mod error;
 mod interface;
 mod mapping;
@@ -34,7 +35,9 @@ mod window_loop;
 
 #[cfg(feature = "precice")]
 pub use coupler::Precice;
-pub use coupler::{At, Clock, Coupler, Embedded, Outcome, WaitMonitor};
+pub use coupler::{Clock, Coupler, Embedded, Outcome, ReadTime, WaitMonitor};
+#[allow(deprecated)]
+pub use deprecated::*;
 pub use error::{Error, SolverError};
 pub use interface::{Gap, InterfaceMesh};
 pub use participant::{Condition, Frame, Participant, Step};
@@ -43,5 +46,7 @@ pub use precice_config::{
     Config, DirichletNeumannCoupling, Iteration, ParticipantConfig, Quantity, RobinCoupling, Role, Schedule,
 };
 pub use ranks::Ranks;
-pub use scheme::{Alone, Dashpots, DirichletNeumann, Memory, Robin, Scheme, Signal, StockSolid};
-pub use window_loop::{Resumption, Window, run, run_from};
+pub use scheme::{
+    CouplingDiagnostics, DashpotSolid, Dashpots, DirichletNeumann, Robin, Scheme, SchemeState, Uncoupled,
+};
+pub use window_loop::{RestartPoint, Window, run, run_from};

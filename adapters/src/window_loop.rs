@@ -1,6 +1,6 @@
 use std::ops::ControlFlow;
 
-use crate::{Coupler, Error, Memory, Outcome, Participant, Scheme, Signal, SolverError, Step};
+use crate::{Coupler, CouplingDiagnostics, Error, Outcome, Participant, Scheme, SchemeState, SolverError, Step};
 
 /// A completed window.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -15,21 +15,21 @@ pub struct Window {
     /// The Robin parameter, if the scheme has one.
     pub robin: Option<f64>,
     /// The splitting error, on the fluid's side of a Robin exchange.
-    pub signal: Option<Signal>,
+    pub signal: Option<CouplingDiagnostics>,
 }
 
 /// Where a run goes on from a checkpoint. The coupler's own clock starts from zero there.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Resumption {
+pub struct RestartPoint {
     /// The number of the checkpoint's window.
     pub window: u64,
     /// The end of that window.
     pub time: f64,
     /// What the scheme had in mind then.
-    pub memory: Memory,
+    pub memory: SchemeState,
 }
 
-impl Resumption {
+impl RestartPoint {
     /// A step of the coupler's in the run's time. A multiple of the step comes out as in an unbroken run.
     fn shift(&self, step: Step) -> Step {
         let end = self.time + step.end;
@@ -56,7 +56,7 @@ pub fn run<P: Participant + ?Sized>(
 ///
 /// `observe` also sees the scheme, and may end the run, which it should do on both sides after the same window.
 pub fn run_from<P: Participant + ?Sized>(
-    resumption: Option<&Resumption>,
+    resumption: Option<&RestartPoint>,
     participant: &mut P,
     scheme: &mut dyn Scheme<P>,
     coupler: &mut dyn Coupler,

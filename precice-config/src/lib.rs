@@ -3,7 +3,7 @@
 //!
 //! [`Config::parse`] takes any preCICE 3 configuration. [`Config::robin_coupling`] checks that it describes the
 //! averaged Robin exchange of robin-fsi, and refuses whatever would silently change that scheme.
-//! [`Config::classic_coupling`] works out one participant's part in a Dirichlet-Neumann coupling.
+//! [`Config::dirichlet_neumann_coupling`] works out one participant's part in a Dirichlet-Neumann coupling.
 //!
 //! ```
 //! use precice_config::Config;
@@ -22,21 +22,24 @@
 //! ```
 #![warn(missing_docs)]
 
-mod classic;
+mod deprecated;
+mod dirichlet_neumann;
 mod error;
 mod iteration;
-mod member;
+mod participant;
 mod robin;
 mod schedule;
 mod serial;
 mod vocabulary;
 mod xml;
 
-pub use classic::{Channel, DirichletNeumannCoupling, Meaning, Quantity};
+#[allow(deprecated)]
+pub use deprecated::*;
+pub use dirichlet_neumann::{DataAccess, DirichletNeumannCoupling, Quantity, QuantityLookup};
 pub use error::Error;
 pub use iteration::Iteration;
-pub use member::{ParticipantConfig, Windows};
-pub use robin::{Data, Mapping, RobinCoupling, Role, Side};
+pub use participant::{ParticipantConfig, Windows};
+pub use robin::{Data, Mapping, RobinCoupling, RobinParticipant, Role};
 pub use schedule::Schedule;
 use xml::Element;
 

@@ -70,7 +70,7 @@ pub enum Mapping {
 /// A participant of the Robin exchange.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct Side {
+pub struct RobinParticipant {
     /// The participant, with the one mesh on which it reads and writes.
     pub member: ParticipantConfig,
     /// The mapping of the data that it reads.
@@ -91,12 +91,12 @@ pub struct RobinCoupling {
     pub is_serial: bool,
     /// The first thing that only the preCICE library can do, as the error for a coupler that cannot.
     pub needs_precice: Option<Error>,
-    sides: [Side; 2],
+    sides: [RobinParticipant; 2],
 }
 
 impl RobinCoupling {
     /// The participant that plays `role`.
-    pub fn side(&self, role: Role) -> &Side {
+    pub fn participant(&self, role: Role) -> &RobinParticipant {
         &self.sides[role as usize]
     }
 }
@@ -172,7 +172,7 @@ impl Config {
     }
 
     /// Follows each datum from `writer` to `reader`, who plays `role`.
-    fn reading_side(&self, role: Role, reader: Party, writer: Party) -> Result<Side, Error> {
+    fn reading_side(&self, role: Role, reader: Party, writer: Party) -> Result<RobinParticipant, Error> {
         let mut mappings = Vec::new();
         let has_indicator = role == Role::Solid && self.scheme()?.name == SERIAL;
         for data in Data::sent_by(role.peer()).into_iter().chain(has_indicator.then_some(Data::CONVERGENCE_INDICATOR)) {
@@ -210,7 +210,7 @@ impl Config {
         let received = reader.element.find("receive-mesh", &[("name", writer.mesh)]);
         let peer_mesh = received.filter(|mesh| mesh.is_on("api-access")).map(|_| writer.mesh.to_owned());
         let member = ParticipantConfig { meshes: vec![reader.mesh.to_owned()], peer_mesh, ..self.member(reader.name)? };
-        Ok(Side { member, mapping: mappings[0].1 })
+        Ok(RobinParticipant { member, mapping: mappings[0].1 })
     }
 
     fn needs_precice(&self, scheme: &Element, parties: [Party; 2]) -> Option<Error> {

@@ -19,7 +19,7 @@ fn the_tutorial_is_the_robin_exchange() {
         (coupling.schedule, coupling.iteration),
         (Schedule { window: 1e-4, end: 0.012 }, Iteration::Corrections(0))
     );
-    let fluid = coupling.side(Role::Fluid);
+    let fluid = coupling.participant(Role::Fluid);
     assert_eq!((&*fluid.member.name, &*fluid.member.meshes[0]), ("Blood & water", "Fluid-Mesh"));
     assert!(fluid.mapping == Mapping::NearestProjection && coupling.needs_precice.is_none());
 }
@@ -62,7 +62,7 @@ fn data_may_be_mapped_by_the_side_that_writes_it() {
     let text = XML
         .replace(r#"mesh="Fluid-Mesh" from="Fluid""#, r#"mesh="Solid-Mesh" from="Fluid""#)
         .replace(r#"<provide-mesh name="Fluid-Mesh" />"#, &format!(r#"<provide-mesh name="Fluid-Mesh" />{moved}"#));
-    assert_eq!(check(&text).unwrap().side(Role::Solid).mapping, Mapping::NearestNeighbor);
+    assert_eq!(check(&text).unwrap().participant(Role::Solid).mapping, Mapping::NearestNeighbor);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-use super::{At, Coupler, Outcome};
+use super::{Coupler, Outcome, ReadTime};
 use crate::{Error, Schedule, Step};
 
 /// The windows of a schedule, for a participant without a partner.
@@ -45,7 +45,7 @@ impl Coupler for Clock {
         false
     }
 
-    fn read(&mut self, _: usize, data: &str, _: At, _: &mut [f64]) -> Result<(), Error> {
+    fn read(&mut self, _: usize, data: &str, _: ReadTime, _: &mut [f64]) -> Result<(), Error> {
         Err(no_partner(data))
     }
 

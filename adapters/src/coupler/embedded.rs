@@ -3,7 +3,7 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
 use precice_config::{Data, Iteration, Mapping};
 
-use super::{At, Clock, Coupler, Outcome};
+use super::{Clock, Coupler, Outcome, ReadTime};
 use crate::accelerator::Accelerator;
 use crate::algebra::dot;
 use crate::convergence::SpeedScale;
@@ -69,7 +69,7 @@ impl Embedded {
         let layout = [[f, f, fluid.vertex_count()], [s, s, s]].map(|sizes| sizes.map(&mut place));
         let weights: Vec<f64> = [fluid, solid].iter().flat_map(|mesh| mesh.areas_by_entry()).map(f64::sqrt).collect();
         let end = |role, own: &InterfaceMesh, peer, channel| {
-            let projector = match coupling.side(role).mapping {
+            let projector = match coupling.participant(role).mapping {
                 Mapping::NearestNeighbor => Projector::onto_vertices(peer),
                 _ => Projector::new(peer),
             };
@@ -228,8 +228,8 @@ impl Coupler for Embedded {
         self.iteration != Iteration::Corrections(0)
     }
 
-    fn read(&mut self, _: usize, data: &str, at: At, values: &mut [f64]) -> Result<(), Error> {
-        let source = if at == At::Start { &self.latest } else { &self.iterate };
+    fn read(&mut self, _: usize, data: &str, at: ReadTime, values: &mut [f64]) -> Result<(), Error> {
+        let source = if at == ReadTime::Start { &self.latest } else { &self.iterate };
         interpolate(&self.projections, &source[self.field(self.role.peer(), data, None)?], values);
         Ok(())
     }

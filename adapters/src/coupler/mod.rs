@@ -4,11 +4,11 @@ mod embedded;
 mod precice;
 #[cfg_attr(not(feature = "precice"), expect(dead_code, reason = "only preCICE opens sockets"))]
 mod sockets;
-mod vigil;
+mod wait_monitor;
 
 pub use clock::Clock;
 pub use embedded::Embedded;
-pub use vigil::WaitMonitor;
+pub use wait_monitor::WaitMonitor;
 
 #[cfg(feature = "precice")]
 pub use self::precice::Precice;
@@ -28,7 +28,7 @@ pub enum Outcome {
 
 /// The time for which data are read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum At {
+pub enum ReadTime {
     /// The start of the next step. Between windows, that gives what the last one ended with.
     Start,
     /// The end of the next step.
@@ -53,7 +53,7 @@ pub trait Coupler {
     fn repeats_windows(&self) -> bool;
 
     /// Gets `data` from the last exchange.
-    fn read(&mut self, mesh: usize, data: &str, at: At, values: &mut [f64]) -> Result<(), Error>;
+    fn read(&mut self, mesh: usize, data: &str, at: ReadTime, values: &mut [f64]) -> Result<(), Error>;
 
     /// Ends the step. At the end of a window, exchanges what was written, and waits for the other side to do the same.
     fn advance(&mut self) -> Result<Outcome, Error>;

@@ -2,7 +2,7 @@ use std::path::Path;
 
 use precice_config::{ParticipantConfig, Windows};
 
-use super::{At, Coupler, Outcome, WaitMonitor};
+use super::{Coupler, Outcome, ReadTime, WaitMonitor};
 use crate::ranks::OneRank;
 use crate::{Error, InterfaceMesh, Ranks, Step};
 
@@ -111,7 +111,7 @@ impl Precice {
 
     /// Reports its waits to `monitor`.
     #[must_use]
-    pub fn with_vigil(mut self, monitor: WaitMonitor) -> Self {
+    pub fn with_wait_monitor(mut self, monitor: WaitMonitor) -> Self {
         self.monitor = monitor;
         self
     }
@@ -223,10 +223,10 @@ impl Coupler for Precice {
         self.member.is_implicit
     }
 
-    fn read(&mut self, mesh: usize, data: &str, at: At, values: &mut [f64]) -> Result<(), Error> {
+    fn read(&mut self, mesh: usize, data: &str, at: ReadTime, values: &mut [f64]) -> Result<(), Error> {
         let offset = match (at, self.step) {
-            (At::Start, _) | (_, None) => 0.0,
-            (At::WindowEnd, _) if self.member.windows != Windows::Own => self.library.get_max_time_step_size()?,
+            (ReadTime::Start, _) | (_, None) => 0.0,
+            (ReadTime::WindowEnd, _) if self.member.windows != Windows::Own => self.library.get_max_time_step_size()?,
             (_, Some((_, length))) => length,
         };
         Ok(self.library.read_data(&self.member.meshes[mesh], data, &self.meshes[mesh].1, offset, values)?)

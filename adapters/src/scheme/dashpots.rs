@@ -14,16 +14,18 @@
 
 use std::collections::HashMap;
 
-use precice_config::{Channel, DirichletNeumannCoupling, Quantity};
+use precice_config::{DataAccess, DirichletNeumannCoupling, Quantity};
 
 use super::read_finite;
 use crate::algebra::{MassSolver, fill};
 use crate::mapping::{Projection, Projector, distribute, interpolate};
-use crate::{At, Condition, Coupler, Error, Frame, InterfaceMesh, Participant, Patch, Scheme, Signal, Step};
+use crate::{
+    Condition, Coupler, CouplingDiagnostics, Error, Frame, InterfaceMesh, Participant, Patch, ReadTime, Scheme, Step,
+};
 
 /// A solid that reads forces, writes displacements, and has a dashpot at each interface node.
 #[derive(Debug, Clone)]
-pub struct StockSolid {
+pub struct DashpotSolid {
     /// Its interface nodes and faces.
     pub surface: InterfaceMesh,
     /// The area of each node.
@@ -36,16 +38,16 @@ pub struct StockSolid {
     pub is_passive: bool,
 }
 
-/// The fluid's side of a `parallel-explicit` coupling with a [`StockSolid`].
+/// The fluid's side of a `parallel-explicit` coupling with a [`DashpotSolid`].
 #[derive(Debug, Clone)]
 pub struct Dashpots {
-    solid: StockSolid,
+    solid: DashpotSolid,
     /// Of each entry of a field on the wall; in 2D per depth. The wall is the solid's nodes, with those behind each
     /// other in a slab merged if the fluid is 2D.
     areas: Vec<f64>,
     thickness: f64,
     patch: Patch,
-    channels: [Channel; 2],
+    channels: [DataAccess; 2],
     projections: Vec<Projection>,
     relaxation: f64,
     solver: MassSolver,
@@ -95,7 +97,7 @@ impl Dashpots {
     pub fn new(
         coupling: &DirichletNeumannCoupling,
         fluid: &InterfaceMesh,
-        solid: StockSolid,
+        solid: DashpotSolid,
         thickness: f64,
         relaxation: f64,
     ) -> Result<Self, Error> {
@@ -163,7 +165,7 @@ impl Dashpots {
 
     /// Reads the displacement into `on_wall`.
     fn receive(&mut self, coupler: &mut dyn Coupler) -> Result<(), Error> {
-        read_finite(coupler, self.channels[0].mesh, &self.channels[0].data, At::Start, &mut self.on_patch)?;
+        read_finite(coupler, self.channels[0].mesh, &self.channels[0].data, ReadTime::Start, &mut self.on_patch)?;
         self.on_wall.fill(0.0);
         self.patch.for_each(|own, entry, share| self.on_wall[entry] += share * self.on_patch[own]);
         interpolate(&self.projections, &self.on_wall, &mut self.mesh_displacement);
@@ -231,7 +233,7 @@ impl<P: Participant + ?Sized> Scheme<P> for Dashpots {
         let ([_, load, next], omega) = (&mut self.loads, self.relaxation);
         fill(next, |i| (1.0 - omega) * load[i] + omega * (2.0 * u[i] - h_s[i]));
         (0..wave.len()).for_each(|i| wave[i] = (1.0 - omega) * wave[i] + omega * (2.0 * field[i] - h_f[i]));
-        let Channel { mesh, data, quantity, .. } = &self.channels[1];
+        let DataAccess { mesh, data, quantity, .. } = &self.channels[1];
         self.on_patch.fill(0.0);
         self.patch.for_each(|own, entry, share| {
             let area = if *quantity == Quantity::Force { share * areas[entry] * self.thickness } else { 1.0 };
@@ -240,7 +242,7 @@ impl<P: Participant + ?Sized> Scheme<P> for Dashpots {
         coupler.write(*mesh, data, &self.on_patch)
     }
 
-    fn complete(&mut self, _: &P, _: &mut dyn Coupler, step: Step) -> Result<Option<Signal>, Error> {
+    fn complete(&mut self, _: &P, _: &mut dyn Coupler, step: Step) -> Result<Option<CouplingDiagnostics>, Error> {
         self.unread = Some(step.size);
         Ok(None)
     }

@@ -3,14 +3,14 @@ use std::collections::BTreeMap;
 /// What a scheme carries from one window to the next, by name, for a checkpoint.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
-pub struct Memory {
+pub struct SchemeState {
     /// Single numbers.
     pub numbers: BTreeMap<String, f64>,
     /// Vector fields on the interface.
     pub fields: BTreeMap<String, Vec<f64>>,
 }
 
-impl Memory {
+impl SchemeState {
     /// The field `name`, if it has this `length`.
     pub(super) fn field(&self, name: &str, length: usize) -> Option<&[f64]> {
         self.fields.get(name).map(Vec::as_slice).filter(|values| values.len() == length)

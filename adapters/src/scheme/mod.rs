@@ -1,14 +1,14 @@
-mod classic;
 mod dashpots;
+mod dirichlet_neumann;
 mod memory;
 mod robin;
 
-pub use classic::DirichletNeumann;
-pub use dashpots::{Dashpots, StockSolid};
-pub use memory::Memory;
-pub use robin::{Robin, Signal};
+pub use dashpots::{DashpotSolid, Dashpots};
+pub use dirichlet_neumann::DirichletNeumann;
+pub use memory::SchemeState;
+pub use robin::{CouplingDiagnostics, Robin};
 
-use crate::{At, Condition, Coupler, Error, Participant, SolverError, Step};
+use crate::{Condition, Coupler, Error, Participant, ReadTime, SolverError, Step};
 
 /// Turns exchanged data into a participant's interface condition, and its answer into data.
 pub trait Scheme<P: Participant + ?Sized> {
@@ -16,12 +16,12 @@ pub trait Scheme<P: Participant + ?Sized> {
     fn start(&mut self, participant: &mut P, coupler: &mut dyn Coupler) -> Result<(), Error>;
 
     /// Takes the place of [`Scheme::start`] for a participant whose state, like `memory`, is from a checkpoint.
-    fn resume(&mut self, _participant: &P, _coupler: &mut dyn Coupler, _memory: &Memory) -> Result<(), Error> {
+    fn resume(&mut self, _participant: &P, _coupler: &mut dyn Coupler, _memory: &SchemeState) -> Result<(), Error> {
         Err(Error::Coupler("this scheme cannot restart".to_owned()))
     }
 
     /// What [`Scheme::resume`] needs, between two windows. `None` if it cannot restart.
-    fn memory(&self) -> Option<Memory> {
+    fn memory(&self) -> Option<SchemeState> {
         None
     }
 
@@ -45,7 +45,12 @@ pub trait Scheme<P: Participant + ?Sized> {
     fn write(&mut self, participant: &P, coupler: &mut dyn Coupler) -> Result<(), Error>;
 
     /// Ends a window whose last step was `step`, and tells how far the two sides are apart, if it can.
-    fn complete(&mut self, _participant: &P, _coupler: &mut dyn Coupler, _step: Step) -> Result<Option<Signal>, Error> {
+    fn complete(
+        &mut self,
+        _participant: &P,
+        _coupler: &mut dyn Coupler,
+        _step: Step,
+    ) -> Result<Option<CouplingDiagnostics>, Error> {
         Ok(None)
     }
 
@@ -60,19 +65,19 @@ pub trait Scheme<P: Participant + ?Sized> {
 
 /// No coupling at all.
 #[derive(Debug, Clone, Copy)]
-pub struct Alone;
+pub struct Uncoupled;
 
-impl<P: Participant + ?Sized> Scheme<P> for Alone {
+impl<P: Participant + ?Sized> Scheme<P> for Uncoupled {
     fn start(&mut self, _: &mut P, coupler: &mut dyn Coupler) -> Result<(), Error> {
         coupler.initialize()
     }
 
-    fn resume(&mut self, _: &P, coupler: &mut dyn Coupler, _: &Memory) -> Result<(), Error> {
+    fn resume(&mut self, _: &P, coupler: &mut dyn Coupler, _: &SchemeState) -> Result<(), Error> {
         coupler.initialize()
     }
 
-    fn memory(&self) -> Option<Memory> {
-        Some(Memory::default())
+    fn memory(&self) -> Option<SchemeState> {
+        Some(SchemeState::default())
     }
 
     fn read(&mut self, _: &mut dyn Coupler) -> Result<Condition<'_>, Error> {
@@ -85,7 +90,13 @@ impl<P: Participant + ?Sized> Scheme<P> for Alone {
 }
 
 /// Reads from a peer that gives no meaning to NaN.
-fn read_finite(coupler: &mut dyn Coupler, mesh: usize, data: &str, at: At, values: &mut [f64]) -> Result<(), Error> {
+fn read_finite(
+    coupler: &mut dyn Coupler,
+    mesh: usize,
+    data: &str,
+    at: ReadTime,
+    values: &mut [f64],
+) -> Result<(), Error> {
     coupler.read(mesh, data, at, values)?;
     if coupler.ranks().any([values.iter().any(|value| !value.is_finite())]) == [false] {
         return Ok(());

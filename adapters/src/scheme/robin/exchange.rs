@@ -3,8 +3,8 @@
 use precice_config::Data;
 
 use crate::algebra::fill;
-use crate::scheme::Memory;
-use crate::{At, Condition, Coupler, Error, InterfaceMesh, Participant, Ranks, Role, SolverError, Step};
+use crate::scheme::SchemeState;
+use crate::{Condition, Coupler, Error, InterfaceMesh, Participant, Ranks, ReadTime, Role, SolverError, Step};
 
 /// A fluid's solve that fails for too small an L is tried again with these multiples of it.
 const RETRY_FACTORS: [f64; 3] = [1e2, 1e4, 1e6];
@@ -73,7 +73,7 @@ impl Exchange {
         fields.try_for_each(|(data, values)| coupler.write(0, data, values))
     }
 
-    pub fn receive_trial(&mut self, coupler: &mut dyn Coupler, at: At) -> Result<Arrival, Error> {
+    pub fn receive_trial(&mut self, coupler: &mut dyn Coupler, at: ReadTime) -> Result<Arrival, Error> {
         let third = if self.role == Role::Fluid { &mut self.displacement } else { &mut self.coefficients };
         let fields = [&mut self.peer.velocity, &mut self.peer.traction, third];
         let mut is_broken = [false; 3];
@@ -92,7 +92,7 @@ impl Exchange {
         Ok(if has_failed { Arrival::FailedTrial } else { Arrival::Solution })
     }
 
-    pub fn receive(&mut self, coupler: &mut dyn Coupler, at: At) -> Result<(), Error> {
+    pub fn receive(&mut self, coupler: &mut dyn Coupler, at: ReadTime) -> Result<(), Error> {
         match self.receive_trial(coupler, at)? {
             Arrival::Solution => Ok(()),
             Arrival::FailedTrial => Err(Error::PeerStopped),
@@ -165,7 +165,7 @@ impl Exchange {
     }
 
     /// Takes this side's data from its first state, or from the `memory` of a checkpoint.
-    pub fn take_first_state<P: Participant + ?Sized>(&mut self, participant: &P, memory: &Memory) {
+    pub fn take_first_state<P: Participant + ?Sized>(&mut self, participant: &P, memory: &SchemeState) {
         self.take_motion(participant);
         self.own.traction = participant.initial_traction();
         for (name, values) in [("traction", &mut self.own.traction), ("velocity", &mut self.own.velocity)] {
@@ -174,10 +174,10 @@ impl Exchange {
     }
 
     /// Exchanges the first data. After a restart, the fluid makes sure that they are those which it remembers.
-    pub fn meet(&mut self, coupler: &mut dyn Coupler, memory: &Memory) -> Result<(), Error> {
+    pub fn meet(&mut self, coupler: &mut dyn Coupler, memory: &SchemeState) -> Result<(), Error> {
         self.send(coupler)?;
         coupler.initialize()?;
-        self.receive(coupler, At::Start)?;
+        self.receive(coupler, ReadTime::Start)?;
         let arrived = &self.peer.velocity;
         let Some(known) = memory.field("peer_velocity", arrived.len()).filter(|_| self.role == Role::Fluid) else {
             return Ok(());
@@ -193,13 +193,16 @@ impl Exchange {
     }
 
     /// What every variant of the scheme keeps, so that a restart may change the variant.
-    pub fn memory(&self) -> Memory {
+    pub fn memory(&self) -> SchemeState {
         let fields = [
             ("traction", &self.own.traction),
             ("velocity", &self.own.velocity),
             ("peer_velocity", &self.peer.velocity),
         ];
-        Memory { fields: fields.map(|(name, values)| (name.to_owned(), values.clone())).into(), ..Memory::default() }
+        SchemeState {
+            fields: fields.map(|(name, values)| (name.to_owned(), values.clone())).into(),
+            ..SchemeState::default()
+        }
     }
 
     /// Tells the peer that this side has failed.
@@ -207,7 +210,7 @@ impl Exchange {
         // preCICE waits for ever for a peer that has gone, so send nothing to one that has said so.
         let mut tell = || {
             if coupler.next_step()?.is_some() {
-                self.receive(coupler, At::WindowEnd)?;
+                self.receive(coupler, ReadTime::WindowEnd)?;
                 self.own.velocity.fill(f64::NAN);
                 self.send(coupler)?;
                 coupler.advance()?;

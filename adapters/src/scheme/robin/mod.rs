@@ -13,10 +13,10 @@ mod tuner;
 use parallel::Parallel;
 use serial_fluid::SerialFluid;
 use serial_solid::SerialSolid;
-pub use signal::Signal;
+pub use signal::CouplingDiagnostics;
 use tuner::Tuner;
 
-use super::Memory;
+use super::SchemeState;
 use crate::{
     Condition, Coupler, Error, InterfaceMesh, Iteration, Participant, RobinCoupling, Role, Scheme, SolverError, Step,
 };
@@ -131,11 +131,11 @@ impl<P: Participant + ?Sized> Scheme<P> for Robin {
         self.side_mut().start(participant, coupler)
     }
 
-    fn resume(&mut self, participant: &P, coupler: &mut dyn Coupler, memory: &Memory) -> Result<(), Error> {
+    fn resume(&mut self, participant: &P, coupler: &mut dyn Coupler, memory: &SchemeState) -> Result<(), Error> {
         self.side_mut().resume(participant, coupler, memory)
     }
 
-    fn memory(&self) -> Option<Memory> {
+    fn memory(&self) -> Option<SchemeState> {
         self.side::<P>().memory()
     }
 
@@ -160,7 +160,12 @@ impl<P: Participant + ?Sized> Scheme<P> for Robin {
         self.side_mut().write(participant, coupler)
     }
 
-    fn complete(&mut self, participant: &P, coupler: &mut dyn Coupler, step: Step) -> Result<Option<Signal>, Error> {
+    fn complete(
+        &mut self,
+        participant: &P,
+        coupler: &mut dyn Coupler,
+        step: Step,
+    ) -> Result<Option<CouplingDiagnostics>, Error> {
         self.side_mut().complete(participant, coupler, step)
     }
 

@@ -5,8 +5,8 @@ use super::rim::Rim;
 use super::signal::Meter;
 use super::tuner::{LARGEST_CHANGE, Tuner};
 use crate::{
-    At, Condition, Coupler, Error, InterfaceMesh, Iteration, Memory, Participant, Ranks, RobinCoupling, Role, Scheme,
-    Signal, SolverError, Step,
+    Condition, Coupler, CouplingDiagnostics, Error, InterfaceMesh, Iteration, Participant, Ranks, ReadTime,
+    RobinCoupling, Role, Scheme, SchemeState, SolverError, Step,
 };
 
 /// At the start, the fluid may slip by this share of the spacing of the interface's vertices in a window. L is raised at most
@@ -168,14 +168,14 @@ impl Parallel {
 
 impl<P: Participant + ?Sized> Scheme<P> for Parallel {
     fn start(&mut self, participant: &mut P, coupler: &mut dyn Coupler) -> Result<(), Error> {
-        self.resume(participant, coupler, &Memory::default())?;
+        self.resume(participant, coupler, &SchemeState::default())?;
         if self.exchange.role == Role::Fluid {
             participant.start_displaced(&self.exchange.displacement);
         }
         Ok(())
     }
 
-    fn resume(&mut self, participant: &P, coupler: &mut dyn Coupler, memory: &Memory) -> Result<(), Error> {
+    fn resume(&mut self, participant: &P, coupler: &mut dyn Coupler, memory: &SchemeState) -> Result<(), Error> {
         self.exchange.take_first_state(participant, memory);
         let (mut sent, mut next) = (self.sent_coefficient, self.next_coefficient);
         memory.load(self.tuned_slots([&mut sent, &mut next]));
@@ -191,7 +191,7 @@ impl<P: Participant + ?Sized> Scheme<P> for Parallel {
         self.exchange.adopt_coefficient(coupler.ranks())
     }
 
-    fn memory(&self) -> Option<Memory> {
+    fn memory(&self) -> Option<SchemeState> {
         let mut memory = self.exchange.memory();
         let (mut sent, mut next) = (self.sent_coefficient, self.next_coefficient);
         memory.store(self.tuned_slots([&mut sent, &mut next]));
@@ -201,7 +201,7 @@ impl<P: Participant + ?Sized> Scheme<P> for Parallel {
     }
 
     fn read(&mut self, coupler: &mut dyn Coupler) -> Result<Condition<'_>, Error> {
-        self.exchange.receive(coupler, At::WindowEnd)?;
+        self.exchange.receive(coupler, ReadTime::WindowEnd)?;
         self.exchange.adopt_coefficient(coupler.ranks())?;
         // A change beyond the usual limit means that the fluid is passing through a stiff wall.
         if self.next_coefficient > 1.001 * LARGEST_CHANGE * self.exchange.coefficient && self.most_solves.is_none() {
@@ -242,8 +242,13 @@ impl<P: Participant + ?Sized> Scheme<P> for Parallel {
         self.exchange.send(coupler)
     }
 
-    fn complete(&mut self, participant: &P, coupler: &mut dyn Coupler, step: Step) -> Result<Option<Signal>, Error> {
-        self.exchange.receive(coupler, At::Start)?;
+    fn complete(
+        &mut self,
+        participant: &P,
+        coupler: &mut dyn Coupler,
+        step: Step,
+    ) -> Result<Option<CouplingDiagnostics>, Error> {
+        self.exchange.receive(coupler, ReadTime::Start)?;
         let is_unconverged = Some(std::mem::take(&mut self.solves)) == self.most_solves;
         let Some(meter) = &mut self.meter else { return Ok(None) };
         let mut signal = meter.measure(participant, coupler.ranks(), &self.exchange, step, is_unconverged);

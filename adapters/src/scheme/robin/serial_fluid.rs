@@ -24,8 +24,8 @@ use crate::algebra::fill;
 use crate::convergence::SpeedScale;
 use crate::predictor::Predictor;
 use crate::{
-    At, Condition, Coupler, Error, InterfaceMesh, Iteration, Memory, Participant, Ranks, RobinCoupling, Role, Scheme,
-    Signal, SolverError, Step,
+    Condition, Coupler, CouplingDiagnostics, Error, InterfaceMesh, Iteration, Participant, Ranks, ReadTime,
+    RobinCoupling, Role, Scheme, SchemeState, SolverError, Step,
 };
 
 /// An L changes when it is off by this factor. Each change costs a factorisation and the accelerator's columns.
@@ -123,7 +123,7 @@ impl SerialFluid {
         ]
     }
 
-    fn load_numbers(&mut self, memory: &Memory) {
+    fn load_numbers(&mut self, memory: &SchemeState) {
         [
             self.exchange.coefficient,
             self.solid_coefficient,
@@ -253,7 +253,7 @@ impl SerialFluid {
 
     /// Receives the solid's answer, and sets the fluid's L from its impedance.
     fn receive(&mut self, coupler: &mut dyn Coupler) -> Result<Arrival, Error> {
-        if self.exchange.receive_trial(coupler, At::WindowEnd)? == Arrival::FailedTrial {
+        if self.exchange.receive_trial(coupler, ReadTime::WindowEnd)? == Arrival::FailedTrial {
             return Ok(Arrival::FailedTrial);
         }
         let (peer, (velocity, traction)) = (&mut self.exchange.peer, self.trial.split_at(self.areas.len()));
@@ -275,12 +275,12 @@ fn is_far(coefficient: f64, wanted: f64) -> bool {
 
 impl<P: Participant + ?Sized> Scheme<P> for SerialFluid {
     fn start(&mut self, participant: &mut P, coupler: &mut dyn Coupler) -> Result<(), Error> {
-        self.resume(participant, coupler, &Memory::default())?;
+        self.resume(participant, coupler, &SchemeState::default())?;
         participant.start_displaced(&self.exchange.displacement);
         Ok(())
     }
 
-    fn resume(&mut self, participant: &P, coupler: &mut dyn Coupler, memory: &Memory) -> Result<(), Error> {
+    fn resume(&mut self, participant: &P, coupler: &mut dyn Coupler, memory: &SchemeState) -> Result<(), Error> {
         self.load_numbers(memory);
         self.exchange.take_first_state(participant, memory);
         self.trial = [&self.exchange.own.velocity[..], &self.exchange.own.traction].concat();
@@ -293,7 +293,7 @@ impl<P: Participant + ?Sized> Scheme<P> for SerialFluid {
         Ok(())
     }
 
-    fn memory(&self) -> Option<Memory> {
+    fn memory(&self) -> Option<SchemeState> {
         let mut memory = self.exchange.memory();
         memory.numbers.extend(self.numbers().map(|(name, value)| (name.to_owned(), value)));
         self.meter.store(&mut memory);
@@ -347,7 +347,12 @@ impl<P: Participant + ?Sized> Scheme<P> for SerialFluid {
         coupler.write(0, Data::CONVERGENCE_INDICATOR, &self.indicators)
     }
 
-    fn complete(&mut self, participant: &P, coupler: &mut dyn Coupler, step: Step) -> Result<Option<Signal>, Error> {
+    fn complete(
+        &mut self,
+        participant: &P,
+        coupler: &mut dyn Coupler,
+        step: Step,
+    ) -> Result<Option<CouplingDiagnostics>, Error> {
         let step = if self.is_steady { Step { size: f64::INFINITY, ..step } } else { step };
         self.exchange.peer.traction.copy_from_slice(&self.mapped_traction);
         let (ranks, exchange) = (coupler.ranks(), &self.exchange);

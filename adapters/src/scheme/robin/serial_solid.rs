@@ -3,8 +3,8 @@
 use super::attempts::Attempts;
 use super::exchange::Exchange;
 use crate::{
-    At, Condition, Coupler, Error, InterfaceMesh, Memory, Participant, RobinCoupling, Role, Scheme, Signal,
-    SolverError, Step,
+    Condition, Coupler, CouplingDiagnostics, Error, InterfaceMesh, Participant, ReadTime, RobinCoupling, Role, Scheme,
+    SchemeState, SolverError, Step,
 };
 
 #[derive(Debug, Clone)]
@@ -36,21 +36,21 @@ impl SerialSolid {
 
 impl<P: Participant + ?Sized> Scheme<P> for SerialSolid {
     fn start(&mut self, participant: &mut P, coupler: &mut dyn Coupler) -> Result<(), Error> {
-        self.resume(participant, coupler, &Memory::default())
+        self.resume(participant, coupler, &SchemeState::default())
     }
 
-    fn resume(&mut self, participant: &P, coupler: &mut dyn Coupler, memory: &Memory) -> Result<(), Error> {
+    fn resume(&mut self, participant: &P, coupler: &mut dyn Coupler, memory: &SchemeState) -> Result<(), Error> {
         self.exchange.take_first_state(participant, memory);
         self.exchange.meet(coupler, memory)?;
         self.adopt_coefficient(coupler)
     }
 
-    fn memory(&self) -> Option<Memory> {
+    fn memory(&self) -> Option<SchemeState> {
         (!self.is_steady).then(|| self.exchange.memory())
     }
 
     fn read(&mut self, coupler: &mut dyn Coupler) -> Result<Condition<'_>, Error> {
-        self.exchange.receive(coupler, At::WindowEnd)?;
+        self.exchange.receive(coupler, ReadTime::WindowEnd)?;
         self.adopt_coefficient(coupler)?;
         Ok(self.exchange.condition(1.0))
     }
@@ -77,7 +77,7 @@ impl<P: Participant + ?Sized> Scheme<P> for SerialSolid {
         self.exchange.send(coupler)
     }
 
-    fn complete(&mut self, _: &P, _: &mut dyn Coupler, _: Step) -> Result<Option<Signal>, Error> {
+    fn complete(&mut self, _: &P, _: &mut dyn Coupler, _: Step) -> Result<Option<CouplingDiagnostics>, Error> {
         self.attempts.finish_window();
         Ok(None)
     }

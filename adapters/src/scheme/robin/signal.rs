@@ -3,12 +3,12 @@
 use super::exchange::{Exchange, Trace};
 use super::tuner::fading;
 use crate::algebra::fill;
-use crate::{Frame, InterfaceMesh, Memory, Participant, Ranks, Step};
+use crate::{Frame, InterfaceMesh, Participant, Ranks, SchemeState, Step};
 
 /// The error of the splitting after a window. Norms are those of L² on the interface.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 #[non_exhaustive]
-pub struct Signal {
+pub struct CouplingDiagnostics {
     /// The difference of the two velocities, over the largest velocity so far.
     pub velocity_mismatch: f64,
     /// The sum of the two tractions, over the largest traction so far.
@@ -137,12 +137,12 @@ impl Meter {
         }
     }
 
-    pub fn store(&self, memory: &mut Memory) {
+    pub fn store(&self, memory: &mut SchemeState) {
         memory.store({ self.totals }.slots());
     }
 
     /// Takes the first state, and the totals of a checkpoint's `memory`.
-    pub fn start(&mut self, own: &Trace, peer: &Trace, memory: &Memory) {
+    pub fn start(&mut self, own: &Trace, peer: &Trace, memory: &SchemeState) {
         memory.load(self.totals.slots());
         fill(&mut self.mean.velocity, |i| (own.velocity[i] + peer.velocity[i]) / 2.0);
         fill(&mut self.mean.traction, |i| (own.traction[i] - peer.traction[i]) / 2.0);
@@ -157,7 +157,7 @@ impl Meter {
         exchange: &Exchange,
         step: Step,
         is_unconverged: bool,
-    ) -> Signal {
+    ) -> CouplingDiagnostics {
         let Self { totals, changes, mean, field, sums, .. } = self;
         let Exchange { own, peer, .. } = exchange;
         totals.windows += 1.0;
@@ -216,7 +216,7 @@ impl Meter {
         totals.recent_solid_speed += newest_share * (solid_speed / area - totals.recent_solid_speed);
         let Totals { velocity, traction, .. } = *totals;
         let drift = root_of_ratio(totals.recent_solid_speed, totals.largest_displacement.powi(2)) * step.end / 10.0;
-        Signal {
+        CouplingDiagnostics {
             velocity_mismatch,
             traction_mismatch,
             mean_velocity_mismatch: root_of_ratio(velocity.gaps, velocity.sizes),

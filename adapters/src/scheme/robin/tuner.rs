@@ -8,7 +8,7 @@
 //! bounds, changes are limited, and grow rarer.
 
 use super::signal::Changes;
-use crate::{Iteration, Memory};
+use crate::{Iteration, SchemeState};
 
 /// The first L as a share of the mass's impedance, and the least L as a share of the stiffness's. Below that, the fluid
 /// passes through a stiff wall.
@@ -67,7 +67,7 @@ impl Tuner {
     }
 
     /// Goes on from `memory`, or if that has no L of the tuner's, from `coefficient`.
-    pub fn resume(&mut self, memory: &Memory, coefficient: f64) {
+    pub fn resume(&mut self, memory: &SchemeState, coefficient: f64) {
         if memory.numbers.contains_key("next_robin") {
             self.coefficient = coefficient;
         }

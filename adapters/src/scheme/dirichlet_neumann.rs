@@ -1,8 +1,10 @@
-use precice_config::{Channel, DirichletNeumannCoupling, Quantity};
+use precice_config::{DataAccess, DirichletNeumannCoupling, Quantity};
 
-use super::{Memory, read_finite};
+use super::{SchemeState, read_finite};
 use crate::algebra::{MassSolver, fill};
-use crate::{At, Condition, Coupler, Error, Frame, InterfaceMesh, Participant, Patch, Scheme, Signal, Step};
+use crate::{
+    Condition, Coupler, CouplingDiagnostics, Error, Frame, InterfaceMesh, Participant, Patch, ReadTime, Scheme, Step,
+};
 
 /// One side of a Dirichlet-Neumann coupling, as preCICE's other adapters have it.
 #[derive(Debug, Clone)]
@@ -44,7 +46,7 @@ impl Mean {
     }
 }
 
-fn sign(channel: &Channel) -> f64 {
+fn sign(channel: &DataAccess) -> f64 {
     if channel.flipped { -1.0 } else { 1.0 }
 }
 
@@ -58,7 +60,7 @@ impl DirichletNeumann {
         thickness: f64,
     ) -> Self {
         let field = vec![0.0; interface.coordinates().len()];
-        let cover = |channels: &[Channel], quantities: &[Quantity]| {
+        let cover = |channels: &[DataAccess], quantities: &[Quantity]| {
             let mut weights = field.clone();
             for channel in channels.iter().filter(|channel| quantities.contains(&channel.quantity)) {
                 patches[channel.mesh].for_each(|_, entry, share| weights[entry] += share);
@@ -98,11 +100,11 @@ impl DirichletNeumann {
             let is_ramped = channel.quantity == Quantity::DisplacementDelta
                 || channel.quantity == Quantity::Displacement && !self.coupling.member.is_implicit;
             let at = if is_initial {
-                At::Start
+                ReadTime::Start
             } else if is_ramped {
-                At::WindowEnd
+                ReadTime::WindowEnd
             } else {
-                At::StepEnd
+                ReadTime::StepEnd
             };
             let (patch, values) = &mut self.patches[channel.mesh];
             read_finite(coupler, channel.mesh, &channel.data, at, values)?;
@@ -164,7 +166,7 @@ impl DirichletNeumann {
 }
 
 impl<P: Participant + ?Sized> Scheme<P> for DirichletNeumann {
-    fn resume(&mut self, participant: &P, coupler: &mut dyn Coupler, memory: &Memory) -> Result<(), Error> {
+    fn resume(&mut self, participant: &P, coupler: &mut dyn Coupler, memory: &SchemeState) -> Result<(), Error> {
         let traction = participant.initial_traction();
         fill(&mut self.field, |i| -traction[i]);
         participant.integrate(Frame::Reference, &self.field, &mut self.exerted);
@@ -174,12 +176,12 @@ impl<P: Participant + ?Sized> Scheme<P> for DirichletNeumann {
         coupler.initialize()
     }
 
-    fn memory(&self) -> Option<Memory> {
-        Some(Memory { fields: [("force".to_owned(), self.exerted.clone())].into(), ..Memory::default() })
+    fn memory(&self) -> Option<SchemeState> {
+        Some(SchemeState { fields: [("force".to_owned(), self.exerted.clone())].into(), ..SchemeState::default() })
     }
 
     fn start(&mut self, participant: &mut P, coupler: &mut dyn Coupler) -> Result<(), Error> {
-        self.resume(participant, coupler, &Memory::default())?;
+        self.resume(participant, coupler, &SchemeState::default())?;
         if self.displacement.is_read {
             self.receive(coupler, true)?;
             participant.start_displaced(&self.displacement.values);
@@ -201,7 +203,12 @@ impl<P: Participant + ?Sized> Scheme<P> for DirichletNeumann {
         self.send(participant, participant.force(), coupler)
     }
 
-    fn complete(&mut self, participant: &P, _: &mut dyn Coupler, _: Step) -> Result<Option<Signal>, Error> {
+    fn complete(
+        &mut self,
+        participant: &P,
+        _: &mut dyn Coupler,
+        _: Step,
+    ) -> Result<Option<CouplingDiagnostics>, Error> {
         participant.displacement(&mut self.start);
         participant.force().into_iter().for_each(|force| self.exerted.copy_from_slice(force));
         Ok(None)

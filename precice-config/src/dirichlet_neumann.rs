@@ -43,7 +43,7 @@ impl Quantity {
 /// A datum that a participant reads or writes.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct Channel {
+pub struct DataAccess {
     /// Its mesh's place in [`ParticipantConfig::meshes`].
     pub mesh: usize,
     /// Its name.
@@ -61,9 +61,9 @@ pub struct DirichletNeumannCoupling {
     /// The participant.
     pub member: ParticipantConfig,
     /// Either all loads, or all motion.
-    pub reads: Vec<Channel>,
+    pub reads: Vec<DataAccess>,
     /// What it writes.
-    pub writes: Vec<Channel>,
+    pub writes: Vec<DataAccess>,
 }
 
 impl DirichletNeumannCoupling {
@@ -75,11 +75,11 @@ impl DirichletNeumannCoupling {
 }
 
 /// Tells what a datum means from its name.
-pub type Meaning<'a> = &'a dyn Fn(&str) -> Option<Quantity>;
+pub type QuantityLookup<'a> = &'a dyn Fn(&str) -> Option<Quantity>;
 
 impl Config {
     /// The one participant that writes loads, for a fluid, or reads them, for a solid.
-    pub fn classic_participant(&self, role: Role, meaning: Meaning) -> Result<&str, Error> {
+    pub fn dirichlet_neumann_participant(&self, role: Role, meaning: QuantityLookup) -> Result<&str, Error> {
         let (access, verb) = if role == Role::Fluid { ("write-data", "writes") } else { ("read-data", "reads") };
         let is_load = |data: &Element| data.get("name").and_then(meaning).is_some_and(Quantity::is_load);
         let fitting = self.root.all("participant").filter(|participant| participant.all(access).any(is_load));
@@ -97,7 +97,11 @@ impl Config {
     }
 
     /// Checks that a fluid or a solid can play the participant `name`.
-    pub fn classic_coupling(&self, name: &str, meaning: Meaning) -> Result<DirichletNeumannCoupling, Error> {
+    pub fn dirichlet_neumann_coupling(
+        &self,
+        name: &str,
+        meaning: QuantityLookup,
+    ) -> Result<DirichletNeumannCoupling, Error> {
         let element = self.participant(name)?;
         let mut accesses = element.all("read-data").chain(element.all("write-data"));
         let quantity = |access: &Element| {
@@ -119,11 +123,16 @@ impl Config {
                 access.error(message, "map the data to a mesh of its own")
             };
             let mesh = member.meshes.iter().position(|own| own == mesh).ok_or_else(foreign)?;
-            Ok(Channel { mesh, data: access.require("name")?.to_owned(), quantity: quantity(access)?, flipped: false })
+            Ok(DataAccess {
+                mesh,
+                data: access.require("name")?.to_owned(),
+                quantity: quantity(access)?,
+                flipped: false,
+            })
         };
         let channels = |tag| element.all(tag).map(channel).collect::<Result<Vec<_>, Error>>();
         let (reads, writes) = (channels("read-data")?, channels("write-data")?);
-        let loads = |channels: &[Channel]| channels.iter().filter(|channel| channel.quantity.is_load()).count();
+        let loads = |channels: &[DataAccess]| channels.iter().filter(|channel| channel.quantity.is_load()).count();
         if loads(&reads) > 0 && (loads(&reads) < reads.len() || loads(&writes) > 0) {
             let message = format!("{name} reads a load, and also reads motion or writes a load");
             return Err(element.error(message, "send loads one way and motion the other"));
