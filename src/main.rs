@@ -5,7 +5,7 @@ mod changes;
 mod check;
 mod cli;
 mod commands;
-mod dashpots;
+mod dashpots_command;
 mod job;
 mod observer;
 mod output;
@@ -57,7 +57,7 @@ fn obey(command: Command) -> robin_fsi_input::Result<ExitCode> {
             clap_complete::generate(shell, &mut cli::Cli::command(), "robin-fsi", &mut script);
             say(String::from_utf8_lossy(&script));
         }
-        Command::Dashpots(arguments) => dashpots::write(&arguments)?,
+        Command::Dashpots(arguments) => dashpots_command::run(&arguments)?,
         Command::Keep => supervision::keep()?,
     }
     Ok(ExitCode::SUCCESS)

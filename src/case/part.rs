@@ -4,10 +4,10 @@ use precice_config::{Channel, DirichletNeumannCoupling, Iteration, ParticipantCo
 use robin_fsi_adapters::{self as adapters, Dashpots, DirichletNeumann, Gap, InterfaceMesh, Patch, Robin, Scheme};
 use robin_fsi_common::settings::{Coupling, Dashpots as DashpotSettings, RobinParameter, StockIntegrator};
 use robin_fsi_common::{BulkProperties, Model, Setup};
+use robin_fsi_dashpots::{check_included, read_tables};
 use robin_fsi_input::{Document, Error, Place, Result, suggest};
 
 use super::Link;
-use crate::dashpots::{check_included, read_table};
 
 /// The L of a steady fluid, over its viscosity per length. It makes the wall rigid, even under a pressure far above
 /// the flow's own.
@@ -246,7 +246,7 @@ impl Casting<'_> {
     fn with_dashpots(&self, coupling: &DirichletNeumannCoupling, settings: &DashpotSettings) -> Result<Part> {
         self.check_suits_waves()?;
         let (path, interface) = (self.place.document().resolve(&settings.table), self.setup.model.interface());
-        let mut solid = read_table(&path)?;
+        let mut solid = read_tables(&path)?;
         (solid.averages_loads, solid.is_passive) =
             (settings.integrator == StockIntegrator::Newmark, settings.check.unwrap_or(true));
         if solid.is_passive {
