@@ -7,6 +7,7 @@ mod cli;
 mod commands;
 mod dashpots_command;
 mod job;
+mod new_command;
 mod observer;
 mod output;
 mod progress;
@@ -14,12 +15,10 @@ mod ranks;
 mod report;
 mod restart;
 mod schema;
-mod starter;
 mod study;
 mod supervision;
 mod threads;
 mod timeline;
-mod tutorials;
 
 use std::fmt::Display;
 use std::io::Write;
@@ -45,9 +44,7 @@ fn obey(command: Command) -> robin_fsi_input::Result<ExitCode> {
         Command::Run(arguments) => return commands::run(&arguments),
         Command::Fluid(arguments) => return commands::run_one_side(Role::Fluid, arguments),
         Command::Solid(arguments) => return commands::run_one_side(Role::Solid, arguments),
-        Command::New { mesh: Some(mesh), tutorial: folder, .. } => starter::write(&mesh, folder)?,
-        Command::New { tutorial: None, .. } => tutorials::list(),
-        Command::New { tutorial: Some(name), dir, .. } => tutorials::write(&name.to_string_lossy(), dir)?,
+        Command::New { tutorial, dir, mesh } => new_command::run(tutorial, dir, mesh)?,
         Command::Check { case, choice, changes } => check::check(&case, &choice, &changes.set)?,
         Command::Study(arguments) => ranks::refuse_launcher("study").and_then(|()| study::study(&arguments))?,
         Command::Report { dir } => say(format!("wrote {}", report::write(&dir)?.display())),
