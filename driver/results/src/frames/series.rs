@@ -1,0 +1,80 @@
+//! The frames of one participant, and the PVD file that lists them.
+
+use std::path::PathBuf;
+
+use precice_config::Role;
+use robin_fsi_common::agree;
+use robin_fsi_input::Result;
+
+use super::reader::read_frame_list;
+use super::writer::{FrameData, write_pvd, write_pvtu, write_vtu};
+use crate::files::{entry_names, remove_entry};
+use crate::folder::OutputFolder;
+
+/// Adds frames to a participant's folder, and keeps their list up to date.
+pub struct FrameSeries {
+    folder: PathBuf,
+    role: Role,
+    /// The time and the file name of each frame.
+    frames: Vec<(f64, String)>,
+}
+
+impl FrameSeries {
+    /// Opens the series, with the frames that a restarted run has left.
+    pub fn open(out: &OutputFolder, role: Role) -> Result<Self> {
+        let mut series = Self { folder: out.participant_folder(role), role, frames: Vec::new() };
+        series.frames = read_frame_list(&series.list_path())?;
+        Ok(series)
+    }
+
+    /// Writes the frame at the end of `window`, unless it is there already. All ranks must call this.
+    pub fn add(&mut self, window: u64, time: f64, data: &FrameData) -> Result<()> {
+        let communicator = data.grid.partition.communicator();
+        let is_in_pieces = communicator.is_distributed();
+        let stem = format!("{}-{window:06}", self.role.name());
+        let file_name = format!("{stem}.{}", if is_in_pieces { "pvtu" } else { "vtu" });
+        if self.frames.last().is_some_and(|(_, last_name)| *last_name == file_name) {
+            return Ok(());
+        }
+        let piece_name = |rank: usize| format!("{stem}/{rank}.vtu");
+        let own_name = if is_in_pieces { piece_name(communicator.rank()) } else { file_name.clone() };
+        agree(communicator, write_vtu(&self.folder.join(own_name), data))?;
+
+        // The result of a steady solve has the same time as its initial state, and replaces it.
+        self.frames.pop_if(|(last_time, _)| *last_time == time);
+        self.frames.push((time, file_name.clone()));
+        let write_lists = || {
+            if is_in_pieces {
+                let pieces: Vec<String> = (0..communicator.size()).map(piece_name).collect();
+                write_pvtu(&self.folder.join(file_name), &data.fields, &pieces)?;
+            }
+            write_pvd(&self.list_path(), &self.frames)
+        };
+        agree(communicator, if communicator.is_primary() { write_lists() } else { Ok(()) })
+    }
+
+    /// Removes the frames after `window`, both from the list and from the folder.
+    pub(crate) fn discard_after(mut self, window: u64) -> Result<()> {
+        let role = self.role;
+        let is_later = |name: &str| window_in_name(role, name).is_some_and(|number| number > window);
+        let count = self.frames.len();
+        self.frames.retain(|(_, name)| !is_later(name));
+        if self.frames.len() < count {
+            write_pvd(&self.list_path(), &self.frames)?;
+        }
+        for name in entry_names(&self.folder).filter(|name| is_later(name)) {
+            remove_entry(&self.folder.join(name))?;
+        }
+        Ok(())
+    }
+
+    fn list_path(&self) -> PathBuf {
+        self.folder.join(format!("{}.pvd", self.role.name()))
+    }
+}
+
+/// The window in a name such as `fluid-000120.vtu`.
+fn window_in_name(role: Role, name: &str) -> Option<u64> {
+    let rest = name.strip_prefix(role.name())?.strip_prefix('-')?;
+    rest.split('.').next()?.parse().ok()
+}
