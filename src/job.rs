@@ -43,7 +43,7 @@ pub fn through_precice(
     let (step, monitor) =
         (side.setup.settings.time.step.map_or(f64::INFINITY, |step| step.0), patience.monitor.clone());
     Box::new(move |meshes| {
-        let coupler = adapters::Precice::on_ranks(&config, &member, meshes, Box::new(ranks::CouplingRanks))?;
+        let coupler = adapters::Precice::on_ranks(&config, &member, meshes, Box::new(ranks::communicator()))?;
         Ok(Box::new(coupler.with_longest_step(step).with_vigil(monitor).with_matching_meshes(meshes_match)))
     })
 }

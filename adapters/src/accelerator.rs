@@ -135,7 +135,7 @@ impl Accelerator {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ranks::OneRank;
+    use robin_fsi_algebra::SingleRank;
 
     /// Plain iteration of this map diverges.
     #[test]
@@ -146,7 +146,7 @@ mod tests {
                 let output = [load[0] - 3.0 * x[1], load[1] + 2.0 * x[2] - x[1], load[2] + 1.5 * x[0]];
                 let residual = [0, 1, 2].map(|i| output[i] - x[i]);
                 let is_done = dot(&residual, &residual) < 1e-18;
-                accelerator.improve(&OneRank, &output, &residual, &mut x);
+                accelerator.improve(&SingleRank, &output, &residual, &mut x);
                 if is_done {
                     accelerator.finish_window();
                 }

@@ -29,7 +29,6 @@ mod mapping;
 mod participant;
 mod patch;
 mod predictor;
-mod ranks;
 mod scheme;
 mod window_loop;
 
@@ -45,7 +44,7 @@ pub use patch::Patch;
 pub use precice_config::{
     Config, DirichletNeumannCoupling, Iteration, ParticipantConfig, Quantity, RobinCoupling, Role, Schedule,
 };
-pub use ranks::Ranks;
+pub use robin_fsi_algebra::Ranks;
 pub use scheme::{
     CouplingDiagnostics, DashpotSolid, Dashpots, DirichletNeumann, Robin, Scheme, SchemeState, Uncoupled,
 };

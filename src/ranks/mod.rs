@@ -56,26 +56,3 @@ pub fn from_leader<T: Serialize + DeserializeOwned>(work: impl FnOnce() -> Resul
     };
     serde_json::from_str(&world.broadcast(agree(communicator(), text)?)).map_err(Error::new)
 }
-
-/// The communicator, as the coupling knows it.
-#[cfg(feature = "precice")]
-pub struct CouplingRanks;
-
-#[cfg(feature = "precice")]
-impl robin_fsi_adapters::Ranks for CouplingRanks {
-    fn index(&self) -> usize {
-        communicator().rank()
-    }
-
-    fn count(&self) -> usize {
-        communicator().size()
-    }
-
-    fn sum(&self, values: &mut [f64]) {
-        communicator().sum_each(values);
-    }
-
-    fn largest(&self, values: &mut [f64]) {
-        communicator().largest_each(values);
-    }
-}

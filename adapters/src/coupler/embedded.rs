@@ -9,8 +9,8 @@ use crate::algebra::dot;
 use crate::convergence::SpeedScale;
 use crate::mapping::{Projection, Projector, interpolate};
 use crate::predictor::Predictor;
-use crate::ranks::OneRank;
 use crate::{Error, InterfaceMesh, RobinCoupling, Role, Step};
+use robin_fsi_algebra::SingleRank;
 
 /// The place of the convergence indicator among the exchanged numbers.
 const INDICATOR: usize = 0;
@@ -173,7 +173,7 @@ impl Embedded {
             || SpeedScale::is_rounding(jump, traction.sqrt())
             || self.solves >= most_solves;
         if let Some((accelerator, predictor)) = &mut self.acceleration {
-            accelerator.improve(&OneRank, latest, residual, iterate);
+            accelerator.improve(&SingleRank, latest, residual, iterate);
             if is_done {
                 self.speed.finish_window(speed);
                 accelerator.finish_window();

@@ -12,8 +12,8 @@ pub use wait_monitor::WaitMonitor;
 
 #[cfg(feature = "precice")]
 pub use self::precice::Precice;
-use crate::ranks::OneRank;
 use crate::{Error, Ranks, Step};
+use robin_fsi_algebra::SingleRank;
 
 /// What follows a solve.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -70,7 +70,7 @@ pub trait Coupler {
 
     /// The processes of this side.
     fn ranks(&self) -> &dyn Ranks {
-        &OneRank
+        &SingleRank
     }
 
     /// Names what the solver does from now on, for profiling.

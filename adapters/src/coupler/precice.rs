@@ -3,8 +3,8 @@ use std::path::Path;
 use precice_config::{ParticipantConfig, Windows};
 
 use super::{Coupler, Outcome, ReadTime, WaitMonitor};
-use crate::ranks::OneRank;
 use crate::{Error, InterfaceMesh, Ranks, Step};
+use robin_fsi_algebra::SingleRank;
 
 /// One participant's end of a coupling through the preCICE library.
 pub struct Precice {
@@ -42,7 +42,7 @@ impl From<precice::Error> for Error {
 impl Precice {
     /// Registers `meshes`, one for each that `member` provides. `member` must come from the file `config`.
     pub fn new(config: &Path, member: &ParticipantConfig, meshes: &[&InterfaceMesh]) -> Result<Self, Error> {
-        Self::on_ranks(config, member, meshes, Box::new(OneRank))
+        Self::on_ranks(config, member, meshes, Box::new(SingleRank))
     }
 
     /// The same for one of several `ranks`, with the vertices that it owns. They must be all of `MPI_COMM_WORLD`.

@@ -227,7 +227,7 @@ impl<P: Participant + ?Sized> Scheme<P> for Dashpots {
             participant.integrate(Frame::Reference, field, sums);
             distribute(projections, sums, product);
         };
-        self.solver.solve(&crate::ranks::OneRank, multiply, u);
+        self.solver.solve(&robin_fsi_algebra::SingleRank, multiply, u);
         interpolate(projections, u, field);
 
         let ([_, load, next], omega) = (&mut self.loads, self.relaxation);

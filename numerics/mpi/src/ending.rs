@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use mpi::collective::SystemOperation;
 use mpi::traits::{Communicator, CommunicatorCollectives};
-use robin_fsi_solvers::ranks::World;
+use robin_fsi_solvers::ranks::Ranks;
 
 use crate::Mpi;
 use crate::world::broadcast;
@@ -24,15 +24,15 @@ impl Mpi {
         if self.has_ended.load(Ordering::SeqCst) {
             return own;
         }
-        self.count(|traffic| traffic.reductions += 1);
-        let told = [if own.is_some() { self.rank() } else { self.size() } as u64, u64::from(!is_last)];
+        self.record(|traffic| traffic.reductions += 1);
+        let told = [if own.is_some() { self.index() } else { self.count() } as u64, u64::from(!is_last)];
         let (mut least, asked) = ([0_u64; 2], Instant::now());
         mpi::request::scope(|scope| {
             let mut request =
                 self.faults.immediate_all_reduce_into(scope, &told[..], &mut least[..], SystemOperation::min());
             let Some(fault) = &own else { return request.wait_without_status() };
             while let Err(pending) = request.test() {
-                if asked.elapsed() > PATIENCE + STAGGER * self.rank().min(20) as u32 {
+                if asked.elapsed() > PATIENCE + STAGGER * self.index().min(20) as u32 {
                     report(fault);
                     self.faults.abort(SUDDEN_END);
                 }
@@ -40,7 +40,7 @@ impl Mpi {
                 request = pending;
             }
         });
-        let first = Some(least[0] as usize).filter(|&rank| rank < self.size());
+        let first = Some(least[0] as usize).filter(|&rank| rank < self.count());
         self.has_ended.store(least[1] == 0, Ordering::SeqCst);
         self.has_failed.fetch_or(first.is_some(), Ordering::SeqCst);
         first.map(|rank| broadcast(&self.faults, rank, own.unwrap_or_default()))
@@ -65,7 +65,7 @@ impl Mpi {
     pub(crate) fn give_up(&self, fault: &str) -> ! {
         let first =
             self.conclude(Some(format!("{fault}\nhelp: check solver.petsc and PETSC_OPTIONS, and the free memory")));
-        first.filter(|_| self.rank() == 0).inspect(|fault| report(fault));
+        first.filter(|_| self.index() == 0).inspect(|fault| report(fault));
         self.leave();
         std::process::exit(SUDDEN_END)
     }

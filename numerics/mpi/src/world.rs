@@ -7,7 +7,7 @@ use mpi::datatype::PartitionMut;
 use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
-use robin_fsi_solvers::ranks::{GlobalSolver, MatrixKind, Parcel, Reduction, Traffic, World};
+use robin_fsi_solvers::ranks::{GlobalSolver, MatrixKind, Parcel, Ranks, Traffic, World};
 
 use crate::petsc;
 
@@ -58,7 +58,13 @@ impl Mpi {
         }
     }
 
-    pub(crate) fn count(&self, add: impl FnOnce(&mut Traffic)) {
+    fn reduce(&self, operation: SystemOperation, values: &mut [f64]) {
+        self.record(|traffic| traffic.reductions += 1);
+        let own = values.to_vec();
+        self.data.all_reduce_into(&own[..], values, operation);
+    }
+
+    pub(crate) fn record(&self, add: impl FnOnce(&mut Traffic)) {
         add(&mut self.traffic.lock().unwrap_or_else(PoisonError::into_inner));
     }
 }
@@ -75,27 +81,31 @@ pub(crate) fn broadcast(communicator: &SimpleCommunicator, root: usize, text: St
     String::from_utf8_lossy(&bytes).into_owned()
 }
 
-impl World for Mpi {
-    fn rank(&self) -> usize {
+impl Ranks for Mpi {
+    fn index(&self) -> usize {
         self.rank
     }
 
-    fn size(&self) -> usize {
+    fn count(&self) -> usize {
         self.size
     }
 
-    fn reduce(&self, reduction: Reduction, values: &mut [f64]) {
-        self.count(|traffic| traffic.reductions += 1);
-        let operation = match reduction {
-            Reduction::Sum => SystemOperation::sum(),
-            Reduction::Largest => SystemOperation::max(),
-        };
-        let own = values.to_vec();
-        self.data.all_reduce_into(&own[..], values, operation);
+    fn sum(&self, values: &mut [f64]) {
+        self.reduce(SystemOperation::sum(), values);
     }
 
+    fn largest(&self, values: &mut [f64]) {
+        // MPI could give each rank another answer for NaN, so NaN counts as infinity.
+        for value in values.iter_mut().filter(|value| value.is_nan()) {
+            *value = f64::INFINITY;
+        }
+        self.reduce(SystemOperation::max(), values);
+    }
+}
+
+impl World for Mpi {
     fn exchange(&self, parcels: &mut [Parcel]) {
-        self.count(|traffic| {
+        self.record(|traffic| {
             traffic.exchanges += 1;
             traffic.messages += parcels.len() as u64;
             traffic.numbers += parcels.iter().map(|parcel| parcel.outgoing.len() as u64).sum::<u64>();
@@ -128,7 +138,7 @@ impl World for Mpi {
         broadcast(&self.data, 0, text)
     }
 
-    fn first_fault(&self, own: Option<String>) -> Option<String> {
+    fn first_error(&self, own: Option<String>) -> Option<String> {
         self.compare_faults(own, false)
     }
 

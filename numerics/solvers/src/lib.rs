@@ -8,13 +8,10 @@ mod history;
 mod linear;
 mod newton;
 mod newton_krylov;
-pub mod parallel;
 mod progress;
 pub mod ranks;
-pub mod simd;
 mod system;
 mod two_level;
-pub mod vector;
 
 pub use direct::{FactorSize, Factorisation, LEFT_OUT, Singular};
 pub use gmres::Gmres;
@@ -25,6 +22,7 @@ pub use newton::Newton;
 pub use newton_krylov::NewtonKrylov;
 pub use progress::{Progress, Report};
 pub use ranks::{Communicator, Halo, MatrixKind};
+pub use robin_fsi_algebra::{parallel, simd, vector, vectorised};
 pub use system::{Counts, Limits, MatrixFree, Stop, System};
 pub use two_level::{Nodes, TwoLevel};
 

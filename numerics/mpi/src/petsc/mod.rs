@@ -108,6 +108,26 @@ fn set_default(name: &str, value: &str) -> Result<()> {
     }
 }
 
+/// Something that PETSc has noticed in a run, and that the user should know.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Warning {
+    /// Nothing has asked for the option of this name, which includes its dash. It may be misspelt.
+    UnusedOption(String),
+}
+
+impl std::fmt::Display for Warning {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::UnusedOption(name) => write!(f, "PETSc has not used its option {name}"),
+        }
+    }
+}
+
+/// Asks PETSc for its warnings. Call this after the last solve, and before the ranks leave.
+pub fn warnings() -> Vec<Warning> {
+    unused_options().into_iter().map(Warning::UnusedOption).collect()
+}
+
 /// The options that nothing has asked for, as a misspelt one.
 pub fn unused_options() -> Vec<String> {
     let (_turn, mut count, mut names, mut values) = (lock(&TURN), 0, null_mut(), null_mut());

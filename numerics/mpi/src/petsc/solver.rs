@@ -5,7 +5,7 @@ use std::time::Instant;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::AsRaw;
 use robin_fsi_solvers::Singular;
-use robin_fsi_solvers::ranks::{GlobalSolver, MatrixKind, Reduction, World};
+use robin_fsi_solvers::ranks::{GlobalSolver, MatrixKind, Ranks};
 
 use super::ffi::{self, Handle};
 use super::{Result, TURN, c_text, check, lock, set_default};
@@ -124,14 +124,14 @@ impl Solver {
 impl GlobalSolver for Solver {
     fn set_up(&mut self, values: &[f64]) -> std::result::Result<(), Singular> {
         let mut is_singular = [f64::from(!self.try_set_up(values).unwrap_or_else(|fault| self.world.give_up(&fault)))];
-        self.world.reduce(Reduction::Largest, &mut is_singular);
+        self.world.largest(&mut is_singular);
         if is_singular == [0.0] { Ok(()) } else { Err(Singular) }
     }
 
     fn solve(&mut self, vector: &mut [f64]) {
         let started = Instant::now();
         self.try_solve(vector).unwrap_or_else(|fault| self.world.give_up(&fault));
-        self.world.count(|traffic| {
+        self.world.record(|traffic| {
             traffic.global_solves += 1;
             traffic.global_seconds += started.elapsed().as_secs_f64();
         });

@@ -1,11 +1,47 @@
+//! The handle through which the solvers, the participants and the command reach a participant's ranks.
+
 use std::fmt;
+use std::ops::Deref;
 
-use super::{Reduction, World};
-use crate::vector;
+use robin_fsi_algebra::{Ranks, SingleRank};
 
-/// The ranks of one participant; by default a process by itself. All must call each method that gives a joint result.
+use super::world::World;
+
+/// A copyable handle to the [`Ranks`] of one participant. By default it stands for a process that runs by itself.
+///
+/// It dereferences to `dyn Ranks`, which has the dot product and the norms, and it can be handed to the adapters as it
+/// is. All ranks must call each method that gives a joint result.
 #[derive(Clone, Copy, Default)]
 pub struct Communicator(pub Option<&'static dyn World>);
+
+impl Deref for Communicator {
+    type Target = dyn Ranks;
+
+    fn deref(&self) -> &Self::Target {
+        match self.0 {
+            Some(world) => world,
+            None => &SingleRank,
+        }
+    }
+}
+
+impl Ranks for Communicator {
+    fn index(&self) -> usize {
+        self.deref().index()
+    }
+
+    fn count(&self) -> usize {
+        self.deref().count()
+    }
+
+    fn sum(&self, values: &mut [f64]) {
+        self.deref().sum(values);
+    }
+
+    fn largest(&self, values: &mut [f64]) {
+        self.deref().largest(values);
+    }
+}
 
 impl fmt::Debug for Communicator {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -19,57 +55,65 @@ impl Communicator {
         self.0.is_some()
     }
 
+    /// The number of this rank, counted from zero.
     pub fn rank(self) -> usize {
-        self.0.map_or(0, World::rank)
+        self.index()
     }
 
+    /// The number of ranks.
     pub fn size(self) -> usize {
-        self.0.map_or(1, World::size)
+        self.count()
     }
 
-    /// Whether this is the rank that speaks and writes for all.
+    /// Whether this is the rank that prints messages and writes files for all.
     pub fn is_primary(self) -> bool {
         self.rank() == 0
     }
 
+    /// Replaces each value by its sum over all ranks.
     pub fn sum_each(self, values: &mut [f64]) {
-        self.0.inspect(|world| world.reduce(Reduction::Sum, values));
+        Ranks::sum(&self, values);
     }
 
+    /// The sum of each value over all ranks.
     pub fn sums<const N: usize>(self, mut values: [f64; N]) -> [f64; N] {
         self.sum_each(&mut values);
         values
     }
 
+    /// The sum of `value` over all ranks.
     pub fn sum(self, value: f64) -> f64 {
-        self.sums([value])[0]
+        self.total(value)
     }
 
-    /// Among ranks, NaN counts as infinity: MPI could give each another answer for it.
+    /// Replaces each value by the largest that any rank has. Under MPI, NaN counts as infinity.
     pub fn largest_each(self, values: &mut [f64]) {
-        let Some(world) = self.0 else { return };
-        values.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = f64::INFINITY);
-        world.reduce(Reduction::Largest, values);
+        Ranks::largest(&self, values);
     }
 
+    /// The largest `value` of any rank.
     pub fn largest(self, mut value: f64) -> f64 {
         self.largest_each(std::slice::from_mut(&mut value));
         value
     }
 
+    /// The smallest `value` of any rank.
     pub fn least(self, value: f64) -> f64 {
         -self.largest(-value)
     }
 
+    /// Whether a condition `holds` on all ranks.
     pub fn all(self, holds: bool) -> bool {
-        self.largest(f64::from(!holds)) == 0.0
+        let [fails_somewhere] = self.any([!holds]);
+        !fails_somewhere
     }
 
-    /// The `values` of the rank whose `measure` is largest.
+    /// The `values` of the rank whose `measure` is largest. Of several such ranks, the first counts.
     pub fn of_largest<const N: usize>(self, measure: f64, values: [f64; N]) -> [f64; N] {
-        let has_it = self.largest(measure) == measure || measure.is_nan();
-        let chosen = self.least(if has_it { self.rank() as f64 } else { f64::MAX });
-        self.sums(if chosen == self.rank() as f64 { values } else { [0.0; N] })
+        let rank = self.rank() as f64;
+        let has_largest = self.largest(measure) == measure || measure.is_nan();
+        let chosen_rank = self.least(if has_largest { rank } else { f64::MAX });
+        self.sums(if chosen_rank == rank { values } else { [0.0; N] })
     }
 
     /// The sum of `count` over the ranks before this one.
@@ -80,46 +124,42 @@ impl Communicator {
         counts[..self.rank()].iter().sum::<f64>() as usize
     }
 
-    /// Of all ranks' `values`, none of them negative, the one that a `share` of them lie below.
-    pub fn quantile(self, mut values: Vec<f64>, share: f64) -> f64 {
+    /// Of all ranks' `values`, none of them negative, the one that this `fraction` of them lie below.
+    pub fn quantile(self, mut values: Vec<f64>, fraction: f64) -> f64 {
         values.sort_unstable_by(f64::total_cmp);
-        let wanted = (share * self.sum(values.len() as f64)).floor();
-        // The bits of such numbers are in their order.
-        let (mut low, mut high) = (0, f64::INFINITY.to_bits());
+        let wanted = (fraction * self.sum(values.len() as f64)).floor();
+        // The bit patterns of non-negative numbers have the order of the numbers, so a bisection of the bits ends on one
+        // of the values.
+        let mut low = 0;
+        let mut high = f64::INFINITY.to_bits();
         while low < high {
             let middle = low.midpoint(high);
-            let count = self.sum(values.partition_point(|value| value.to_bits() <= middle) as f64);
-            (low, high) = if count > wanted { (low, middle) } else { (middle + 1, high) };
+            let own_count = values.partition_point(|value| value.to_bits() <= middle);
+            if self.sum(own_count as f64) > wanted {
+                high = middle;
+            } else {
+                low = middle + 1;
+            }
         }
         f64::from_bits(low)
     }
 
-    /// The values of one rank after another on the leader, and none on the others.
+    /// Returns the values of one rank after another on the primary rank, and none on the others.
     pub fn gather(self, values: Vec<f64>) -> Vec<f64> {
-        self.0.map(|world| world.gather(&values)).unwrap_or(values)
-    }
-
-    /// Gives every rank the fault of the first that has one, as its own or by `from_text`.
-    pub fn agree<T, E: ToString>(self, outcome: Result<T, E>, from_text: impl FnOnce(String) -> E) -> Result<T, E> {
-        let Some(world) = self.0 else { return outcome };
-        let own = outcome.as_ref().err().map(E::to_string);
-        match world.first_fault(own.clone()) {
-            Some(first) if Some(&first) != own.as_ref() => Err(from_text(first)),
-            _ => outcome,
+        match self.0 {
+            Some(world) => world.gather(&values),
+            None => values,
         }
     }
 
-    /// In this and the two norms, each ghost's term must be zero.
-    pub fn dot(self, a: &[f64], b: &[f64]) -> f64 {
-        self.sum(vector::dot(a, b))
-    }
-
-    pub fn norm(self, a: &[f64]) -> f64 {
-        self.dot(a, a).sqrt()
-    }
-
-    pub fn weighted_norm(self, a: &[f64], weights: &[f64]) -> f64 {
-        self.sum(vector::weighted_square(a, weights)).sqrt()
+    /// Gives every rank the error of the first rank that has one. `from_text` rebuilds it on the other ranks.
+    pub fn agree<T, E: ToString>(self, outcome: Result<T, E>, from_text: impl FnOnce(String) -> E) -> Result<T, E> {
+        let Some(world) = self.0 else { return outcome };
+        let own = outcome.as_ref().err().map(E::to_string);
+        match world.first_error(own.clone()) {
+            Some(first) if Some(&first) != own.as_ref() => Err(from_text(first)),
+            _ => outcome,
+        }
     }
 }
 

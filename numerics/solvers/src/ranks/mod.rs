@@ -9,4 +9,5 @@ mod world;
 
 pub use communicator::Communicator;
 pub use halo::{Entry, Halo, NeighbourEntries};
-pub use world::{GlobalSolver, MatrixKind, Parcel, Reduction, Traffic, World};
+pub use robin_fsi_algebra::Ranks;
+pub use world::{GlobalSolver, MatrixKind, Parcel, Traffic, World};

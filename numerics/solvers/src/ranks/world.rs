@@ -1,12 +1,8 @@
 //! What MPI and PETSc provide. All ranks make the same calls, in the same order.
 
-use crate::Singular;
+use robin_fsi_algebra::Ranks;
 
-#[derive(Debug, Clone, Copy)]
-pub enum Reduction {
-    Sum,
-    Largest,
-}
+use crate::Singular;
 
 /// What goes to one neighbour, and room for just what comes from it.
 #[derive(Debug)]
@@ -47,12 +43,12 @@ pub struct Traffic {
     pub global_seconds: f64,
 }
 
-pub trait World: Sync {
-    fn rank(&self) -> usize;
-
-    fn size(&self) -> usize;
-
-    fn reduce(&self, reduction: Reduction, values: &mut [f64]);
+/// The [`Ranks`] of a participant under MPI, with what its solvers need beyond reductions.
+pub trait World: Ranks + Sync {
+    /// The number of ranks, under MPI's name for it.
+    fn size(&self) -> usize {
+        self.count()
+    }
 
     fn exchange(&self, parcels: &mut [Parcel]);
 
@@ -63,7 +59,7 @@ pub trait World: Sync {
     fn broadcast(&self, text: String) -> String;
 
     /// The fault of the lowest rank that has one. A rank that waits in vain with its own ends them all.
-    fn first_fault(&self, own: Option<String>) -> Option<String>;
+    fn first_error(&self, own: Option<String>) -> Option<String>;
 
     /// For a matrix whose entries are the sums of those that the ranks give for these `rows` and `columns`. Unknowns are
     /// numbered rank after rank, and this one has `owned` of them.
