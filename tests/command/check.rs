@@ -32,8 +32,8 @@ fn a_sound_case_shows_its_boundaries_and_meshes_and_a_slip_of_units_is_named() {
 fn the_reference_of_keys_is_up_to_date() {
     for side in ["fluid", "solid"] {
         let table = Sandbox::empty().succeed(&["schema", side, "--markdown"]);
-        let advice = format!("put the output of `robin-fsi schema {side} --markdown` into docs/keys.md");
-        assert!(include_str!("../../docs/keys.md").contains(&table), "{advice}");
+        let advice = format!("put the output of `robin-fsi schema {side} --markdown` into docs/reference/keys.md");
+        assert!(include_str!("../../docs/reference/keys.md").contains(&table), "{advice}");
         assert!(table.lines().all(|row| !row.ends_with("|  |")), "a key of the {side} has no description");
     }
 }
