@@ -1,3 +1,5 @@
+//! The error type of everything that reads the user's input. It shows each fault with its place and its remedy.
+
 use std::fmt;
 use std::ops::Range;
 use std::path::Path;
@@ -6,103 +8,120 @@ use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// More are not shown at once.
-pub(crate) const MOST_FAULTS: usize = 30;
+/// The largest number of faults that one error shows.
+pub(crate) const MAX_FAULTS: usize = 30;
 
-/// A fault that the user can mend: what is wrong, where, and what to do.
+/// A fault that the user can correct: what is wrong, where, and what to do.
 #[derive(Debug, Clone)]
 pub struct Error {
     message: String,
     excerpt: Option<Box<Excerpt>>,
     help: Option<String>,
-    change: Option<Box<Change>>,
+    faulty_override: Option<Box<FaultyOverride>>,
     /// Further faults that were found with this one.
     others: Vec<Error>,
 }
 
+/// The line of a file that holds a fault.
 #[derive(Debug, Clone, PartialEq)]
 struct Excerpt {
     file: String,
     line_number: usize,
     line: String,
+    /// The bytes of `line` that are underlined.
     span: Range<usize>,
 }
 
-/// A faulty change from the command line, and the files to which it was applied.
+/// The override that holds a fault, and the files to which it was applied.
 #[derive(Debug, Clone)]
-struct Change {
+struct FaultyOverride {
     label: String,
     files: Vec<String>,
 }
 
 impl Error {
     pub fn new(message: impl fmt::Display) -> Self {
-        Self { message: message.to_string(), excerpt: None, help: None, change: None, others: Vec::new() }
+        Self { message: message.to_string(), excerpt: None, help: None, faulty_override: None, others: Vec::new() }
     }
 
-    /// A fault of a whole file, or of one that has no lines to show.
+    /// A fault of a whole file, or of a file that has no lines to show.
     pub fn in_file(path: &Path, message: impl fmt::Display) -> Self {
         Self::new(format!("{}: {message}", path.display()))
     }
 
-    /// A fault of the change that is called `label`, as it was applied to the file at `path`.
+    /// A fault of the override that is called `label`, as it was applied to the file at `path`.
     pub fn in_change(label: &str, path: &Path, message: impl fmt::Display) -> Self {
-        let change = Change { label: label.to_owned(), files: vec![path.display().to_string()] };
-        Self { change: Some(change.into()), ..Self::new(format!("{label}: {message}")) }
+        let faulty_override = FaultyOverride { label: label.to_owned(), files: vec![path.display().to_string()] };
+        Self { faulty_override: Some(Box::new(faulty_override)), ..Self::new(format!("{label}: {message}")) }
     }
 
-    /// A fault at the bytes `span` of `text`, shown with its first line.
+    /// A fault at the bytes `span` of `text`. The error shows the line on which the span starts.
     pub fn in_text(file: &str, text: &str, span: Range<usize>, message: impl fmt::Display) -> Self {
         let start = text.floor_char_boundary(span.start);
-        let line_start = text[..start].rfind('\n').map_or(0, |i| i + 1);
+        let line_start = text[..start].rfind('\n').map_or(0, |newline| newline + 1);
         let line = text[line_start..].lines().next().unwrap_or_default();
-        let within = |offset: usize| line.floor_char_boundary(offset.max(start) - line_start);
+        let offset_in_line = |offset: usize| line.floor_char_boundary(offset.max(start) - line_start);
         let excerpt = Excerpt {
             file: file.to_owned(),
             line_number: text[..start].matches('\n').count() + 1,
             line: line.to_owned(),
-            span: within(start)..within(span.end),
+            span: offset_in_line(start)..offset_in_line(span.end),
         };
         Self { excerpt: Some(Box::new(excerpt)), ..Self::new(message) }
     }
 
+    /// Adds what the user should do.
     #[must_use]
     pub fn help(mut self, remedy: impl fmt::Display) -> Self {
         self.help = Some(remedy.to_string());
         self
     }
 
-    /// This fault, and then those of `other` that it does not have yet.
+    /// The faults of this error, and then those of `other` that it does not have yet.
     #[must_use]
-    pub fn and(mut self, mut other: Self) -> Self {
-        let later = std::mem::take(&mut other.others);
-        for fault in [other].into_iter().chain(later) {
+    pub fn and(mut self, other: Self) -> Self {
+        for fault in other.into_faults() {
             let is_same = |known: &Self| known.message == fault.message && known.excerpt == fault.excerpt;
             if is_same(&self) {
-                self.add_files(fault.change);
+                self.add_files_of(fault);
             } else if let Some(known) = self.others.iter_mut().find(|known| is_same(known)) {
-                known.add_files(fault.change);
-            } else if self.others.len() + 1 < MOST_FAULTS {
+                known.add_files_of(fault);
+            } else if self.others.len() + 1 < MAX_FAULTS {
                 self.others.push(fault);
             }
         }
         self
     }
 
-    /// This fault, and then those of `other` that are at other places.
+    /// The faults of this error, and then those of `other` that are at other places.
     #[must_use]
-    pub(crate) fn and_elsewhere(self, mut other: Self) -> Self {
-        let place = |fault: &Self| (fault.excerpt.clone(), fault.change.as_ref().map(|change| change.label.clone()));
-        let known: Vec<_> = [&self].into_iter().chain(&self.others).map(place).collect();
-        let later = std::mem::take(&mut other.others);
-        let is_new = |fault: &Self| place(fault) == (None, None) || !known.contains(&place(fault));
-        [other].into_iter().chain(later).filter(is_new).fold(self, Self::and)
+    pub(crate) fn and_elsewhere(self, other: Self) -> Self {
+        let mut faults = other.into_faults();
+        faults.retain(|fault| !self.is_at_place_of(fault));
+        faults.retain(|fault| !self.others.iter().any(|known| known.is_at_place_of(fault)));
+        faults.into_iter().fold(self, Self::and)
     }
 
-    fn add_files(&mut self, other: Option<Box<Change>>) {
-        if let (Some(change), Some(other)) = (&mut self.change, other) {
-            change.files.extend(other.files);
-            change.files.dedup();
+    /// Splits this error into errors of one fault each.
+    fn into_faults(mut self) -> Vec<Self> {
+        let mut faults = std::mem::take(&mut self.others);
+        faults.insert(0, self);
+        faults
+    }
+
+    /// Whether both errors point at the same bytes of a file, or at the same override.
+    fn is_at_place_of(&self, other: &Self) -> bool {
+        match (&self.faulty_override, &other.faulty_override) {
+            (Some(own), Some(other)) => own.label == other.label,
+            _ => self.excerpt.is_some() && self.excerpt == other.excerpt,
+        }
+    }
+
+    /// Notes that an override has the same fault in the files of `repetition`.
+    fn add_files_of(&mut self, repetition: Self) {
+        if let (Some(own), Some(other)) = (&mut self.faulty_override, repetition.faulty_override) {
+            own.files.extend(other.files);
+            own.files.dedup();
         }
     }
 }
@@ -118,8 +137,20 @@ pub fn both<A, B>(first: Result<A>, second: Result<B>) -> Result<(A, B)> {
 /// All values, or all faults.
 pub fn all<T>(results: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>> {
     let mut values = Vec::new();
-    let faults = results.into_iter().filter_map(|result| result.map(|value| values.push(value)).err());
-    faults.take(MOST_FAULTS).reduce(Error::and).map_or(Ok(values), Err)
+    let mut faults = Vec::new();
+    for result in results {
+        match result {
+            Ok(value) => values.push(value),
+            Err(fault) => faults.push(fault),
+        }
+        if faults.len() == MAX_FAULTS {
+            break;
+        }
+    }
+    match faults.into_iter().reduce(Error::and) {
+        Some(error) => Err(error),
+        None => Ok(values),
+    }
 }
 
 impl fmt::Display for Error {
@@ -135,33 +166,17 @@ impl fmt::Display for Error {
             }
             None => f.write_str(&self.message)?,
         }
-        if let Some(change) = &self.change {
-            write!(f, " (applied to {})", change.files.join(" and "))?;
+        if let Some(faulty_override) = &self.faulty_override {
+            write!(f, " (applied to {})", faulty_override.files.join(" and "))?;
         }
-        self.help.iter().try_for_each(|help| write!(f, "\nhelp: {help}"))?;
-        self.others.iter().try_for_each(|other| write!(f, "\n\nerror: {other}"))
+        if let Some(help) = &self.help {
+            write!(f, "\nhelp: {help}")?;
+        }
+        for other in &self.others {
+            write!(f, "\n\nerror: {other}")?;
+        }
+        Ok(())
     }
 }
 
 impl std::error::Error for Error {}
-
-/// The one of `choices` that `given` is likely a slip for.
-pub fn closest<'a, S: AsRef<str>>(given: &str, choices: &'a [S]) -> Option<&'a str> {
-    let short = |text: &str| text.chars().take(100).collect::<String>().to_lowercase();
-    let likeness = |choice: &str| strsim::normalized_damerau_levenshtein(&short(given), &short(choice));
-    let best = choices.iter().map(AsRef::as_ref).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-    best.filter(|best| likeness(best) >= 0.6)
-}
-
-/// "did you mean" the closest of `choices`, or else their list.
-pub fn suggest<S: AsRef<str>>(given: &str, choices: impl IntoIterator<Item = S>) -> String {
-    let choices: Vec<S> = choices.into_iter().collect();
-    match closest(given, &choices) {
-        Some(best) => format!("did you mean `{best}`?"),
-        None if choices.is_empty() => "there are none to choose from".to_owned(),
-        None => {
-            let quoted: Vec<String> = choices.iter().map(|choice| format!("`{}`", choice.as_ref())).collect();
-            format!("choose from {}", quoted.join(", "))
-        }
-    }
-}

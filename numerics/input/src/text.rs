@@ -1,7 +1,9 @@
+//! Reads input files within a size limit, and decodes the encodings that editors on Windows write.
+
 use std::fs;
 use std::path::Path;
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 const MAX_TEXT_BYTES: u64 = 16 << 20;
 
