@@ -2,7 +2,7 @@ mod clock;
 mod embedded;
 #[cfg(feature = "precice")]
 mod precice;
-#[cfg_attr(not(feature = "precice"), expect(dead_code, reason = "only preCICE opens sockets"))]
+#[cfg_attr(not(feature = "precice"), allow(dead_code, reason = "only preCICE opens sockets"))]
 mod sockets;
 mod wait_monitor;
 
