@@ -1,25 +1,7 @@
 //! Linear algebra on interface fields.
 
-use crate::Ranks;
-
-pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    // Several sums at once let the compiler vectorise.
-    let ((a, a_rest), (b, b_rest), mut sums) = (a.as_chunks::<8>(), b.as_chunks::<8>(), [0.0; 8]);
-    for (a, b) in a.iter().zip(b) {
-        (0..8).for_each(|lane| sums[lane] += a[lane] * b[lane]);
-    }
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
-}
-
-/// y += factor x
-pub fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
-    y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
-}
-
-/// Sets each entry from its index.
-pub fn fill(values: &mut [f64], entry: impl Fn(usize) -> f64) {
-    values.iter_mut().enumerate().for_each(|(index, value)| *value = entry(index));
-}
+use robin_fsi_algebra::Ranks;
+pub use robin_fsi_algebra::vector::{add_scaled, dot, fill};
 
 /// Conjugate gradients for a matrix that is close to a diagonal of areas, as a mass matrix is.
 #[derive(Debug, Clone)]

@@ -182,7 +182,7 @@ impl Embedded {
                 });
             }
             if has_new_robin {
-                accelerator.forget();
+                accelerator.reset();
             }
         }
         iterate[robins.clone()].copy_from_slice(&latest[robins]);
@@ -206,7 +206,8 @@ impl Coupler for Embedded {
         self.receive()?;
         self.iterate.copy_from_slice(&self.latest);
         if matches!(self.iteration, Iteration::Converged { .. }) && !self.is_serial {
-            self.acceleration = Some((Accelerator::new(0.5), Predictor::new(&self.latest)));
+            self.acceleration =
+                Some((Accelerator::new(self.residual.len(), self.latest.len(), 0.5), Predictor::new(&self.latest)));
         }
         Ok(())
     }

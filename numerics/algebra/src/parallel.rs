@@ -1,7 +1,7 @@
-//! Short loops on all threads.
+//! Short loops on all threads of a rayon pool, for the solvers and the loops over cells.
 //!
-//! In rayon's own loops a thread that waits for the last item soon sleeps, and waking a core, above all a virtual one,
-//! can take longer than the loop. Here the caller stays awake.
+//! In rayon's own loops, a thread that waits for the last item soon sleeps. Waking a core, above all a virtual one, can
+//! take longer than the loop. In these loops the caller stays awake.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
@@ -9,46 +9,60 @@ use std::time::{Duration, Instant};
 
 use rayon::ThreadPoolBuildError;
 
-/// How long a helper looks for work before it rests. It rests for a tenth of the time it has been idle, up to a limit.
-const PATIENCE: Duration = Duration::from_millis(2);
-const LONGEST_REST: Duration = Duration::from_millis(10);
+/// How long an idle worker looks for tasks before it sleeps.
+const SPIN_TIME: Duration = Duration::from_millis(2);
+/// A worker sleeps for a tenth of the time that it has been idle, up to this limit.
+const MAX_SLEEP: Duration = Duration::from_millis(10);
 
-struct Leaving<'a>(&'a AtomicUsize);
+/// Lowers a count when it goes out of scope, even by a panic.
+struct DecrementOnDrop<'a>(&'a AtomicUsize);
 
-impl Drop for Leaving<'_> {
+impl Drop for DecrementOnDrop<'_> {
     fn drop(&mut self) {
         self.0.fetch_sub(1, Ordering::SeqCst);
     }
 }
 
-/// Calls `work` with each item. The caller starts from the front and the others from the back, so that in one loop
-/// after another a thread meets what it has in its cache.
+/// Calls `work` with each item.
+///
+/// The caller starts from the front and the other threads from the back, so that in one loop after another a thread
+/// meets what it has in its cache.
 pub fn for_each<I>(items: I, work: impl Fn(I::Item) + Sync)
 where
     I: DoubleEndedIterator + ExactSizeIterator + Send,
 {
-    let helpers = items.len().min(rayon::current_num_threads()).saturating_sub(1);
-    if helpers == 0 {
+    let other_threads = items.len().min(rayon::current_num_threads()).saturating_sub(1);
+    if other_threads == 0 {
         return items.for_each(work);
     }
-    let (items, busy) = (Mutex::new(items), AtomicUsize::new(0));
+    let items = Mutex::new(items);
+    let busy_threads = AtomicUsize::new(0);
     let take = |next: fn(&mut I) -> Option<I::Item>| next(&mut items.lock().unwrap_or_else(PoisonError::into_inner));
-    let lead = || {
-        std::iter::from_fn(|| take(I::next)).for_each(&work);
-        while busy.load(Ordering::SeqCst) > 0 {
+    let work_from_front = || {
+        while let Some(item) = take(I::next) {
+            work(item);
+        }
+        while busy_threads.load(Ordering::SeqCst) > 0 {
             std::thread::yield_now();
         }
     };
-    let help = || {
-        busy.fetch_add(1, Ordering::SeqCst);
-        let _leaving = Leaving(&busy);
-        std::iter::from_fn(|| take(I::next_back)).for_each(&work);
+    let work_from_back = || {
+        busy_threads.fetch_add(1, Ordering::SeqCst);
+        let _guard = DecrementOnDrop(&busy_threads);
+        while let Some(item) = take(I::next_back) {
+            work(item);
+        }
     };
-    rayon::join(lead, || offer(helpers, &help));
+    rayon::join(work_from_front, || run_copies(other_threads, &work_from_back));
 }
 
-fn offer(count: usize, help: &(impl Fn() + Sync)) {
-    if count == 1 { help() } else { rayon::join(|| offer(count / 2, help), || offer(count - count / 2, help)).0 }
+/// Runs `task` this many times, on as many threads as are free.
+fn run_copies(count: usize, task: &(impl Fn() + Sync)) {
+    if count == 1 {
+        task();
+    } else {
+        rayon::join(|| run_copies(count / 2, task), || run_copies(count - count / 2, task));
+    }
 }
 
 /// Calls `work` on pieces of `values` of this `length`, each with the index of its start.
@@ -63,6 +77,7 @@ pub fn fill<T: Send>(length: usize, values: &mut [T], entry: impl Fn(usize) -> T
     });
 }
 
+/// Sets a flag when it goes out of scope, even by a panic.
 struct SetOnDrop<'a>(&'a AtomicBool);
 
 impl Drop for SetOnDrop<'_> {
@@ -71,22 +86,23 @@ impl Drop for SetOnDrop<'_> {
     }
 }
 
-/// Runs `work` on one worker of a new pool, so that it waits for no hand-over.
+/// Runs `work` on one worker of a new pool, so that its loops start without a hand-over between threads.
 ///
-/// The others keep looking for tasks, where rayon would let them sleep between two loops.
+/// The other workers keep looking for tasks, where rayon would let them sleep between two loops.
 pub fn run_in_pool<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> Result<T, ThreadPoolBuildError> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
-    let (work, finished) = (Mutex::new(Some(work)), AtomicBool::new(false));
-    // The first to arrive takes the work. A helper's loop is its own thread's job, which no other can steal.
+    let work = Mutex::new(Some(work));
+    let finished = AtomicBool::new(false);
+    // The first worker to arrive takes the work. A broadcast task belongs to its thread, so no other can steal it.
     let outcomes = pool.broadcast(|_| {
-        let taken = work.lock().ok().and_then(|mut work| work.take());
+        let taken = work.lock().unwrap_or_else(PoisonError::into_inner).take();
         match taken {
             Some(work) => {
-                let _finish = SetOnDrop(&finished);
+                let _guard = SetOnDrop(&finished);
                 Some(work())
             }
             None => {
-                help_until(&finished);
+                run_tasks_until(&finished);
                 None
             }
         }
@@ -94,15 +110,15 @@ pub fn run_in_pool<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> 
     Ok(outcomes.into_iter().flatten().next().expect("one thread has taken the work"))
 }
 
-fn help_until(finished: &AtomicBool) {
+fn run_tasks_until(finished: &AtomicBool) {
     let mut last_task = Instant::now();
     while !finished.load(Ordering::Relaxed) {
         if rayon::yield_now() == Some(rayon::Yield::Executed) {
             last_task = Instant::now();
-        } else if last_task.elapsed() < PATIENCE {
+        } else if last_task.elapsed() < SPIN_TIME {
             std::thread::yield_now();
         } else {
-            std::thread::sleep(LONGEST_REST.min(last_task.elapsed() / 10));
+            std::thread::sleep(MAX_SLEEP.min(last_task.elapsed() / 10));
         }
     }
 }

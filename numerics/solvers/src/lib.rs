@@ -1,6 +1,5 @@
 //! Sparse and nonlinear solvers. Internal to robin-fsi: the API may change in any release.
 
-mod anderson;
 mod direct;
 mod gmres;
 mod graph;

@@ -1,9 +1,10 @@
 //! Newton's method with a Jacobian that is kept, across solves too, for as long as that is cheaper than a new one.
 
+use robin_fsi_algebra::{Anderson, AndersonOptions};
+
 use crate::Communicator;
-use crate::anderson::Anderson;
 use crate::system::{Counts, HALVINGS, ILL_CONDITIONED_NOISE, Limits, NOISE, SolverStatistics, Stop, System};
-use crate::vector::copy;
+use crate::vector::{add_scaled, copy, copy_weighted};
 
 /// Above this ratio of successive corrections the Jacobian is renewed at once.
 const SLOW: f64 = 0.6;
@@ -13,11 +14,12 @@ const FASTEST: f64 = 1e-3;
 const OVERSHOOTS: usize = 3;
 /// A solve that needs more Jacobians than this is wandering, and has stalled.
 const MOST_RENEWALS: usize = 30;
-const ANDERSON_DEPTH: usize = 8;
+const ANDERSON: AndersonOptions = AndersonOptions { max_columns: 8, filter_limit: 1e-6 };
 
 pub struct Newton {
     anderson: Anderson,
     correction: Vec<f64>,
+    weighted_correction: Vec<f64>,
     /// The first iterate, and the one before the current.
     guess: Vec<f64>,
     previous: Vec<f64>,
@@ -30,7 +32,8 @@ pub struct Newton {
 impl Newton {
     pub fn new(size: usize, communicator: Communicator) -> Self {
         Self {
-            anderson: Anderson::new(size, ANDERSON_DEPTH, communicator),
+            anderson: Anderson::new(size, size, ANDERSON),
+            weighted_correction: vec![0.0; size],
             correction: vec![0.0; size],
             guess: vec![0.0; size],
             previous: vec![0.0; size],
@@ -49,11 +52,19 @@ impl Newton {
         self.statistics.is_current = false;
     }
 
+    /// Subtracts the correction from `x`, and accelerates that step.
+    fn take_step(&mut self, x: &mut [f64], weights: &[f64]) {
+        add_scaled(x, -1.0, &self.correction);
+        copy_weighted(&mut self.weighted_correction, &self.correction, weights);
+        self.anderson.record(&self.communicator, &self.weighted_correction, x);
+        self.anderson.accelerate(&self.communicator, x);
+    }
+
     /// Improves the guess `x` to the solution.
     pub fn solve(&mut self, system: &mut impl System, x: &mut [f64], limits: Limits) -> Result<(), Stop> {
         // A ratio from earlier solves is trusted less each time, until a second iteration measures it again.
         self.contraction = self.contraction.powf(0.8);
-        self.anderson.forget();
+        self.anderson.reset();
         copy(&mut self.guess, x);
         // Iterations with the current Jacobian, if it was made in this solve.
         let mut age = None;
@@ -66,7 +77,7 @@ impl Newton {
             }
             if !self.statistics.is_current {
                 self.statistics.renew(system, x, self.communicator)?;
-                self.anderson.forget();
+                self.anderson.reset();
                 self.contraction = 1.0;
                 (age, last_size, last_ratio, halvings) = (Some(0), f64::INFINITY, 0.0, 0);
             }
@@ -86,7 +97,11 @@ impl Newton {
             let error = size * (self.contraction / (1.0 - self.contraction.min(0.5))).min(1.0);
             let noise = if after_newton_step && ratio > SLOW { ILL_CONDITIONED_NOISE } else { NOISE };
             if scale.is_finite() && (error <= limits.tolerance * scale || size <= noise * background) {
-                self.anderson.finish(x, &self.correction, system.weights());
+                if self.anderson.has_last_iteration() {
+                    self.take_step(x, system.weights());
+                } else {
+                    add_scaled(x, -1.0, &self.correction);
+                }
                 self.statistics.finish_solve(system);
                 return Ok(());
             }
@@ -111,7 +126,7 @@ impl Newton {
                 self.statistics.is_current = false;
             } else {
                 copy(&mut self.previous, x);
-                self.anderson.advance(x, &self.correction, system.weights());
+                self.take_step(x, system.weights());
                 (age, last_size, last_ratio) = (age.map(|age| age + 1), size, ratio);
             }
         }

@@ -92,7 +92,7 @@ impl SerialFluid {
             failures_in_a_row: 0,
             residual: vec![0.0; length],
             areas: interface.areas_by_entry(),
-            accelerator: Accelerator::new(1.0),
+            accelerator: Accelerator::new(length, 2 * length, 1.0),
             predictor: Predictor::new(&[]),
             speed: SpeedScale::default(),
             last_displacement: vec![0.0; length],
@@ -200,7 +200,7 @@ impl SerialFluid {
         let share = 0.5_f64.powi(self.failures_in_a_row);
         if let Some(coefficient) = self.good_coefficient {
             if std::mem::replace(&mut self.solid_coefficient, coefficient) != coefficient {
-                self.accelerator.forget();
+                self.accelerator.reset();
             }
             self.trial
                 .iter_mut()
@@ -226,7 +226,7 @@ impl SerialFluid {
             && is_far(self.solid_coefficient, fluid)
         {
             self.solid_coefficient = fluid;
-            self.accelerator.forget();
+            self.accelerator.reset();
         }
         if self.is_converged || self.attempts.is_last() {
             let (areas, coefficient) = (&self.areas, self.solid_coefficient);
@@ -263,7 +263,7 @@ impl SerialFluid {
         let wanted = self.impedances().map(|[solid, fluid]| (SLACK * (solid + fluid)).max(self.least_coefficient));
         if let Some(wanted) = wanted.filter(|&wanted| is_far(self.exchange.coefficient, wanted)) {
             self.exchange.coefficient = wanted;
-            self.accelerator.forget();
+            self.accelerator.reset();
         }
         Ok(Arrival::Solution)
     }
@@ -324,7 +324,7 @@ impl<P: Participant + ?Sized> Scheme<P> for SerialFluid {
             Err(error) if !self.is_steady && self.least_coefficient == 0.0 => {
                 self.exchange.retry_with_larger_coefficient(participant, step, 1.0, error).inspect(|()| {
                     self.least_coefficient = self.exchange.coefficient;
-                    self.accelerator.forget();
+                    self.accelerator.reset();
                 })
             }
             outcome => outcome,
