@@ -1,19 +1,21 @@
 //! Simplex meshes, their files and generators. Internal to robin-fsi: the API may change in any release.
 //!
-//! A file or a geometry gives a [`RawMesh`], of which a participant takes its region as a [`Mesh`].
+//! [`MeshSettings`] is a participant's `[mesh]` table. It reads the file, in one of the formats of `formats/`, into a
+//! [`RawMesh`]. The participant then takes its regions of that as a checked [`Mesh`].
 
+mod format;
+mod formats;
+mod from_raw;
 mod geometry;
-mod gmsh;
+mod limits;
 mod mesh;
+mod ordering;
 pub mod point;
 mod raw;
+mod regions;
 mod settings;
-mod xdmf;
 
+pub use limits::MAX_CELLS;
 pub use mesh::{Boundary, EDGES, Facet, Mesh};
 pub use raw::RawMesh;
 pub use settings::MeshSettings;
-
-/// Keeps every index of nodes and unknowns within 32 bits.
-pub const MAX_CELLS: usize = 10_000_000;
-const MAX_FILE_BYTES: u64 = 2 << 30;

@@ -1,9 +1,10 @@
-//! Arithmetic on coordinates.
+//! Arithmetic on the coordinates of single points, for the meshes and for the crates above them.
 
 use std::array::from_fn;
 
 use nalgebra::Matrix3;
 
+/// The vector a − b.
 pub fn difference<const D: usize>(a: [f64; D], b: [f64; D]) -> [f64; D] {
     from_fn(|k| a[k] - b[k])
 }
@@ -20,9 +21,9 @@ pub fn distance<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
     norm(difference(a, b))
 }
 
-/// The point at `share` of the way from `a` to `b`.
-pub fn between<const D: usize>(a: [f64; D], b: [f64; D], share: f64) -> [f64; D] {
-    from_fn(|k| (1.0 - share) * a[k] + share * b[k])
+/// The point at `fraction` of the way from `a` to `b`.
+pub fn between<const D: usize>(a: [f64; D], b: [f64; D], fraction: f64) -> [f64; D] {
+    from_fn(|k| (1.0 - fraction) * a[k] + fraction * b[k])
 }
 
 /// The lower and upper corners of the box around `points`.
@@ -32,12 +33,18 @@ pub fn bounds<const D: usize>(points: impl IntoIterator<Item = [f64; D]>) -> [[f
     })
 }
 
+/// The determinant of a matrix of at most three rows.
 pub fn determinant<const D: usize>(rows: [[f64; D]; D]) -> f64 {
     Matrix3::from_fn(|i, j| if i < D && j < D { rows[i][j] } else { f64::from(i == j) }).determinant()
 }
 
 /// Coordinates for a message, to six digits.
 pub fn show(point: &[f64]) -> String {
-    let rounded = |x: &f64| format!("{x:.5e}").parse::<f64>().map_or_else(|_| x.to_string(), |x| format!("{x:?}"));
-    format!("({})", point.iter().map(rounded).collect::<Vec<_>>().join(", "))
+    let show_one = |x: &f64| {
+        // Reading the rounded number again drops its trailing zeros.
+        let rounded: f64 = format!("{x:.5e}").parse().unwrap_or(*x);
+        format!("{rounded:?}")
+    };
+    let coordinates: Vec<String> = point.iter().map(show_one).collect();
+    format!("({})", coordinates.join(", "))
 }

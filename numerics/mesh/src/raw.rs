@@ -1,74 +1,97 @@
+//! The mesh that a format's reader or the built-in mesher fills, and from which a checked `Mesh` is made.
+
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-pub(crate) const NOT_SIMPLICES: &str = "mesh with simplices: in Gmsh, remove every `Recombine` from the .geo file, and \
+/// The remedy for a mesh with quadrilaterals, hexahedra, prisms or pyramids.
+pub(crate) const USE_SIMPLICES: &str = "mesh with simplices: in Gmsh, remove every `Recombine` from the .geo file, and \
     set Mesh.RecombineAll = 0 and Mesh.SubdivisionAlgorithm = 0";
 
-/// A mesh as its file or generator gives it: any dimension, any number of regions, not yet checked.
+/// Fills the entries of an element beyond its vertices.
+pub(crate) const NO_VERTEX: u32 = u32::MAX;
+
+/// A mesh as its file or generator gives it: of any dimension, with any number of regions, and not yet checked.
 #[derive(Debug, Default)]
 pub struct RawMesh {
+    /// The file that errors name.
     pub(crate) source: PathBuf,
     pub(crate) points: Vec<[f64; 3]>,
     pub(crate) groups: Vec<Group>,
-    /// The middle node of an edge, by its ends in ascending order. Edges that are not listed are straight.
+    /// The middle node of each curved edge, by its `edge_key`. Edges that are not listed are straight.
     pub(crate) midpoints: HashMap<[u32; 2], [f64; 3]>,
 }
 
-/// Simplices of one dimension under one label.
+/// Simplices of one dimension under one label: a region or a boundary. Gmsh calls it a physical group.
 #[derive(Debug, Default)]
 pub(crate) struct Group {
     pub dimension: usize,
     pub label: Label,
-    /// The first `dimension + 1` entries are indices of points.
+    /// The first `dimension + 1` entries of an element are indices of points, and the others are `NO_VERTEX`.
     pub elements: Vec<[u32; 4]>,
 }
 
-/// A group's name, number, both or neither.
+/// A group's name, its number, both or neither.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Label {
     pub name: Option<String>,
     pub number: Option<i64>,
 }
 
+/// A type of element in a mesh file: a linear or a quadratic simplex.
+#[derive(Clone, Copy)]
+pub(crate) struct ElementShape {
+    pub dimension: usize,
+    /// The number of vertices and middle nodes.
+    pub nodes: usize,
+}
+
 impl Label {
-    pub fn answers_to(&self, word: &str) -> bool {
+    pub fn named(name: &str) -> Self {
+        Self { name: Some(name.to_owned()), number: None }
+    }
+
+    /// Whether `word` is the name or the number.
+    pub fn is_called(&self, word: &str) -> bool {
         self.name.as_deref() == Some(word) || self.number.is_some_and(|number| word.parse() == Ok(number))
     }
 
+    /// The name, or else the number.
     pub fn text(&self) -> Option<String> {
-        self.name.clone().or_else(|| self.number.map(|number| number.to_string()))
+        match (&self.name, self.number) {
+            (Some(name), _) => Some(name.clone()),
+            (None, Some(number)) => Some(number.to_string()),
+            (None, None) => None,
+        }
     }
 }
 
-pub(crate) fn edge_key(a: u32, b: u32) -> [u32; 2] {
-    [a.min(b), a.max(b)]
-}
-
 impl RawMesh {
-    /// The largest dimension of its elements.
+    /// The largest dimension of the mesh's elements.
     pub fn dimension(&self) -> usize {
         self.groups.iter().filter(|group| !group.elements.is_empty()).map(|group| group.dimension).max().unwrap_or(0)
     }
 
     /// The name, or else the number, of each region.
     pub fn region_names(&self) -> Vec<String> {
-        let regions =
-            self.groups.iter().filter(|group| group.dimension == self.dimension() && !group.elements.is_empty());
-        regions.filter_map(|group| group.label.text()).collect()
+        self.groups_of_dimension(self.dimension()).filter_map(|group| group.label.text()).collect()
     }
 
+    /// The groups that have elements of this dimension.
+    pub(crate) fn groups_of_dimension(&self, dimension: usize) -> impl Iterator<Item = &Group> {
+        self.groups.iter().filter(move |group| group.dimension == dimension && !group.elements.is_empty())
+    }
+
+    /// Adds an element to the group called `name`, which is created if need be. `vertices` are indices of `points`.
     pub(crate) fn add_named(&mut self, dimension: usize, name: &str, vertices: &[u32]) {
-        let is_it = |group: &Group| group.dimension == dimension && group.label.answers_to(name);
-        let index = self.groups.iter().position(is_it).unwrap_or_else(|| {
-            let label = Label { name: Some(name.to_owned()), number: None };
-            self.groups.push(Group { dimension, label, elements: Vec::new() });
-            self.groups.len() - 1
-        });
-        self.groups[index].elements.push(padded(vertices));
+        let is_wanted = |group: &Group| group.dimension == dimension && group.label.is_called(name);
+        match self.groups.iter_mut().find(|group| is_wanted(group)) {
+            Some(group) => group.elements.push(padded(vertices)),
+            None => self.groups.push(Group { dimension, label: Label::named(name), elements: vec![padded(vertices)] }),
+        }
     }
 
-    /// The vertices of an element. Its further `nodes`, if any, are noted as the middles of `edges`.
-    pub(crate) fn element(&mut self, dimension: usize, nodes: &[u32], edges: &[[usize; 2]]) -> [u32; 4] {
+    /// Returns the vertices of an element, and records its further `nodes`, if any, as the middle nodes of `edges`.
+    pub(crate) fn split_off_midpoints(&mut self, dimension: usize, nodes: &[u32], edges: &[[usize; 2]]) -> [u32; 4] {
         let (vertices, middles) = nodes.split_at(dimension + 1);
         for (&middle, &[a, b]) in middles.iter().zip(edges) {
             self.midpoints.insert(edge_key(vertices[a], vertices[b]), self.points[middle as usize]);
@@ -76,11 +99,20 @@ impl RawMesh {
         padded(vertices)
     }
 
+    /// Multiplies all coordinates by `factor`.
     pub(crate) fn scale(&mut self, factor: f64) {
-        self.points.iter_mut().chain(self.midpoints.values_mut()).flatten().for_each(|x| *x *= factor);
+        for point in self.points.iter_mut().chain(self.midpoints.values_mut()) {
+            *point = point.map(|x| x * factor);
+        }
     }
 }
 
+/// Identifies an edge by its ends in ascending order.
+pub(crate) fn edge_key(a: u32, b: u32) -> [u32; 2] {
+    [a.min(b), a.max(b)]
+}
+
+/// `vertices`, filled up with `NO_VERTEX`.
 pub(crate) fn padded(vertices: &[u32]) -> [u32; 4] {
-    std::array::from_fn(|i| vertices.get(i).copied().unwrap_or(u32::MAX))
+    std::array::from_fn(|i| vertices.get(i).copied().unwrap_or(NO_VERTEX))
 }

@@ -1,4 +1,4 @@
-//! Fills the regions between curves with triangles, by Delaunay refinement and smoothing.
+//! Fills the `[[region]]`s between the curves of a geometry with triangles, by Delaunay refinement and smoothing.
 
 use robin_fsi_input::{Finite, Place, Result};
 use rstar::RTree;
@@ -6,15 +6,17 @@ use serde::Deserialize;
 use spade::{ConstrainedDelaunayTriangulation, HasPosition, Point2, PositionInTriangulation, Triangulation};
 
 use super::curve::{Curve, Outline};
-use super::too_fine;
-use crate::point::{between, determinant, difference, distance, show};
-use crate::raw::edge_key;
-use crate::{MAX_CELLS, RawMesh};
+use super::refinement::too_many_cells;
+use super::size_field::SizeField;
+use crate::limits::MAX_CELLS;
+use crate::point::{between, determinant, difference, show};
+use crate::raw::{RawMesh, edge_key};
 
-/// A triangle is split when its circumradius passes this share of the size; an equilateral one has 0.58.
+/// A triangle is split when its circumradius passes this fraction of the wanted size. An equilateral one has 0.58.
 const LARGEST_RADIUS: f64 = 0.75;
 const SMOOTHING_PASSES: usize = 6;
 
+/// One `[[region]]` table.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Region {
@@ -23,68 +25,55 @@ pub struct Region {
     inside: [Finite; 2],
 }
 
+/// Meshes the `regions`. `root` is the place of the whole geometry file.
 pub fn mesh(curves: &[Curve], regions: &[Region], growth: f64, refinement: f64, root: &Place) -> Result<RawMesh> {
     let size = SizeField::new(&Outline::new(curves, 1.0, &root.at("curve"))?, growth, refinement);
     let mut outline = Outline::new(curves, refinement, &root.at("curve"))?;
-    let fixed = outline.points.len();
-    let mut filling = Filling::new(&outline, regions, root)?;
-    if filling.estimate_cells(&size) > 2.0 * MAX_CELLS as f64 {
-        return Err(too_fine(root));
+    let curve_points = outline.points.len();
+    let mut triangulation = RegionTriangulation::new(&outline, regions, root)?;
+    if size.fewest_triangles(triangulation.area()) > 2.0 * MAX_CELLS as f64 {
+        return Err(too_many_cells(root));
     }
-    while let added = filling.new_points(&size)
-        && !added.is_empty()
-    {
+    loop {
+        let added = triangulation.refinement_points(&size);
+        if added.is_empty() {
+            break;
+        }
         outline.points.extend(added);
         if outline.points.len() > MAX_CELLS / 2 {
-            return Err(too_fine(root));
+            return Err(too_many_cells(root));
         }
-        filling = Filling::new(&outline, regions, root)?;
+        triangulation = RegionTriangulation::new(&outline, regions, root)?;
     }
     for _ in 0..SMOOTHING_PASSES {
-        filling.smooth(&mut outline.points, fixed);
-        filling = Filling::new(&outline, regions, root)?;
+        triangulation.smooth(&mut outline.points, curve_points);
+        triangulation = RegionTriangulation::new(&outline, regions, root)?;
     }
 
     let mut mesh = RawMesh { points: outline.points.iter().map(|&[x, y]| [x, y, 0.0]).collect(), ..Default::default() };
-    for (region, corners) in filling.triangles() {
+    for (region, corners) in triangulation.triangles() {
         mesh.add_named(2, &regions[region].name, &corners.map(|corner| corner.index as u32));
     }
     for edge in &outline.edges {
         let [a, b] = edge.ends.map(|end| end as u32);
-        mesh.midpoints.extend(edge.middle.map(|[x, y]| (edge_key(a, b), [x, y, 0.0])));
-        curves[edge.curve].name.iter().for_each(|name| mesh.add_named(1, name, &[a, b]));
+        if let Some([x, y]) = edge.middle {
+            mesh.midpoints.insert(edge_key(a, b), [x, y, 0.0]);
+        }
+        if let Some(name) = &curves[edge.curve].name {
+            mesh.add_named(1, name, &[a, b]);
+        }
     }
     Ok(mesh)
 }
 
-/// The wanted edge length: that of the curves' edges, growing with the distance from them up to the longest.
-struct SizeField {
-    sources: Vec<([f64; 2], f64)>,
-    largest: f64,
-    growth: f64,
-    refinement: f64,
-}
-
-impl SizeField {
-    fn new(unrefined: &Outline, growth: f64, refinement: f64) -> Self {
-        let ends = unrefined.edges.iter().map(|edge| edge.ends.map(|end| unrefined.points[end]));
-        let sources: Vec<_> = ends.map(|[a, b]| (between(a, b, 0.5), distance(a, b))).collect();
-        Self { largest: sources.iter().map(|source| source.1).fold(0.0, f64::max), sources, growth, refinement }
-    }
-
-    fn at(&self, point: [f64; 2]) -> f64 {
-        let grown = self.sources.iter().map(|&(source, size)| size + self.growth * distance(source, point));
-        grown.fold(self.largest, f64::min) / self.refinement
-    }
-}
-
+/// A point of the triangulation, with its index among the outline's points.
 #[derive(Clone, Copy)]
-struct Corner {
+struct Vertex {
     at: [f64; 2],
     index: usize,
 }
 
-impl HasPosition for Corner {
+impl HasPosition for Vertex {
     type Scalar = f64;
 
     fn position(&self) -> Point2<f64> {
@@ -92,7 +81,7 @@ impl HasPosition for Corner {
     }
 }
 
-fn area([a, b, c]: [[f64; 2]; 3]) -> f64 {
+fn signed_area([a, b, c]: [[f64; 2]; 3]) -> f64 {
     determinant([difference(b, a), difference(c, a)]) / 2.0
 }
 
@@ -101,39 +90,43 @@ fn centroid([a, b, c]: [[f64; 2]; 3]) -> [f64; 2] {
 }
 
 /// A triangulation of an outline's points, with the region of each face.
-struct Filling {
-    faces: ConstrainedDelaunayTriangulation<Corner>,
+struct RegionTriangulation {
+    faces: ConstrainedDelaunayTriangulation<Vertex>,
+    /// The index of each face's region. A face outside all regions has none.
     region_of: Vec<Option<usize>>,
 }
 
-impl Filling {
+impl RegionTriangulation {
     fn new(outline: &Outline, regions: &[Region], root: &Place) -> Result<Self> {
-        let corners = outline.points.iter().enumerate().map(|(index, &at)| Corner { at, index }).collect();
+        let corners = outline.points.iter().enumerate().map(|(index, &at)| Vertex { at, index }).collect();
         let edges = outline.edges.iter().map(|edge| edge.ends).collect();
         let mut crossing = None;
-        let faces = ConstrainedDelaunayTriangulation::try_bulk_load_cdt(corners, edges, |ends| crossing = Some(ends))
-            .map_err(|_| {
-            root.at("curve").error("a coordinate is too large or too small").help("change the unit")
-        })?;
-        if crossing.is_some()
-            || faces.num_constraints() != outline.edges.len()
-            || faces.num_vertices() != outline.points.len()
-        {
-            let place = crossing.map(|ends| format!(" near {}", show(&outline.points[ends[0]]))).unwrap_or_default();
+        let loaded = ConstrainedDelaunayTriangulation::try_bulk_load_cdt(corners, edges, |ends| crossing = Some(ends));
+        let Ok(faces) = loaded else {
+            return Err(root.at("curve").error("a coordinate is too large or too small").help("change the unit"));
+        };
+        let keeps_all_edges = faces.num_constraints() == outline.edges.len();
+        let keeps_all_points = faces.num_vertices() == outline.points.len();
+        if crossing.is_some() || !keeps_all_edges || !keeps_all_points {
+            let place = match crossing {
+                Some([start, _]) => format!(" near {}", show(&outline.points[start])),
+                None => String::new(),
+            };
             let error = root.at("curve").error(format!("curves cross or overlap{place}"));
             return Err(error.help("curves may meet only at points that both of them list"));
         }
-        let mut filling = Self { region_of: vec![None; faces.num_all_faces()], faces };
+        let mut triangulation = Self { region_of: vec![None; faces.num_all_faces()], faces };
         for (index, region) in regions.iter().enumerate() {
-            filling.flood(index, region.inside.map(|x| x.0)).map_err(|message| {
+            triangulation.flood_fill(index, region.inside.map(|x| x.0)).map_err(|message| {
                 let help = "give a point within closed curves, on none of them, and in no other region";
                 root.at("region").at(index).at("inside").error(message).help(help)
             })?;
         }
-        Ok(filling)
+        Ok(triangulation)
     }
 
-    fn flood(&mut self, region: usize, inside: [f64; 2]) -> std::result::Result<(), &'static str> {
+    /// Gives `region` to the faces that can be reached from the point `inside` without crossing a curve.
+    fn flood_fill(&mut self, region: usize, inside: [f64; 2]) -> std::result::Result<(), &'static str> {
         const OPEN: &str = "no closed curve surrounds this point";
         let start = match self.faces.locate(inside.into()) {
             PositionInTriangulation::OnFace(face) => self.faces.face(face).adjacent_edge(),
@@ -156,36 +149,39 @@ impl Filling {
         Ok(())
     }
 
-    fn triangles(&self) -> impl Iterator<Item = (usize, [Corner; 3])> {
+    /// The triangles of all regions, each with the index of its region.
+    fn triangles(&self) -> impl Iterator<Item = (usize, [Vertex; 3])> {
         let faces = self.faces.inner_faces();
         faces.filter_map(|face| Some((self.region_of[face.index()]?, face.vertices().map(|vertex| *vertex.data()))))
     }
 
-    /// A lower bound, to refuse a huge mesh before making it.
-    fn estimate_cells(&self, size: &SizeField) -> f64 {
-        let total: f64 = self.triangles().map(|(_, corners)| area(corners.map(|corner| corner.at))).sum();
-        2.0 * total * (size.refinement / size.largest).powi(2)
+    /// The area of all regions.
+    fn area(&self) -> f64 {
+        self.triangles().map(|(_, corners)| signed_area(corners.map(|corner| corner.at))).sum()
     }
 
     /// The circumcentres of triangles that are too large, as far as they keep their distance from each other.
-    fn new_points(&self, size: &SizeField) -> Vec<[f64; 2]> {
+    fn refinement_points(&self, size: &SizeField) -> Vec<[f64; 2]> {
         let mut candidates = Vec::new();
         for face in self.faces.inner_faces().filter(|face| self.region_of[face.index()].is_some()) {
             let (centre, radius_squared) = face.circumcircle();
-            let (radius, wanted) = (radius_squared.sqrt(), size.at(centre.into()));
+            let radius = radius_squared.sqrt();
+            let wanted = size.at(centre.into());
             if radius.is_finite() && radius > LARGEST_RADIUS * wanted {
-                let home = match self.faces.locate_with_hint(centre, face.vertices()[0].fix()) {
-                    PositionInTriangulation::OnFace(home) => home.index(),
+                let containing_face = match self.faces.locate_with_hint(centre, face.vertices()[0].fix()) {
+                    PositionInTriangulation::OnFace(containing_face) => containing_face.index(),
                     PositionInTriangulation::OnEdge(edge) => self.faces.directed_edge(edge).face().index(),
                     _ => continue,
                 };
-                if self.region_of[home] == self.region_of[face.index()] {
+                if self.region_of[containing_face] == self.region_of[face.index()] {
                     candidates.push((radius / wanted, radius, <[f64; 2]>::from(centre)));
                 }
             }
         }
-        candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let (mut taken, mut points) = (RTree::<[f64; 2]>::new(), Vec::new());
+        // The triangles that are most oversized come first.
+        candidates.sort_by(|(a, ..), (b, ..)| b.total_cmp(a));
+        let mut taken = RTree::<[f64; 2]>::new();
+        let mut points = Vec::new();
         for (_, radius, centre) in candidates {
             if taken.locate_within_distance(centre, radius * radius).next().is_none() {
                 taken.insert(centre);
@@ -195,16 +191,17 @@ impl Filling {
         points
     }
 
-    /// Moves each point from index `fixed` on to the mean of its triangles' centroids, unless that turns one over.
-    fn smooth(&self, points: &mut [[f64; 2]], fixed: usize) {
-        for vertex in self.faces.vertices().filter(|vertex| vertex.data().index >= fixed) {
+    /// Moves each point from index `first_free` on to the mean of its triangles' centroids, unless that turns one over.
+    fn smooth(&self, points: &mut [[f64; 2]], first_free: usize) {
+        for vertex in self.faces.vertices().filter(|vertex| vertex.data().index >= first_free) {
             let index = vertex.data().index;
             let ring: Vec<[f64; 2]> = vertex.out_edges().map(|edge| points[edge.to().data().index]).collect();
             let ring = &ring;
+            // These are the triangles around the point, if it lay at `apex`.
             let fan = |apex| (0..ring.len()).map(move |i| [apex, ring[i], ring[(i + 1) % ring.len()]]);
             let sum = fan(points[index]).map(centroid).fold([0.0; 2], |sum, c| [sum[0] + c[0], sum[1] + c[1]]);
             let moved = sum.map(|x| x / ring.len() as f64);
-            if fan(moved).all(|triangle| area(triangle) > 0.0) {
+            if fan(moved).all(|triangle| signed_area(triangle) > 0.0) {
                 points[index] = moved;
             }
         }

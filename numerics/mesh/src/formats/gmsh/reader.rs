@@ -1,22 +1,27 @@
-//! Gmsh's MSH format, versions 2.2 and 4.1, as text or binary.
+//! Reads the sections of a Gmsh file into a `RawMesh`.
 //!
 //! Nothing is allocated from a count in the file: lists grow as their entries are read.
-
-mod cursor;
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
-use cursor::Cursor;
 use robin_fsi_input::{Error, Result, decode, read_bytes};
 
-use crate::raw::{Group, Label, NOT_SIMPLICES, RawMesh};
+use super::cursor::Cursor;
+use crate::limits::MAX_FILE_BYTES;
+use crate::raw::{ElementShape, Group, Label, RawMesh, USE_SIMPLICES};
+
+/// The number of the group that holds the elements of no physical group.
+const NO_GROUP: u32 = 0;
+
+/// Each element is stored once for each of its groups, so their number is limited.
+const MAX_GROUPS_PER_ENTITY: usize = 64;
 
 /// The edges whose middle nodes follow the vertices. A line and a triangle have the first one and three.
 const GMSH_EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [3, 0], [3, 2], [3, 1]];
 
 pub fn read(path: &Path) -> Result<RawMesh> {
-    let bytes = decode(path, read_bytes(path, crate::MAX_FILE_BYTES)?)?;
+    let bytes = decode(path, read_bytes(path, MAX_FILE_BYTES)?)?;
     let mut reader = Reader {
         file: Cursor::new(path, &bytes),
         mesh: RawMesh::default(),
@@ -29,33 +34,31 @@ pub fn read(path: &Path) -> Result<RawMesh> {
         return Err(Error::in_file(path, "is not a Gmsh mesh: it does not begin with $MeshFormat")
             .help("write one with `gmsh -2 FILE.geo` or `gmsh -3 FILE.geo`"));
     }
-    reader.sections()?;
+    reader.read_sections()?;
     let Reader { mut mesh, mut names, elements, .. } = reader;
     for ((dimension, number), elements) in elements {
-        let label = Label { name: names.remove(&(dimension, number)), number: (number != 0).then_some(number.into()) };
+        let label =
+            Label { name: names.remove(&(dimension, number)), number: (number != NO_GROUP).then_some(number.into()) };
         mesh.groups.push(Group { dimension, label, elements });
     }
     Ok(mesh)
 }
 
-/// Groups go by their dimension and number; number 0 holds the elements of no physical group.
 struct Reader<'a> {
     file: Cursor<'a>,
     mesh: RawMesh,
+    /// The mesh's index of each node, by the node's tag.
     point_of_tag: HashMap<u64, u32>,
+    /// The name of each physical group, by its dimension and number.
     names: HashMap<(usize, u32), String>,
+    /// The physical groups of each entity (a point, curve, surface or volume), by its dimension and tag.
     entity_groups: HashMap<(usize, i32), Vec<u32>>,
+    /// The elements of each physical group, by its dimension and number.
     elements: BTreeMap<(usize, u32), Vec<[u32; 4]>>,
 }
 
-#[derive(Clone, Copy)]
-struct Shape {
-    dimension: usize,
-    nodes: usize,
-}
-
 impl Reader<'_> {
-    fn sections(&mut self) -> Result<()> {
+    fn read_sections(&mut self) -> Result<()> {
         let mut version = None;
         while let Some(line) = self.file.line() {
             // Gmsh itself passes over text between sections.
@@ -63,25 +66,26 @@ impl Reader<'_> {
             self.file.section = name[..name.len().min(40)].escape_ascii().to_string();
             let mut skip = false;
             match (name, version) {
-                (b"MeshFormat", _) => version = Some(self.format()?),
-                (b"PhysicalNames", _) => self.names()?,
-                (b"Entities", Some(4)) => self.entities()?,
-                (b"Nodes", Some(2)) => self.nodes_2()?,
-                (b"Nodes", Some(4)) => self.nodes_4()?,
-                (b"Elements", Some(2)) => self.elements_2()?,
-                (b"Elements", Some(4)) => self.elements_4()?,
+                (b"MeshFormat", _) => version = Some(self.read_format()?),
+                (b"PhysicalNames", _) => self.read_names()?,
+                (b"Entities", Some(4)) => self.read_entities()?,
+                (b"Nodes", Some(2)) => self.read_nodes_v2()?,
+                (b"Nodes", Some(4)) => self.read_nodes_v4()?,
+                (b"Elements", Some(2)) => self.read_elements_v2()?,
+                (b"Elements", Some(4)) => self.read_elements_v4()?,
                 (b"Nodes" | b"NOD", None) => return Err(self.file.error("$MeshFormat must come first")),
                 (b"PartitionedEntities", _) => {
                     return Err(self.file.error("the mesh is partitioned").help("save it without partitions"));
                 }
                 _ => skip = true,
             }
-            self.file.close(skip)?;
+            self.file.close_section(skip)?;
         }
         Ok(())
     }
 
-    fn format(&mut self) -> Result<u8> {
+    /// Returns the major version, and tells the cursor how numbers are stored.
+    fn read_format(&mut self) -> Result<u8> {
         let major = match self.file.text::<f64>("a version")? {
             2.0..=2.2 => 2,
             4.1 => 4,
@@ -91,7 +95,7 @@ impl Reader<'_> {
             }
         };
         let binary = self.file.text::<u8>("0 or 1")? == 1;
-        self.file.wide = self.file.text::<u8>("a size in bytes")? == 8 && major == 4;
+        self.file.has_wide_counts = self.file.text::<u8>("a size in bytes")? == 8 && major == 4;
         self.file.binary = binary;
         if binary {
             self.file.big_endian = match self.file.integer()? {
@@ -103,43 +107,47 @@ impl Reader<'_> {
         Ok(major)
     }
 
-    fn names(&mut self) -> Result<()> {
+    fn read_names(&mut self) -> Result<()> {
         for _ in 0..self.file.text::<u64>("a count")? {
-            let key = (self.file.text("a dimension")?, self.file.text("a group number")?);
+            let dimension = self.file.text("a dimension")?;
+            let number = self.file.text("a group number")?;
             let quoted = self.file.line().and_then(|line| line.strip_prefix(b"\"")?.strip_suffix(b"\""));
             let name = quoted.ok_or_else(|| self.file.error("expected a name in quotes"))?;
             let name = std::str::from_utf8(name)
                 .map_err(|_| self.file.error("the name is not valid UTF-8").help("save the file as UTF-8"))?;
-            self.names.insert(key, name.to_owned());
+            self.names.insert((dimension, number), name.to_owned());
         }
         Ok(())
     }
 
-    fn entities(&mut self) -> Result<()> {
-        for (dimension, count) in self.header()?.into_iter().enumerate() {
+    fn read_entities(&mut self) -> Result<()> {
+        for (dimension, count) in self.read_header()?.into_iter().enumerate() {
             for _ in 0..count {
                 let tag = self.file.integer()?;
-                for _ in 0..if dimension == 0 { 3 } else { 6 } {
+                // A point has its coordinates here, and any other entity its bounding box.
+                let coordinates = if dimension == 0 { 3 } else { 6 };
+                for _ in 0..coordinates {
                     self.file.real()?;
                 }
                 let count = self.file.unsigned()?;
-                let groups = self.integers(count)?;
+                let groups = self.read_tags(count)?;
                 self.entity_groups.insert((dimension, tag), groups);
                 if dimension > 0 {
                     let bounding = self.file.unsigned()?;
-                    self.integers(bounding)?;
+                    self.read_tags(bounding)?;
                 }
             }
         }
         Ok(())
     }
 
-    fn header(&mut self) -> Result<[u64; 4]> {
+    /// The four counts with which a section of version 4 begins.
+    fn read_header(&mut self) -> Result<[u64; 4]> {
         Ok([self.file.unsigned()?, self.file.unsigned()?, self.file.unsigned()?, self.file.unsigned()?])
     }
 
-    /// Tags without their signs, which give only an orientation.
-    fn integers(&mut self, count: u64) -> Result<Vec<u32>> {
+    /// Reads `count` tags without their signs, which give only an orientation.
+    fn read_tags(&mut self, count: u64) -> Result<Vec<u32>> {
         (0..count).map(|_| self.file.integer().map(i32::unsigned_abs)).collect()
     }
 
@@ -151,7 +159,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn nodes_2(&mut self) -> Result<()> {
+    fn read_nodes_v2(&mut self) -> Result<()> {
         for _ in 0..self.file.text::<u64>("a count")? {
             let tag = self.file.unsigned()?;
             self.add_node(tag)?;
@@ -159,13 +167,18 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn nodes_4(&mut self) -> Result<()> {
-        for _ in 0..self.header()?[0] {
-            let [dimension, _, parametric] = [self.file.integer()?, self.file.integer()?, self.file.integer()?];
+    fn read_nodes_v4(&mut self) -> Result<()> {
+        let [blocks, ..] = self.read_header()?;
+        for _ in 0..blocks {
+            let dimension = self.file.integer()?;
+            let _entity = self.file.integer()?;
+            let is_parametric = self.file.integer()? != 0;
+            let parameters = if is_parametric { dimension } else { 0 };
             let count = self.file.unsigned()?;
-            for tag in (0..count).map(|_| self.file.unsigned()).collect::<Result<Vec<_>>>()? {
+            let tags = (0..count).map(|_| self.file.unsigned()).collect::<Result<Vec<_>>>()?;
+            for tag in tags {
                 self.add_node(tag)?;
-                for _ in 0..if parametric == 0 { 0 } else { dimension } {
+                for _ in 0..parameters {
                     self.file.real()?;
                 }
             }
@@ -173,50 +186,55 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn elements_2(&mut self) -> Result<()> {
+    fn read_elements_v2(&mut self) -> Result<()> {
         let mut left = self.file.text::<u64>("a count")?;
         while left > 0 {
             // Text gives the type and the number of tags with each element, binary once for a run of them.
             let binary = self.file.binary;
             if !binary {
-                self.file.unsigned()?;
+                let _element_tag = self.file.unsigned()?;
             }
-            let shape = self.shape()?;
+            let shape = self.read_shape()?;
             let run = if binary { self.file.unsigned()? } else { 1 };
             let tags = self.file.unsigned()?;
             left = left.checked_sub(run).ok_or_else(|| self.file.error("there are more elements than counted"))?;
             for _ in 0..run {
                 if binary {
-                    self.file.unsigned()?;
+                    let _element_tag = self.file.unsigned()?;
                 }
-                let group = self.integers(tags)?.first().copied().unwrap_or(0);
-                self.element(shape, &[group])?;
+                let group = self.read_tags(tags)?.first().copied().unwrap_or(NO_GROUP);
+                self.read_element(shape, &[group])?;
             }
         }
         Ok(())
     }
 
-    fn elements_4(&mut self) -> Result<()> {
-        for _ in 0..self.header()?[0] {
-            let [_, entity] = [self.file.integer()?, self.file.integer()?];
-            let shape = self.shape()?;
-            let groups = self.entity_groups.get(&(shape.dimension, entity)).filter(|groups| !groups.is_empty());
-            let groups = groups.cloned().unwrap_or(vec![0]);
-            if groups.len() > 64 {
-                return Err(self.file.error("an entity is in over 64 physical groups").help("use fewer groups"));
+    fn read_elements_v4(&mut self) -> Result<()> {
+        let [blocks, ..] = self.read_header()?;
+        for _ in 0..blocks {
+            let _dimension = self.file.integer()?;
+            let entity = self.file.integer()?;
+            let shape = self.read_shape()?;
+            let groups = match self.entity_groups.get(&(shape.dimension, entity)) {
+                Some(groups) if !groups.is_empty() => groups.clone(),
+                _ => vec![NO_GROUP],
+            };
+            if groups.len() > MAX_GROUPS_PER_ENTITY {
+                let message = format!("an entity is in over {MAX_GROUPS_PER_ENTITY} physical groups");
+                return Err(self.file.error(message).help("use fewer groups"));
             }
             for _ in 0..self.file.unsigned()? {
-                self.file.unsigned()?;
-                self.element(shape, &groups)?;
+                let _element_tag = self.file.unsigned()?;
+                self.read_element(shape, &groups)?;
             }
         }
         Ok(())
     }
 
-    fn shape(&mut self) -> Result<Shape> {
+    fn read_shape(&mut self) -> Result<ElementShape> {
         let not_simplices = |file: &Cursor, what: &str| {
             file.error(format!("the mesh has {what}, and only triangles and tetrahedra are supported"))
-                .help(NOT_SIMPLICES)
+                .help(USE_SIMPLICES)
         };
         let (dimension, nodes) = match self.file.integer()? {
             15 => (0, 1),
@@ -234,17 +252,18 @@ impl Reader<'_> {
                 return Err(error.help("mesh with triangles or tetrahedra, and Mesh.ElementOrder = 1 or 2"));
             }
         };
-        Ok(Shape { dimension, nodes })
+        Ok(ElementShape { dimension, nodes })
     }
 
-    fn element(&mut self, Shape { dimension, nodes }: Shape, groups: &[u32]) -> Result<()> {
+    /// Reads the nodes of one element, and adds it to each of `groups`.
+    fn read_element(&mut self, ElementShape { dimension, nodes }: ElementShape, groups: &[u32]) -> Result<()> {
         let mut points = [0; 10];
         for point in &mut points[..nodes] {
             let tag = self.file.unsigned()?;
             let known = self.point_of_tag.get(&tag);
             *point = *known.ok_or_else(|| self.file.error(format!("node {tag} is not among the nodes")))?;
         }
-        let element = self.mesh.element(dimension, &points[..nodes], &GMSH_EDGES);
+        let element = self.mesh.split_off_midpoints(dimension, &points[..nodes], &GMSH_EDGES);
         for &group in groups {
             self.elements.entry((dimension, group)).or_default().push(element);
         }

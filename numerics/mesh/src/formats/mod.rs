@@ -1,0 +1,20 @@
+//! The list of mesh formats, from which `MeshSettings::read` chooses by the file's extension.
+//!
+//! To add a format, write a module in this folder that defines `pub const FORMAT: MeshFormat`, and add its name to the
+//! list below. `geometry.rs` is the shortest example, and `RawMesh::add_named` the easiest way to fill a mesh.
+
+use crate::format::MeshFormat;
+
+/// Declares each module and lists its `FORMAT`. `cargo fmt` does not see these modules, so run `rustfmt` on them.
+macro_rules! mesh_formats {
+    ($($module:ident,)+) => {
+        $(mod $module;)+
+        pub const FORMATS: &[MeshFormat] = &[$($module::FORMAT),+];
+    };
+}
+
+mesh_formats! {
+    gmsh,
+    xdmf,
+    geometry,
+}
