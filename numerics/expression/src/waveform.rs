@@ -1,5 +1,11 @@
-//! A function of one variable through given points.
+//! A function of time through given points, such as a measured flow rate, which expressions call by its name.
 
+use std::sync::Arc;
+
+/// The waveforms that expressions may use, each with its name.
+pub type Waveforms = Arc<[(String, Waveform)]>;
+
+/// A piecewise linear or piecewise cubic function.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Waveform {
     times: Vec<f64>,
@@ -12,13 +18,15 @@ impl Waveform {
     /// There must be two `times` or more, which rise. A periodic waveform repeats from the first to the last, and any
     /// other holds its end values.
     ///
-    /// A smooth one is the cubic of Fritsch and Butland, which has no kinks and does not overshoot its points.
+    /// A smooth waveform is the cubic of Fritsch and Butland, which has no kinks and does not overshoot its points.
     pub fn new(times: &[f64], values: &[f64], is_periodic: bool, is_smooth: bool) -> Self {
         let count = times.len() - 1;
         let length = |piece: usize| times[piece + 1] - times[piece];
         let chord = |piece: usize| (values[piece + 1] - values[piece]) / length(piece);
+        // The slope at a point is a weighted harmonic mean of the chords beside it, and zero at an extremum.
         let slope = |point: usize| {
-            let (before, after) = ((point + count - 1) % count, point % count);
+            let before = (point + count - 1) % count;
+            let after = point % count;
             let weights = [2.0 * length(after) + length(before), length(after) + 2.0 * length(before)];
             match point {
                 0 if !is_periodic => chord(after),
@@ -27,21 +35,27 @@ impl Waveform {
                 _ => (weights[0] + weights[1]) / (weights[0] / chord(before) + weights[1] / chord(after)),
             }
         };
+        // Each piece is the Hermite cubic with the slopes `start` and `end`.
         let piece = |i: usize| {
-            let ([start, end], h) = (if is_smooth { [slope(i), slope(i + 1)] } else { [chord(i); 2] }, length(i));
-            let [early, late] = [chord(i) - start, end - chord(i)];
+            let [start, end] = if is_smooth { [slope(i), slope(i + 1)] } else { [chord(i); 2] };
+            let h = length(i);
+            let early = chord(i) - start;
+            let late = end - chord(i);
             [values[i], start, (2.0 * early - late) / h, (late - early) / (h * h)]
         };
         Self { times: times.to_vec(), pieces: (0..count).map(piece).collect(), is_periodic }
     }
 
-    /// Its derivative of this `order` at `time`.
+    /// The waveform's derivative of this `order` at `time`. Order zero is its value.
     pub fn at(&self, time: f64, order: u8) -> f64 {
-        let (first, last) = (self.times[0], self.times[self.pieces.len()]);
+        let first = self.times[0];
+        let last = self.times[self.pieces.len()];
         let within =
             if self.is_periodic { first + (time - first).rem_euclid(last - first) } else { time.clamp(first, last) };
         let piece = self.times[1..self.pieces.len()].partition_point(|&start| start <= within);
-        let ([a, b, c, d], s) = (self.pieces[piece], within - self.times[piece]);
+        // f = a + b s + c s² + d s³
+        let [a, b, c, d] = self.pieces[piece];
+        let s = within - self.times[piece];
         match order {
             _ if time.is_nan() => f64::NAN,
             0 => a + s * (b + s * (c + s * d)),
@@ -62,7 +76,7 @@ mod tests {
     const VALUES: [f64; 5] = [1.0, 4.0, 4.0, 0.0, 1.0];
 
     #[test]
-    fn it_meets_its_points_without_kinks_or_overshoot_and_repeats() {
+    fn a_smooth_waveform_meets_its_points_without_kinks_or_overshoot_and_repeats() {
         let wave = Waveform::new(&TIMES, &VALUES, true, true);
         for (time, value) in TIMES.into_iter().zip(VALUES) {
             assert!((wave.at(time - 4.0, 0) - value).abs() < 1e-12);
@@ -72,7 +86,7 @@ mod tests {
     }
 
     #[test]
-    fn a_linear_one_that_does_not_repeat_holds_its_ends() {
+    fn a_linear_waveform_that_does_not_repeat_holds_its_ends() {
         let wave = Waveform::new(&TIMES, &VALUES, false, false);
         assert_eq!(
             [0.0, 1.25, 9.0].map(|time| [0, 1].map(|order| wave.at(time, order))),
