@@ -9,6 +9,7 @@ mod deserializer;
 mod document;
 mod error;
 mod fault;
+mod number_format;
 mod numbers;
 mod overrides;
 mod parsed;

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 
+/// The size of the largest settings file.
 const MAX_TEXT_BYTES: u64 = 16 << 20;
 
 /// Reads a regular file of at most `limit` bytes.
@@ -32,17 +33,18 @@ pub fn read_text(path: &Path) -> Result<String> {
 
 /// Drops a byte-order mark, and turns the UTF-16 that one announces into UTF-8. Other bytes pass unchanged.
 pub fn decode(path: &Path, bytes: Vec<u8>) -> Result<Vec<u8>> {
-    let (unit, body): (fn([u8; 2]) -> u16, _) = match bytes.as_slice() {
+    let (decode_unit, body): (fn([u8; 2]) -> u16, _) = match bytes.as_slice() {
         [0xEF, 0xBB, 0xBF, body @ ..] => return Ok(body.to_vec()),
         [0xFF, 0xFE, body @ ..] => (u16::from_le_bytes, body),
         [0xFE, 0xFF, body @ ..] => (u16::from_be_bytes, body),
+        // ASCII letters that alternate with zeros are UTF-16.
         [0, 1..=127, 0, 1..=127, ..] | [1..=127, 0, 1..=127, 0, ..] => {
             return Err(Error::in_file(path, "looks like UTF-16 with no byte-order mark").help("save it as UTF-8"));
         }
         _ => return Ok(bytes),
     };
     let (pairs, rest) = body.as_chunks();
-    let units: Vec<u16> = pairs.iter().map(|&pair| unit(pair)).collect();
+    let units: Vec<u16> = pairs.iter().map(|&pair| decode_unit(pair)).collect();
     match String::from_utf16(&units) {
         Ok(text) if rest.is_empty() => Ok(text.into_bytes()),
         _ => Err(Error::in_file(path, "is not valid UTF-16").help("save the file as UTF-8")),

@@ -1,4 +1,4 @@
-//! Values that check themselves as they are read, so that the error carries their place.
+//! The types of settings that check themselves as they are read, so that an error points at the value.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -23,6 +23,7 @@ pub struct Formula(pub String);
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Names(pub Vec<String>);
 
+/// Gives a type its JSON schema, whose title is what the reference of keys calls the type.
 macro_rules! schema {
     ($type:ident, $schema:tt) => {
         impl JsonSchema for $type {
@@ -47,9 +48,10 @@ schema!(Names, {
     "minItems": 1,
 });
 
-struct Number;
+/// Accepts an integer or a finite floating-point number.
+struct NumberVisitor;
 
-impl Visitor<'_> for Number {
+impl Visitor<'_> for NumberVisitor {
     type Value = f64;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -67,13 +69,13 @@ impl Visitor<'_> for Number {
 
 impl<'de> Deserialize<'de> for Finite {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        input.deserialize_any(Number).map(Self)
+        input.deserialize_any(NumberVisitor).map(Self)
     }
 }
 
 impl<'de> Deserialize<'de> for Positive {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        match input.deserialize_any(Number)? {
+        match input.deserialize_any(NumberVisitor)? {
             value if value > 0.0 => Ok(Self(value)),
             value => Err(de::Error::custom(format!("expected a positive number, found {value}"))),
         }
@@ -82,8 +84,8 @@ impl<'de> Deserialize<'de> for Positive {
 
 impl<'de> Deserialize<'de> for Formula {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        struct Text;
-        impl Visitor<'_> for Text {
+        struct FormulaVisitor;
+        impl Visitor<'_> for FormulaVisitor {
             type Value = String;
 
             fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -95,21 +97,21 @@ impl<'de> Deserialize<'de> for Formula {
             }
 
             fn visit_f64<E: de::Error>(self, value: f64) -> Result<String, E> {
-                Number.visit_f64(value).map(|value| format!("{value:?}"))
+                NumberVisitor.visit_f64(value).map(|value| format!("{value:?}"))
             }
 
             fn visit_str<E: de::Error>(self, value: &str) -> Result<String, E> {
                 Ok(value.to_owned())
             }
         }
-        input.deserialize_any(Text).map(Self)
+        input.deserialize_any(FormulaVisitor).map(Self)
     }
 }
 
 impl<'de> Deserialize<'de> for Names {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        struct List;
-        impl<'de> Visitor<'de> for List {
+        struct NamesVisitor;
+        impl<'de> Visitor<'de> for NamesVisitor {
             type Value = Vec<String>;
 
             fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -132,6 +134,6 @@ impl<'de> Deserialize<'de> for Names {
                 if all.is_empty() { Err(de::Error::custom("expected at least one name")) } else { Ok(all) }
             }
         }
-        input.deserialize_any(List).map(Self)
+        input.deserialize_any(NamesVisitor).map(Self)
     }
 }
