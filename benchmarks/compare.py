@@ -1,169 +1,249 @@
 #!/usr/bin/env python3
-"""Times robin-fsi and each peer that is given, one after the other, and prints the ratios.
+"""Times robin-fsi against other solvers, and prints the ratios that docs/reference/performance.md quotes.
 
-The machine's speed drifts. So runs of robin-fsi stand before and after each peer's, and a ratio is the median over
-them, with its range.
+The speed of a machine can drift. robin-fsi therefore runs several times before and after each other solver, and a
+ratio is printed as the median over those runs, with its range.
 """
 
 import argparse
 import math
-import re
+import sys
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-import peers
-from cases import BEAM, COARSE, COARSE_BEAM, paper_mesh
-from measure import Run, column, existing, gap, hardware, run_tutorial, spread
+from beam_settings import BEAM_TIMES, COARSE_BEAM, COARSE_MESH, paper_mesh_overrides
+from measure import (
+    Run,
+    add_binary_option,
+    describe_hardware,
+    existing_path,
+    median_and_range,
+    read_column,
+    relative_difference,
+    run_tutorial,
+    set_options,
+)
+from other_solvers import SolverRun, has_fenics, run_fenics, run_paper_code, run_turtle_fsi
 
-HERE = Path(__file__).resolve().parent
-# The flapping grows from an instability, which magnifies the errors of the usual tolerance beyond 0.1 %.
+PARTS = ["wave", "two_percent", "fsi3", "turtle", "beam", "growth", "threads", "precice"]
+# FSI3's flapping grows from an instability, which magnifies the error of the default solver tolerance beyond 0.1 %.
 FSI3 = ["time.end=6", "output.vtu=false", "solver.tolerance=1e-7"]
-WAVE = "wave --h 0.02 --dt 1e-4 --end 0.012 --robin 500"
+# With this tolerance of Newton's method, FEniCS's probe is as accurate as that of robin-fsi with its defaults.
+FENICS_WAVE = "wave --cell-size 0.02 --window 1e-4 --end 0.012 --robin 500 --tolerance 1e-5"
+FENICS_FSI3 = "fsi3 --cell-size 0.008 --window 1e-3 --end 6 --robin 2300 --tolerance 1e-8"
+# Two solvers count as equally accurate if their errors differ by less than this factor.
+EQUAL_ACCURACY_FACTOR = 2
 
 
-def report(runs: list[Run]) -> None:
-    cells = " + ".join(str(runs[0].summary[side]["cells"]) for side in ["fluid", "solid"])
+def print_runs(runs: list[Run]) -> None:
+    first = runs[0]
+    cells = f"{first.summary['fluid']['cells']} + {first.summary['solid']['cells']}"
+    seconds = median_and_range(run.seconds_per_window for run in runs)
     print(
-        f"  robin-fsi, {cells} cells: {spread(run.seconds_per_window for run in runs)} s a window with set-up; "
-        f"{runs[0].mean('fluid_iterations'):.1f} fluid iterations; {runs[0].megabytes:.0f} MB"
+        f"  robin-fsi, {cells} cells: {seconds} s per window with set-up; "
+        f"{first.history_mean('fluid_iterations'):.1f} fluid iterations; {first.megabytes:.0f} MB"
     )
 
 
+def probe_history(run: Run, probe: str) -> list[float]:
+    return read_column(run.folder / f"probes/{probe}.csv", "displacement_y")
+
+
+def final_wall_shape(run: Run) -> list[float]:
+    """Returns the displacement at the 301 points of the pressure wave's interface at the end time."""
+    return read_column(run.folder / "lines/interface.csv", "displacement_y")[-301:]
+
+
 @dataclass
-class Bench:
+class Comparison:
+    """The measurements. Each name in PARTS is a method of this class."""
+
     options: argparse.Namespace
     scratch: Path
 
-    def run(self, tutorial: str, changes: list[str], *flags: str) -> Run:
-        return run_tutorial(self.options.binary, tutorial, [*flags, *(f"--set={c}" for c in changes)], self.scratch)
+    def run(self, tutorial: str, overrides: list[str], *flags: str) -> Run:
+        return run_tutorial(self.options.binary, tutorial, [*flags, *set_options(overrides)], self.scratch)
 
-    def race(self, tutorial: str, changes: list[str], peer: Callable[[], peers.Peer]) -> tuple[Run, peers.Peer]:
-        before = [self.run(tutorial, changes) for _ in range(self.options.repeats)]
-        theirs = peer()
-        ours = before + [self.run(tutorial, changes) for _ in range(self.options.repeats)]
-        report(ours)
-        print(f"  {theirs.name}: {theirs.seconds_per_window:.3f} s a window; {theirs.megabytes:.0f} MB on one rank")
-        print(f"  times faster: {spread(theirs.seconds_per_window / run.seconds_per_window for run in ours)}")
-        return ours[0], theirs
+    def run_repeatedly(self, tutorial: str, overrides: list[str]) -> list[Run]:
+        return [self.run(tutorial, overrides) for _ in range(self.options.repeats)]
 
-    def fenics(self, arguments: str) -> peers.Peer:
-        return peers.fenics(self.options.python, self.options.baseline, arguments, self.scratch)
+    def fenics(self, arguments: str) -> SolverRun:
+        return run_fenics(self.options.python, arguments, self.scratch)
 
-    def check_accuracy(self, ours: Run, tutorial: str, changes: list[str], probe: str) -> None:
-        tight = self.run(tutorial, [*changes, "solver.tolerance=1e-9"])
-        found, reference = (column(run.folder / f"probes/{probe}.csv", "displacement_y") for run in [ours, tight])
-        print(f"  its probe differs by {gap(found, reference):.1e} from that of a tight tolerance")
+    def time_against(
+        self, tutorial: str, overrides: list[str], run_other: Callable[[], SolverRun]
+    ) -> tuple[Run, SolverRun]:
+        """Prints how much faster robin-fsi is than another solver, and returns one run of each."""
+        own_runs = self.run_repeatedly(tutorial, overrides)
+        other = run_other()
+        own_runs += self.run_repeatedly(tutorial, overrides)
+        print_runs(own_runs)
+        print(f"  {other.name}: {other.seconds_per_window:.3f} s per window; {other.megabytes:.0f} MB on one rank")
+        ratios = [other.seconds_per_window / run.seconds_per_window for run in own_runs]
+        print(f"  times faster: {median_and_range(ratios)}")
+        return own_runs[0], other
+
+    def reference_probe(self, tutorial: str, overrides: list[str], probe: str) -> list[float]:
+        """Returns a probe's history from a run whose equations are solved almost exactly."""
+        return probe_history(self.run(tutorial, [*overrides, "solver.tolerance=1e-9"]), probe)
+
+    def print_solver_error(self, run: Run, tutorial: str, overrides: list[str], probe: str) -> None:
+        error = relative_difference(probe_history(run, probe), self.reference_probe(tutorial, overrides, probe))
+        print(f"  error of robin-fsi's probe against a tight solver tolerance: {error:.1e}")
 
     def wave(self) -> None:
-        ours, theirs = self.race("pressure-wave", [], lambda: self.fenics(WAVE))
-        their_probe = [float(value) for value in re.findall(r"^[\d.e-]+,.*,(\S+)$", theirs.output, re.MULTILINE)]
-        own = column(ours.folder / "probes/midpoint.csv", "displacement_y")
-        print(f"  their probes differ by {gap(own, their_probe):.1e}")
-        self.check_accuracy(ours, "pressure-wave", [], "midpoint")
+        """Times the pressure wave against FEniCS, which solves the same discrete equations to the same accuracy."""
+        own, fenics = self.time_against("pressure-wave", [], lambda: self.fenics(FENICS_WAVE))
+        reference = self.reference_probe("pressure-wave", [], "midpoint")
+        own_error = relative_difference(probe_history(own, "midpoint"), reference)
+        fenics_error = relative_difference(read_column(fenics.folder / "probe.csv", "displacement_y"), reference)
+        print(f"  errors against a tight solver tolerance: robin-fsi {own_error:.2e}, FEniCS {fenics_error:.2e}")
+        if not 1 / EQUAL_ACCURACY_FACTOR < own_error / fenics_error < EQUAL_ACCURACY_FACTOR:
+            sys.exit("the two errors differ, so this ratio is not fair; adjust the tolerance in FENICS_WAVE")
 
     def two_percent(self) -> None:
-        """The baseline's errors are those of our plain scheme, which gives the same numbers."""
+        """Extrapolates the time that FEniCS needs for an error of 2 % in the pressure wave.
 
-        def wall(run: Run) -> list[float]:
-            return column(run.folder / "lines/interface.csv", "displacement_y")[-301:]
+        The errors of the explicit scheme are measured with robin-fsi, which gives the same numbers as FEniCS.
+        """
+        bdf2 = "time.integrator=bdf2"
+        reference = self.run("pressure-wave", [bdf2, "coupling.tolerance=1e-4", "time.window=1.25e-5"])
 
-        accurate = ["time.integrator=bdf2", "coupling.tolerance=1e-3"]
-        reference = wall(self.run("pressure-wave", [accurate[0], "coupling.tolerance=1e-4", "time.window=1.25e-5"]))
-        plain = [self.run("pressure-wave", [f"time.window={window}"]) for window in [2.5e-5, 1.25e-5]]
-        coarse, fine = (gap(wall(run), reference) for run in plain)
-        ours, theirs = self.run("pressure-wave", [*accurate, "time.window=5e-5"]), self.fenics(WAVE)
-        seconds = ours.summary["wall_seconds"]
-        print(f"  robin-fsi errs by {100 * gap(wall(ours), reference):.2f} % after {seconds:.1f} s")
-        for order in [math.log2(coarse / fine), 1]:
-            needed = 960 * (fine / 0.02) ** (1 / order) * theirs.seconds_per_window
-            print(f"  FEniCS, extrapolated to 2 % with order {order:.2f}: {needed:.0f} s, {needed / seconds:.0f} times")
+        def error(run: Run) -> float:
+            return relative_difference(final_wall_shape(run), final_wall_shape(reference))
+
+        coarse_error = error(self.run("pressure-wave", ["time.window=2.5e-5"]))
+        fine = self.run("pressure-wave", ["time.window=1.25e-5"])
+        fine_error = error(fine)
+        own = self.run("pressure-wave", [bdf2, "coupling.tolerance=1e-3", "time.window=5e-5"])
+        fenics = self.fenics(FENICS_WAVE)
+        own_seconds = own.summary["wall_seconds"]
+        print(f"  robin-fsi has an error of {100 * error(own):.2f} % after {own_seconds:.1f} s")
+        for order in [math.log2(coarse_error / fine_error), 1]:
+            windows = fine.summary["windows"] * (fine_error / 0.02) ** (1 / order)
+            seconds = windows * fenics.seconds_per_window
+            ratio = seconds / own_seconds
+            print(f"  FEniCS, extrapolated to 2 % with order {order:.2f}: {seconds:.0f} s, {ratio:.0f} times as long")
 
     def fsi3(self) -> None:
-        changes = [*FSI3, "mesh.refinement=0.84"]
-        arguments = "fsi3 --h 0.008 --dt 1e-3 --end 6 --robin 2300"
-        ours, theirs = self.race("turek-hron-fsi3", changes, lambda: self.fenics(arguments))
-        print("  its mesh has", re.findall(r"# (.* cells)", theirs.output)[0])
-        self.check_accuracy(ours, "turek-hron-fsi3", changes, "tip")
+        """Times FSI3 against FEniCS, on different meshes with about the same number of cells."""
+        overrides = [*FSI3, "mesh.refinement=0.84"]
+        own, _ = self.time_against("turek-hron-fsi3", overrides, lambda: self.fenics(FENICS_FSI3))
+        self.print_solver_error(own, "turek-hron-fsi3", overrides, "tip")
 
     def turtle(self) -> None:
-        changes, options = [*FSI3, "mesh.refinement=0.73"], self.options
-        self.race("turek-hron-fsi3", changes, lambda: peers.turtle(options.python, options.turtle, self.scratch))
+        """Times FSI3 against turtleFSI, on a mesh with about as many cells as turtleFSI's own."""
+
+        def run_other() -> SolverRun:
+            return run_turtle_fsi(self.options.python, self.options.turtle, self.scratch)
+
+        self.time_against("turek-hron-fsi3", [*FSI3, "mesh.refinement=0.73"], run_other)
 
     def beam(self) -> None:
-        python, paper = self.options.python, self.options.paper
-        ours, _ = self.race("beam-3d", COARSE, lambda: peers.paper_code(python, paper, COARSE_BEAM, self.scratch))
-        self.check_accuracy(ours, "beam-3d", COARSE, "tip")
+        """Times the 3D beam against the paper's code, on the same coarse mesh."""
+
+        def run_other() -> SolverRun:
+            return run_paper_code(self.options.python, self.options.paper, COARSE_MESH, self.scratch)
+
+        own, _ = self.time_against("beam-3d", COARSE_BEAM, run_other)
+        self.print_solver_error(own, "beam-3d", COARSE_BEAM, "tip")
 
     def growth(self) -> None:
-        changes = [change for side in ["fluid", "solid"] for change in paper_mesh(side, self.options.paper_meshes)]
-        coarse = [self.run("beam-3d", COARSE) for _ in range(self.options.repeats)]
-        fine = self.run("beam-3d", BEAM + changes)
-        coarse += [self.run("beam-3d", COARSE) for _ in range(self.options.repeats)]
-        report([fine])
+        """Measures how time, memory and iterations grow from the coarse mesh of the 3D beam to the paper's meshes."""
+        meshes = self.options.paper_meshes
+        overrides = BEAM_TIMES + paper_mesh_overrides("fluid", meshes) + paper_mesh_overrides("solid", meshes)
+        coarse_runs = self.run_repeatedly("beam-3d", COARSE_BEAM)
+        fine = self.run("beam-3d", overrides)
+        coarse_runs += self.run_repeatedly("beam-3d", COARSE_BEAM)
+        print_runs([fine])
+        seconds = fine.history_mean("fluid_seconds")
+        time_ratios = [seconds / run.history_mean("fluid_seconds") for run in coarse_runs]
+        memory_ratio = fine.megabytes / coarse_runs[0].megabytes
+        iteration_ratio = fine.history_mean("fluid_iterations") / coarse_runs[0].history_mean("fluid_iterations")
         print(
-            f"  {fine.mean('fluid_seconds'):.3f} s a window without set-up; over the coarse mesh: "
-            f"time {spread(fine.mean('fluid_seconds') / run.mean('fluid_seconds') for run in coarse)}, "
-            f"memory {fine.megabytes / coarse[0].megabytes:.1f}, "
-            f"iterations {fine.mean('fluid_iterations') / coarse[0].mean('fluid_iterations'):.2f}"
+            f"  {seconds:.3f} s per window without set-up; relative to the coarse mesh: "
+            f"time {median_and_range(time_ratios)}, memory {memory_ratio:.1f}, iterations {iteration_ratio:.2f}"
         )
 
-    def pairs(self, tutorial: str, changes: list[str], flags: list[str]) -> list[list[Run]]:
-        return [[self.run(tutorial, changes, flag) for flag in flags] for _ in range(2 * self.options.repeats + 1)]
-
     def threads(self) -> None:
-        """Two runs side by side show what the second core gives to work that shares nothing."""
+        """Measures the speed-up by a second thread. Two independent runs show the most that a second core can give."""
 
         def seconds(threads: int) -> float:
-            return self.run("beam-3d", COARSE, f"--threads={threads}").mean("fluid_seconds")
+            return self.run("beam-3d", COARSE_BEAM, f"--threads={threads}").history_mean("fluid_seconds")
 
+        thread_speedups = []
+        independent_speedups = []
         with ThreadPoolExecutor(2) as pool:
-            rounds = [
-                (seconds(1), seconds(2), sum(pool.map(seconds, [1, 1]))) for _ in range(2 * self.options.repeats + 1)
-            ]
-        print("  one thread over two:", spread(one / two for one, two, _ in rounds))
-        print("  the same for two runs side by side:", spread(4 * one / both for one, _, both in rounds))
+            for _ in range(2 * self.options.repeats + 1):
+                one_thread = seconds(1)
+                thread_speedups.append(one_thread / seconds(2))
+                simultaneous = sum(pool.map(seconds, [1, 1])) / 2
+                independent_speedups.append(2 * one_thread / simultaneous)
+        print("  speed-up by two threads:", median_and_range(thread_speedups))
+        print("  speed-up by two independent runs:", median_and_range(independent_speedups))
 
     def precice(self) -> None:
-        pairs = self.pairs("pressure-wave", [], ["--coupler=precice", "--coupler=embedded"])
-        print("  preCICE over embedded:", spread(a.seconds_per_window / b.seconds_per_window for a, b in pairs))
+        """Measures how much longer the pressure wave takes through preCICE than with the embedded coupler."""
+        ratios = []
+        for _ in range(2 * self.options.repeats + 1):
+            precice = self.run("pressure-wave", [], "--coupler=precice")
+            embedded = self.run("pressure-wave", [], "--coupler=embedded")
+            ratios.append(precice.seconds_per_window / embedded.seconds_per_window)
+        print("  time through preCICE over embedded:", median_and_range(ratios))
 
 
-# Each part, with the option that it needs.
-PARTS = {
-    "wave": "baseline",
-    "two_percent": "baseline",
-    "fsi3": "baseline",
-    "turtle": "turtle",
-    "beam": "paper",
-    "growth": "paper_meshes",
-    "threads": "binary",
-    "precice": "precice",
-}
+def missing_requirement(part: str, options: argparse.Namespace) -> str | None:
+    """Returns what a part needs and does not have, or None if it can run."""
+    if part == "turtle" and not options.turtle:
+        return "--turtle"
+    if part == "beam" and not options.paper:
+        return "--paper"
+    if part == "growth" and not options.paper_meshes:
+        return "--paper-meshes"
+    if part == "precice" and not options.precice:
+        return "--precice"
+    if part in ["wave", "two_percent", "fsi3", "turtle", "beam"] and not has_fenics(options.python):
+        return f"FEniCS 2019 in {options.python} (see https://fenicsproject.org/download/archive/), or another --python"
+    return None
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--binary", type=existing, default=str(HERE.parent / "target/release/robin-fsi"))
+    add_binary_option(parser)
+    parser.add_argument("--only", nargs="+", choices=PARTS, help="the parts to measure; by default all that can run")
     parser.add_argument("--python", default="/usr/bin/python3", help="an interpreter that has FEniCS and Gmsh")
-    parser.add_argument("--baseline", type=existing, help="the script fenics_robin.py")
-    parser.add_argument("--turtle", type=existing, help="a checkout of turtleFSI")
-    parser.add_argument("--paper", type=existing, help="a checkout of the paper's code")
-    parser.add_argument("--paper-meshes", type=existing, help="the folder of the paper's XDMF meshes")
-    parser.add_argument("--precice", action="store_true", help="the binary was built with preCICE")
-    parser.add_argument("--repeats", type=int, choices=range(1, 10), default=2, help="of our runs on either side")
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--turtle", type=existing_path, help="a checkout of turtleFSI")
+    parser.add_argument("--paper", type=existing_path, help="a checkout of the paper's code")
+    parser.add_argument("--paper-meshes", type=existing_path, help="the folder of the paper's XDMF meshes")
+    parser.add_argument("--precice", action="store_true", help="state that the binary was built with preCICE")
+    parser.add_argument(
+        "--repeats",
+        type=int,
+        choices=range(1, 10),
+        default=2,
+        help="how often robin-fsi runs before another solver, and again after it",
+    )
     options = parser.parse_args()
-    print(hardware())
-    with tempfile.TemporaryDirectory() as folder:
-        for part in options.only:
-            if getattr(options, PARTS[part]):
-                print(part, flush=True)
-                getattr(Bench(options, Path(folder)), part)()
-            else:
-                print(f"{part} is left out: it needs --{PARTS[part].replace('_', '-')}")
+
+    parts = []
+    for part in options.only or PARTS:
+        missing = missing_requirement(part, options)
+        if missing is None:
+            parts.append(part)
+        elif options.only:
+            sys.exit(f"{part} needs {missing}")
+        else:
+            print(f"{part} is left out, because it needs {missing}")
+
+    print(describe_hardware())
+    with tempfile.TemporaryDirectory() as scratch:
+        comparison = Comparison(options, Path(scratch))
+        for part in parts:
+            print(part, flush=True)
+            getattr(comparison, part)()
 
 
 if __name__ == "__main__":

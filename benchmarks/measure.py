@@ -1,4 +1,4 @@
-"""Runs robin-fsi and its peers, and measures their time and memory."""
+"""Runs programs and reads their results. The other benchmark scripts share these functions."""
 
 import argparse
 import csv
@@ -15,8 +15,11 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-# One thread a rank, and no traffic beyond this machine.
-MPI_SETTINGS = {
+BENCHMARKS = Path(__file__).resolve().parent
+REPOSITORY = BENCHMARKS.parent
+
+# These variables give each MPI rank one thread, and keep Open MPI's traffic on this machine.
+MPI_ENVIRONMENT = {
     "OMP_NUM_THREADS": "1",
     "OMPI_MCA_btl": "self,vader",
     "OMPI_MCA_oob_tcp_if_include": "lo",
@@ -25,16 +28,18 @@ MPI_SETTINGS = {
 
 
 @dataclass
-class Process:
+class FinishedProcess:
     output: str
+    # This is the peak resident memory of the process or of its largest descendant.
     megabytes: float
-    """The peak resident memory of its largest process."""
 
 
-def execute(command: list[str], folder: Path) -> Process:
+def execute(command: list[str], folder: Path) -> FinishedProcess:
+    """Runs a command in a folder. If it fails, the benchmark ends and shows the end of the command's output."""
+    environment = MPI_ENVIRONMENT | dict(os.environ)
     with tempfile.TemporaryFile("w+") as log:
         try:
-            child = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log, env=MPI_SETTINGS | dict(os.environ))
+            child = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log, env=environment)
         except OSError as error:
             sys.exit(f"cannot start {command[0]}: {error.strerror}")
         _, status, usage = os.wait4(child.pid, 0)
@@ -43,17 +48,17 @@ def execute(command: list[str], folder: Path) -> Process:
         output = log.read()
     if child.returncode != 0:
         sys.exit(f"{' '.join(command)} failed:\n{output[-3000:]}")
-    return Process(output, usage.ru_maxrss / 1024)
+    return FinishedProcess(output, usage.ru_maxrss / 1024)
 
 
-def column(file: Path, title: str) -> list[float]:
+def read_column(file: Path, title: str) -> list[float]:
     with file.open(newline="") as rows:
         return [float(row[title]) for row in csv.DictReader(rows)]
 
 
 @dataclass
 class Run:
-    """A finished run of robin-fsi."""
+    """The output folder and the peak memory of a finished run of robin-fsi."""
 
     folder: Path
     megabytes: float
@@ -64,39 +69,63 @@ class Run:
 
     @property
     def seconds_per_window(self) -> float:
-        """With set-up and output."""
+        """Returns the elapsed time per window, including the set-up and the output."""
         return float(self.summary["wall_seconds"] / self.summary["windows"])
 
-    def mean(self, title: str) -> float:
-        """Of a column of the history, without the first window, which holds the solvers' set-up."""
-        values = column(self.folder / "history.csv", title)[1:]
+    def history_mean(self, title: str) -> float:
+        """Returns the mean of a column of history.csv. It skips the first window, which includes the set-up."""
+        values = read_column(self.folder / "history.csv", title)[1:]
         return sum(values) / len(values)
 
 
-def run_tutorial(binary: Path, tutorial: str, arguments: list[str], scratch: Path) -> Run:
+def set_options(overrides: Iterable[str]) -> list[str]:
+    """Turns overrides of the form KEY=VALUE into options of robin-fsi."""
+    return [f"--set={override}" for override in overrides]
+
+
+def write_tutorial(binary: Path, tutorial: str, scratch: Path) -> Path:
+    """Writes a tutorial into a new folder below `scratch`, and returns that folder."""
     case = Path(tempfile.mkdtemp(dir=scratch))
     execute([str(binary), "new", tutorial, "."], case)
+    return case
+
+
+def run_tutorial(binary: Path, tutorial: str, arguments: list[str], scratch: Path) -> Run:
+    case = write_tutorial(binary, tutorial, scratch)
     process = execute([str(binary), "run", ".", *arguments], case)
     return Run(case / "results", process.megabytes)
 
 
-def hardware() -> str:
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
-    model = next((line.split(":")[1].strip() for line in lines if line.startswith("model name")), platform.machine())
+def describe_hardware() -> str:
+    model = platform.machine()
+    cpu_info = Path("/proc/cpuinfo")
+    if cpu_info.exists():
+        for line in cpu_info.read_text().splitlines():
+            if line.startswith("model name"):
+                model = line.split(":")[1].strip()
     return f"{os.cpu_count()} cores of {model}"
 
 
-def spread(values: Iterable[float]) -> str:
+def median_and_range(values: Iterable[float]) -> str:
     ordered = sorted(values)
     return f"{median(ordered):.3g} ({ordered[0]:.3g} to {ordered[-1]:.3g})"
 
 
-def gap(found: list[float], reference: list[float]) -> float:
-    return math.dist(found, reference) / math.hypot(*reference)
+def relative_difference(values: list[float], reference: list[float]) -> float:
+    """Returns the Euclidean norm of the difference, divided by that of the reference."""
+    return math.dist(values, reference) / math.hypot(*reference)
 
 
-def existing(text: str) -> Path:
+def existing_path(text: str) -> Path:
     if not Path(text).exists():
         raise argparse.ArgumentTypeError(f"there is no {text}")
     return Path(text).resolve()
+
+
+def add_binary_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--binary",
+        type=existing_path,
+        default=str(REPOSITORY / "target/release/robin-fsi"),
+        help="the program to measure; by default the one that `cargo build --release` makes",
+    )
