@@ -1,0 +1,80 @@
+//! The lines with which `run` and `check` introduce a case, and their warnings about it.
+
+use precice_config::{Role, Schedule};
+
+use crate::case::Case;
+use crate::participant::OwnParticipant;
+
+/// Explicit Dirichlet-Neumann coupling is taken to be safe if the solid has this many times the fluid's added mass.
+const SAFE_MASS_RATIO: f64 = 3.0;
+
+/// A line for each participant, with its size and what it exchanges.
+pub fn describe_participants(case: &Case) -> Vec<String> {
+    let mut lines: Vec<String> = case.participants.iter().map(describe_participant).collect();
+    for external in &case.externals {
+        lines.push(format!("{}: {}", external.role.name(), external.script().display()));
+    }
+    lines
+}
+
+fn describe_participant(participant: &OwnParticipant) -> String {
+    let grid = &participant.setup.grid;
+    let cells = if grid.dimension == 2 { "triangles" } else { "tetrahedra" };
+    let unknowns = grid.whole_unknowns(&*participant.setup.model);
+    let mut line =
+        format!("{}: {} {cells}, {unknowns} unknowns", participant.role().name(), grid.partition.whole_cells);
+    let processes = grid.partition.communicator().size();
+    if processes > 1 {
+        line += &format!(" on {processes} ranks");
+    }
+    if let Some(exchange) = &participant.exchange {
+        line += &format!("; as {}, it {}", exchange.config.name, exchange.description);
+    }
+    line
+}
+
+/// A line on the times of a run that has `window_count` windows of the `schedule` to solve.
+pub fn describe_schedule(schedule: Schedule, window_count: u64) -> String {
+    if schedule.window.is_infinite() {
+        return "one steady solve".to_owned();
+    }
+    format!("{window_count} windows of {:?} to t = {}", schedule.window, schedule.end as f32)
+}
+
+/// What is valid in the case, but likely not what the user wants.
+pub fn warnings(case: &Case) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for (name, end) in case.participants.iter().flat_map(|participant| &participant.setup.waveform_ends) {
+        if *end < case.schedule.end * (1.0 - 1e-9) {
+            warnings.push(format!(
+                "the waveform `{name}` ends at t = {}, and then holds its last value\n\
+                 help: `periodic = true` repeats it",
+                *end as f32
+            ));
+        }
+    }
+    warnings.extend(added_mass_warning(case));
+    warnings
+}
+
+/// The warning for explicit Dirichlet-Neumann coupling, unless the solid is known to be heavy.
+pub fn added_mass_warning(case: &Case) -> Option<String> {
+    if !case.participants[0].exchange.as_ref()?.is_explicit_dirichlet_neumann {
+        return None;
+    }
+    let added_mass = case.participant(Role::Fluid).map(|fluid| fluid.setup.bulk.added_mass());
+    let solid_mass = case.participant(Role::Solid).map(|solid| solid.setup.bulk.mass());
+    if let (Some(solid_mass), Some(added_mass)) = (solid_mass, added_mass)
+        && solid_mass > SAFE_MASS_RATIO * added_mass
+    {
+        return None;
+    }
+    let figure = |mass: Option<f64>| mass.map_or(String::new(), |mass| format!(" (about {mass:.1e})"));
+    Some(format!(
+        "explicit Dirichlet-Neumann coupling diverges, whatever the window, if the solid's mass per area{} is less \
+         than the fluid's added mass{}\n\
+         help: for a light solid, use the Robin exchange, dashpots or an implicit scheme",
+        figure(solid_mass),
+        figure(added_mass)
+    ))
+}
