@@ -1,0 +1,133 @@
+//! Joins the participants' summaries into the `summary.json` of the run.
+
+use std::collections::BTreeMap;
+
+use precice_config::{Iteration, Role};
+use robin_fsi_case::{Case, added_mass_warning};
+use robin_fsi_input::Error;
+use robin_fsi_results::{OutputFolder, ParticipantSummary, SUMMARY_FORMAT, Status, Summary, last_window};
+
+use crate::options::CouplerKind;
+use crate::rank_counts::RankCounts;
+use crate::restart::RunStart;
+use crate::totals::Totals;
+use crate::verdict::CouplingAssessor;
+
+/// What the summary needs to know of a case. It is noted before the run, which consumes the case.
+pub struct SummaryDraft {
+    /// The roles of robin-fsi's own participants.
+    pub roles: Vec<Role>,
+    /// This is `None` for a participant that runs alone.
+    coupler: Option<CouplerKind>,
+    ranks: Option<RankCounts>,
+    assessor: CouplingAssessor,
+    /// What each participant had added up before a restart, in the order of `roles`.
+    earlier_totals: Vec<Totals>,
+    added_mass_warning: Option<String>,
+}
+
+impl SummaryDraft {
+    pub fn new(case: &Case, start: &RunStart, coupler: Option<CouplerKind>, ranks: Option<RankCounts>) -> Self {
+        let roles = case.roles();
+        Self {
+            earlier_totals: roles.iter().map(|&role| start.totals(role)).collect(),
+            roles,
+            coupler,
+            ranks,
+            assessor: CouplingAssessor::new(case, start.timeline(case).is_restart()),
+            added_mass_warning: added_mass_warning(case),
+        }
+    }
+
+    /// Reads what the participants have left in `out`. `run_error` is the error that this process has seen.
+    pub fn complete(&self, out: &OutputFolder, wall_seconds: f64, run_error: Option<Error>) -> Summary {
+        let read = |role| if self.roles.contains(&role) { ParticipantSummary::read(out, role) } else { None };
+        let (corrections, tolerance) = match self.assessor.iteration {
+            Iteration::Corrections(corrections) => (corrections, None),
+            Iteration::Converged { tolerance, .. } => (0, Some(tolerance)),
+        };
+        let mut summary = Summary {
+            format: SUMMARY_FORMAT,
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            status: Status::Completed,
+            error: None,
+            coupler: self.coupler.map_or("none", CouplerKind::name).to_owned(),
+            corrections,
+            tolerance,
+            robin: None,
+            best_robin: None,
+            verdict: Vec::new(),
+            windows: 0,
+            time: 0.0,
+            solves: BTreeMap::new(),
+            wall_seconds: self.earlier_totals[0].wall_seconds + wall_seconds,
+            fluid: read(Role::Fluid),
+            solid: read(Role::Solid),
+        };
+        self.add_counts(&mut summary, out);
+        if let Some(fluid) = &summary.fluid {
+            summary.best_robin = fluid.splitting.map(|splitting| splitting.best_robin);
+            summary.verdict = self.assessor.verdict(fluid);
+        }
+        summary.verdict.extend(self.advice_on_ranks(&summary));
+
+        let interrupted = summary.participants().filter(|(_, participant)| participant.status == Status::Interrupted);
+        if interrupted.count() == self.roles.len() {
+            summary.status = Status::Interrupted;
+        } else if let Some(error) = self.explain_failure(&summary, run_error) {
+            summary.status = Status::Failed;
+            summary.error = Some(error);
+        }
+        summary
+    }
+
+    fn add_counts(&self, summary: &mut Summary, out: &OutputFolder) {
+        summary.solves = summary.participants().map(|(role, own)| (role.name().to_owned(), own.solves)).collect();
+        let slowest = summary.participants().map(|(_, own)| own).min_by_key(|own| own.windows);
+        if let Some(&ParticipantSummary { windows, time, robin, .. }) = slowest {
+            summary.windows = windows;
+            summary.time = time;
+            summary.robin = robin;
+        }
+        // A participant that was killed has left no summary, but the history tells how far it came.
+        if summary.participants().count() < self.roles.len() {
+            (summary.windows, summary.time) = last_window(out).unwrap_or_default();
+        }
+    }
+
+    fn advice_on_ranks(&self, summary: &Summary) -> Option<String> {
+        let ranks = self.ranks?;
+        let fluid = summary.fluid.as_ref()?;
+        let solid = summary.solid.as_ref()?;
+        // The windows before a restart may have been solved on other ranks.
+        let fluid_seconds = fluid.solver_seconds - self.earlier_totals[0].solver_seconds;
+        let solid_seconds = solid.solver_seconds - self.earlier_totals[1].solver_seconds;
+        if !self.assessor.is_serial {
+            Some(ranks.advice(fluid_seconds, solid_seconds))
+        } else if self.assessor.is_steady {
+            None
+        } else {
+            Some(RankCounts::advice_for_turns(fluid_seconds, solid_seconds))
+        }
+    }
+
+    /// The error of the participant that failed first, or else the `run_error`, with notes on its likely causes.
+    fn explain_failure(&self, summary: &Summary, run_error: Option<Error>) -> Option<String> {
+        let failed = summary.participants().map(|(_, own)| own).filter(|own| own.status == Status::Failed);
+        let first_failed = failed.min_by_key(|own| own.windows);
+        let mut error = match first_failed.and_then(|own| own.error.clone()) {
+            Some(error) => error,
+            None => run_error?.to_string(),
+        };
+        if let Some(warning) = &self.added_mass_warning {
+            error += &format!("\nnote: {warning}");
+        }
+        if first_failed.is_some()
+            && let Some(fluid) = &summary.fluid
+            && let Some(cause) = self.assessor.likely_cause(fluid)
+        {
+            error += &format!("\nnote: {cause}");
+        }
+        Some(error)
+    }
+}

@@ -1,0 +1,51 @@
+//! The participants that run on threads of this process.
+
+use std::thread::JoinHandle;
+
+use robin_fsi_input::{Error, Result};
+use robin_fsi_results::OutputFolder;
+
+use super::task::ParticipantTask;
+use super::timeouts::PeerTimeouts;
+use crate::threads::{POLL_INTERVAL, run_in_pool};
+
+/// Nothing can interrupt a thread that waits in preCICE. After a timeout, that thread ends with the process.
+pub struct RunningParticipants {
+    threads: Vec<JoinHandle<Result<()>>>,
+    timeouts: Option<PeerTimeouts>,
+    timeout_error: Option<Error>,
+}
+
+impl RunningParticipants {
+    pub fn start(tasks: Vec<ParticipantTask>, out: &OutputFolder, timeouts: Option<PeerTimeouts>) -> Self {
+        let mut threads = Vec::new();
+        for task in tasks {
+            let out = out.clone();
+            threads.push(std::thread::spawn(move || run_in_pool(task.threads, || task.run(&out))));
+        }
+        Self { threads, timeouts, timeout_error: None }
+    }
+
+    /// Whether all participants have ended, or one has waited too long for its peer.
+    pub fn are_done(&mut self) -> bool {
+        if let (Some(timeouts), None) = (&mut self.timeouts, &self.timeout_error) {
+            self.timeout_error = timeouts.check().err();
+        }
+        self.timeout_error.is_some() || self.threads.iter().all(JoinHandle::is_finished)
+    }
+
+    /// Waits until they are done, and returns the first one's error.
+    pub fn wait(mut self) -> Result<()> {
+        while !self.are_done() {
+            std::thread::sleep(POLL_INTERVAL);
+        }
+        if let Some(error) = self.timeout_error {
+            return Err(error);
+        }
+        let crash = |_| Error::new("a participant crashed").help("this is a bug in robin-fsi: please report it");
+        for thread in self.threads {
+            thread.join().map_err(crash)??;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,50 @@
+//! The threads of this process.
+
+use std::num::NonZeroU16;
+use std::time::Duration;
+
+use precice_config::Role;
+use robin_fsi_input::{Error, Result};
+
+use crate::ranks::communicator;
+
+/// A thread that waits for another thread or process checks on it this often.
+pub const POLL_INTERVAL: Duration = Duration::from_millis(10);
+
+/// How many threads each participant gets.
+#[derive(Clone, Copy)]
+pub(crate) struct ThreadCounts {
+    pub fluid: usize,
+    pub solid: usize,
+}
+
+impl ThreadCounts {
+    pub fn of(self, role: Role) -> usize {
+        match role {
+            Role::Fluid => self.fluid,
+            Role::Solid => self.solid,
+        }
+    }
+}
+
+pub fn core_count() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// Starts the threads that read and check a case, and returns how many threads the run may use.
+pub(crate) fn start_global_pool(wanted: Option<NonZeroU16>) -> usize {
+    let threads = match wanted {
+        Some(threads) => threads.get().into(),
+        None if communicator().is_distributed() => 1,
+        None => core_count(),
+    };
+    // If this fails, rayon starts its default pool.
+    drop(rayon::ThreadPoolBuilder::new().num_threads(threads).build_global());
+    threads
+}
+
+/// Runs one participant's `work` in a pool of its own.
+pub(crate) fn run_in_pool(threads: usize, work: impl FnOnce() -> Result<()> + Send) -> Result<()> {
+    robin_fsi_solvers::parallel::run_in_pool(threads, work)
+        .map_err(|cause| Error::new(format!("cannot start threads: {cause}")).help("give fewer --threads"))?
+}
