@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 use precice_config::Role;
 use rayon::prelude::*;
 use robin_fsi_common::{Communicator, InterfaceMode};
-use robin_fsi_input::{Document, Error, Result, all, both};
-use robin_fsi_results::escape_file_name;
+use robin_fsi_input::{Document, Error, Result, all, both, escape_file_name};
 
 use crate::case::Case;
 use crate::change::Change;

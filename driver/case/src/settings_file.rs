@@ -26,6 +26,7 @@ impl SettingsDocument {
     /// Reads the file, and applies the adapter configuration beside it and the `changes` that are not for the XML.
     pub fn read(role: Role, path: &Path, changes: &[Change]) -> Result<Self> {
         let mut document = Document::read(path)?;
+        document.check_syntax()?;
         refuse_keys_of_xml(&document)?;
         let defined_names = document.root().at("define").keys();
         apply_adapter_config(&mut document)?;

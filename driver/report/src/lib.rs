@@ -24,4 +24,5 @@ mod section;
 mod study;
 mod typed_array;
 
+pub use axis::{Axis, Scale};
 pub use html::write_report;

@@ -7,9 +7,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use precice_config::Role;
-use robin_fsi_input::{Error, Result};
+use robin_fsi_input::{Error, Result, escape_file_name, unescape_file_name};
 
-use crate::file_names::{escape_file_name, unescape_file_name};
 use crate::files::{entry_names, remove_entry, write_error, write_whole};
 use crate::layout::{
     CASE_FOLDER, CHECKPOINT_FOLDER, HISTORY_FILE, MARKER_FILE, REPORT_FILE, SUMMARY_FILE, TABLE_KINDS,

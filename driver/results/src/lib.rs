@@ -8,7 +8,6 @@
 mod checkpoint;
 mod checkpoint_store;
 mod csv_table;
-mod file_names;
 mod files;
 mod folder;
 mod frames;
@@ -21,7 +20,6 @@ mod summary;
 pub use checkpoint::Checkpoint;
 pub use checkpoint_store::CheckpointStore;
 pub use csv_table::CsvTable;
-pub use file_names::escape_file_name;
 pub use files::{create_file, write_error, write_json, write_whole};
 pub use folder::OutputFolder;
 pub use frames::{Frame, FrameData, FrameSeries, frame_pieces, read_frame_list};

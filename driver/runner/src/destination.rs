@@ -19,7 +19,10 @@ pub struct Destination {
 
 enum FolderChoice {
     /// Without a `path`, the folder gets the first free name.
-    New { path: Option<PathBuf>, overwrite: bool },
+    New {
+        path: Option<PathBuf>,
+        overwrite: bool,
+    },
     Resumed(OutputFolder),
 }
 

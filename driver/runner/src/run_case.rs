@@ -67,7 +67,8 @@ fn choose_coupler(case: &Case, options: &CaseOptions, timeline: Timeline) -> Res
         return Ok(Some(couplers));
     }
     if wants_embedded {
-        let error = Error::new("the embedded coupler runs only the Robin exchange between robin-fsi's own participants");
+        let error =
+            Error::new("the embedded coupler runs only the Robin exchange between robin-fsi's own participants");
         return Err(error.help("use --coupler precice"));
     }
     require_precice()?;

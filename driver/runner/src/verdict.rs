@@ -73,7 +73,9 @@ impl CouplingAssessor {
         (self.has_fixed_solves() && mismatch > 10.0 * LARGE).then(|| {
             let percent = 100.0 * mismatch;
             let remedy = self.remedy(&splitting, robin);
-            format!("with L = {robin:.2e}, the two sides had differed by {percent:.0} %, which may be the cause; {remedy}")
+            format!(
+                "with L = {robin:.2e}, the two sides had differed by {percent:.0} %, which may be the cause; {remedy}"
+            )
         })
     }
 
@@ -155,7 +157,10 @@ impl CouplingAssessor {
         let (subject, help) = if self.is_steady {
             ("the steady solve".to_owned(), "there may be no stable steady state: remove time.steady, and run in time")
         } else if self.is_serial {
-            (format!("{count} of {windows} windows"), "use a smaller time.window, or allow more <max-iterations> in the XML")
+            (
+                format!("{count} of {windows} windows"),
+                "use a smaller time.window, or allow more <max-iterations> in the XML",
+            )
         } else {
             (format!("{count} of {windows} windows"), "--set coupling.scheme=serial-implicit needs fewer solves")
         };

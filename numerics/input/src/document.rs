@@ -49,6 +49,11 @@ impl Document {
         Self { path: path.to_owned(), content, overrides: Vec::new() }
     }
 
+    /// Returns the file's syntax error, if it has one.
+    pub fn check_syntax(&self) -> Result<()> {
+        self.content().map(drop)
+    }
+
     pub fn path(&self) -> &Path {
         &self.path
     }

@@ -9,6 +9,7 @@ mod deserializer;
 mod document;
 mod error;
 mod fault;
+mod file_names;
 mod number_format;
 mod numbers;
 mod overrides;
@@ -22,6 +23,7 @@ mod values;
 
 pub use document::Document;
 pub use error::{Error, Result, all, both};
+pub use file_names::{escape_file_name, unescape_file_name};
 pub use numbers::Numbers;
 pub use overrides::Override;
 pub use parsed::Parsed;

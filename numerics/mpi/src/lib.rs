@@ -5,5 +5,5 @@ mod ending;
 mod petsc;
 mod world;
 
-pub use petsc::{Warning, add_options, unused_options, warnings};
+pub use petsc::{Warning, add_options, warnings};
 pub use world::Mpi;

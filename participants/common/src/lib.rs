@@ -19,6 +19,6 @@ pub use formula::{Scalar, Scope, Vector};
 pub use model::{EnergyBalance, Field, Grid, Model, Scales, SolverWork, State};
 pub use robin_fsi_fem::Partition;
 pub use robin_fsi_solvers::{Communicator, Progress};
-pub use sampling::{SamplePoint, Series};
+pub use sampling::{Column, SamplePoint, Series};
 pub use setup::{BoundarySummary, BulkProperties, InterfaceMode, Region, Setup, agree, too_many_ranks};
 pub use stepper::Stepper;

@@ -34,10 +34,19 @@ impl SamplePoint {
 #[derive(Debug, Clone)]
 pub struct Series {
     pub name: String,
-    pub stations: Vec<SamplePoint>,
-    /// Each column's title, field and component.
-    pub columns: Vec<(String, usize, usize)>,
+    pub points: Vec<SamplePoint>,
+    pub columns: Vec<Column>,
+    /// The time between the samples of a line, if its settings give one.
     pub every: Option<f64>,
+}
+
+/// One component of a field, as a column of a CSV file.
+#[derive(Debug, Clone)]
+pub struct Column {
+    pub title: String,
+    /// The index for [`Model::field`].
+    pub field: usize,
+    pub component: usize,
 }
 
 /// The probes and the lines of `settings`.
@@ -67,7 +76,7 @@ pub fn locate<const D: usize>(
         let place = region.root.at("probes").at(name);
         let station = position(&probe.at, &place.at("at")).and_then(|at| station(at, &place.at("at")));
         let (station, columns) = both(station, columns(D, &probe.fields, model, &place))?;
-        Ok(Series { name: name.clone(), stations: vec![station], columns, every: None })
+        Ok(Series { name: name.clone(), points: vec![station], columns, every: None })
     };
     let line = |(name, line): (&String, &Line)| {
         let place = region.root.at("lines").at(name);
@@ -81,7 +90,7 @@ pub fn locate<const D: usize>(
         let shares = (0..line.points).map(|i| f64::from(i) / f64::from(line.points - 1));
         Ok(Series {
             name: name.clone(),
-            stations: shares.map(|share| station(between(from, to, share), &place)).collect::<Result<_>>()?,
+            points: shares.map(|share| station(between(from, to, share), &place)).collect::<Result<_>>()?,
             columns: columns(D, &line.fields, model, &place)?,
             every: line.every.or(settings.output.every).map(|every| every.0),
         })
@@ -93,35 +102,29 @@ fn position<const D: usize>(given: &[Finite], place: &Place) -> Result<[f64; D]>
     <[Finite; D]>::try_from(given).map(|point| point.map(|x| x.0)).map_err(|_| wrong_length::<D>(given.len(), place))
 }
 
-/// The columns that `wanted` names, each a field or one component; by default all that are not derived.
-fn columns(
-    dimension: usize,
-    wanted: &Option<Names>,
-    model: &dyn Model,
-    place: &Place,
-) -> Result<Vec<(String, usize, usize)>> {
-    let mut all = Vec::new();
-    for (index, field) in model.fields().enumerate() {
+/// The columns that `wanted` names, each a field or one component. The default is all fields that are not derived.
+fn columns(dimension: usize, wanted: &Option<Names>, model: &dyn Model, place: &Place) -> Result<Vec<Column>> {
+    let fields: Vec<Field> = model.fields().collect();
+    let mut all_columns = Vec::new();
+    for (index, field) in fields.iter().enumerate() {
         let suffixes = if field.is_vector { &["_x", "_y", "_z"][..dimension] } else { &[""] };
-        all.extend(
-            suffixes.iter().enumerate().map(|(i, suffix)| (field.name, (format!("{}{suffix}", field.name), index, i))),
-        );
+        for (component, suffix) in suffixes.iter().enumerate() {
+            all_columns.push(Column { title: format!("{}{suffix}", field.name), field: index, component });
+        }
     }
     let Some(Names(wanted)) = wanted else {
-        let is_plain = |column: &(String, usize, usize)| model.field(column.1).is_some_and(|field| !field.is_derived);
-        return Ok(all.into_iter().map(|entry| entry.1).filter(is_plain).collect());
+        all_columns.retain(|column| !fields[column.field].is_derived);
+        return Ok(all_columns);
     };
     let mut chosen = Vec::new();
     for name in wanted {
-        let before = chosen.len();
-        chosen.extend(
-            all.iter().filter(|(field, column)| field == name || column.0 == *name).map(|entry| entry.1.clone()),
-        );
-        if chosen.len() == before {
-            let known =
-                model.fields().filter(|f| f.is_vector).map(|f| f.name).chain(all.iter().map(|entry| &*entry.1.0));
+        let is_named = |column: &&Column| fields[column.field].name == name || column.title == *name;
+        if !all_columns.iter().any(|column| is_named(&column)) {
+            let vectors = fields.iter().filter(|field| field.is_vector).map(|field| field.name);
+            let known = vectors.chain(all_columns.iter().map(|column| column.title.as_str()));
             return Err(place.at("fields").error(format!("there is no field `{name}`")).help(suggest(name, known)));
         }
+        chosen.extend(all_columns.iter().filter(is_named).cloned());
     }
     Ok(chosen)
 }

@@ -24,7 +24,8 @@ struct SampledTable {
 impl OutputTables {
     pub fn open(setup: &Setup, out: &OutputFolder) -> Result<Self> {
         let dimension = setup.grid.dimension;
-        let open = |kind, name: &str, titles: &[&str]| CsvTable::open(out.table_file(kind, name), titles, communicator());
+        let open =
+            |kind, name: &str, titles: &[&str]| CsvTable::open(out.table_file(kind, name), titles, communicator());
         let open_sampled = |kind, series: &Series, leading_titles: &[&str]| {
             let mut titles = leading_titles.to_vec();
             titles.extend(series.columns.iter().map(|column| column.title.as_str()));

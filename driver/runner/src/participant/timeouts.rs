@@ -67,7 +67,8 @@ impl PeerTimeouts {
             return Error::new(format!("{peers} has not answered for {seconds} s"))
                 .help("see its output or log, or allow more with --wait");
         }
-        Error::new(format!("{peers} has not connected within {seconds} s"))
-            .help("see its output or log, and check that it uses the same XML and exchange directory; --wait allows more")
+        Error::new(format!("{peers} has not connected within {seconds} s")).help(
+            "see its output or log, and check that it uses the same XML and exchange directory; --wait allows more",
+        )
     }
 }

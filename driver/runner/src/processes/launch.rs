@@ -52,7 +52,12 @@ impl ProcessPlan<'_> {
     }
 
     /// Starts `robin-fsi fluid` or `robin-fsi solid` on the copy of the participant's settings.
-    fn start_own(&self, participant: &OwnParticipant, case: &Case, restart_config: Option<&Path>) -> Result<ChildProcess> {
+    fn start_own(
+        &self,
+        participant: &OwnParticipant,
+        case: &Case,
+        restart_config: Option<&Path>,
+    ) -> Result<ChildProcess> {
         let role = participant.role();
         let out_path = std::path::absolute(self.out.path()).map_err(write_error(self.out.path()))?;
         let settings_file = out_path.join(CASE_FOLDER).join(usual_settings_path(role));

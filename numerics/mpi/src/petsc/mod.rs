@@ -129,7 +129,7 @@ pub fn warnings() -> Vec<Warning> {
 }
 
 /// The options that nothing has asked for, as a misspelt one.
-pub fn unused_options() -> Vec<String> {
+fn unused_options() -> Vec<String> {
     let (_turn, mut count, mut names, mut values) = (lock(&TURN), 0, null_mut(), null_mut());
     // SAFETY: PETSc lends `count` strings, until they are given back.
     unsafe {

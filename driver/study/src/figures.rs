@@ -1,0 +1,53 @@
+//! Chooses what the two figures of a study show: the errors against the varied setting, and against the work.
+
+use std::path::Path;
+
+use robin_fsi_input::Result;
+use robin_fsi_results::layout::{STUDY_CONVERGENCE_PLOT, STUDY_WORK_PLOT};
+use robin_fsi_results::write_whole;
+
+use crate::convergence::Convergence;
+use crate::plot::{Panel, draw_figure};
+use crate::run_results::RunResults;
+
+/// Writes both figures into `folder`, with the errors of these `names`.
+pub fn write_figures(folder: &Path, convergence: &Convergence, names: &[String]) -> Result<()> {
+    let plan = convergence.plan;
+    let main = plan.main_parameter();
+    let mut by_setting = Vec::new();
+    let mut by_work = Vec::new();
+    for name in names {
+        let key = &plan.parameters[main].key;
+        by_setting.push(panel(convergence, name, key, |run, _| plan.value(run, main).parse().ok()));
+        by_work.push(panel(convergence, name, "solves", |_, results| Some(results.solves as f64)));
+        by_work.push(panel(convergence, name, "wall seconds", |_, results| Some(results.wall_seconds)));
+    }
+    // A series is labelled with the settings that its runs share.
+    let label = |runs: &Vec<usize>| {
+        let mut changes = plan.changes(runs[0]);
+        changes.remove(main);
+        changes.join(", ")
+    };
+    let labels: Vec<String> = plan.series().iter().map(label).collect();
+    write_whole(&folder.join(STUDY_CONVERGENCE_PLOT), draw_figure(&by_setting, &labels).as_bytes())?;
+    write_whole(&folder.join(STUDY_WORK_PLOT), draw_figure(&by_work, &labels).as_bytes())
+}
+
+/// The error `name` of each completed run, against the value that `x_of` gives for that run.
+fn panel(
+    convergence: &Convergence,
+    name: &str,
+    x_title: &str,
+    x_of: impl Fn(usize, &RunResults) -> Option<f64>,
+) -> Panel {
+    let point = |&run: &usize| {
+        let results = convergence.results[run].as_ref().ok()?;
+        let point = [x_of(run, results)?, convergence.error(run, name)?];
+        point.iter().all(|value| value.is_normal() && *value > 0.0).then_some(point)
+    };
+    Panel {
+        title: format!("error of {name}"),
+        x_title: x_title.to_owned(),
+        series: convergence.plan.series().iter().map(|runs| runs.iter().filter_map(point).collect()).collect(),
+    }
+}
