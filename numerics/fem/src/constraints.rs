@@ -1,15 +1,12 @@
+//! Dirichlet conditions: the directions in which the unknown is prescribed.
+
 use std::collections::BTreeMap;
 
-use robin_fsi_mesh::Facet;
-use robin_fsi_solvers::Halo;
 use robin_fsi_solvers::vector::in_pieces;
+use robin_fsi_solvers::{Halo, Nodes};
 
 use crate::Space;
 use crate::tensor::dot;
-
-/// Two normals are alike if their cosine is above the first of these, and meet at an edge if it is below the second.
-const PARALLEL: f64 = 1.0 - 1e-10;
-const SHARP: f64 = 0.95;
 
 /// The directions in which each node's unknown is prescribed.
 #[derive(Debug, Clone)]
@@ -36,47 +33,22 @@ impl<const D: usize> Constraints<D> {
         Self { fixed, oblique: oblique.collect() }
     }
 
-    /// For a field that is prescribed on all the surface.
-    pub fn on_surface(space: &Space<D>) -> Self {
-        Self::sliding(space, &[])
-    }
-
-    /// For a mesh whose nodes may slide along the flat parts of some `boundaries`, and are prescribed on the rest of the
-    /// surface. Each boundary keeps its shape: a node stays where it bends gently, or goes on into another.
-    pub fn sliding(space: &Space<D>, boundaries: &[Vec<Facet>]) -> Self {
-        let mut fixed = vec![[false; D]; space.nodes.len()];
-        let (mut planes, mut normals) = (BTreeMap::<u32, Vec<(usize, [f64; D])>>::new(), Vec::new());
-        for &facet in &space.mesh.surface {
-            let boundary = boundaries.iter().position(|facets| facets.binary_search(&facet).is_ok());
-            let plane = boundary.and_then(|boundary| Some((boundary, flat_normal(space, facet)?)));
-            for (_, node) in space.facet_nodes(facet) {
-                match plane {
-                    Some(plane) => planes.entry(node).or_default().push(plane),
-                    None => fixed[node as usize] = [true; D],
-                }
-            }
-        }
-        for (node, planes) in planes {
-            for (boundary, normal) in &planes {
-                let is_same_plane_or_sharp = |(other_boundary, other): &(usize, [f64; D])| {
-                    other_boundary == boundary && dot(normal, other) > PARALLEL || dot(normal, other).abs() < SHARP
-                };
-                match normal.iter().position(|component| component.abs() > PARALLEL) {
-                    _ if !planes.iter().all(is_same_plane_or_sharp) => fixed[node as usize] = [true; D],
-                    Some(axis) => fixed[node as usize][axis] = true,
-                    None => normals.push((node, *normal)),
-                }
-            }
-        }
-        space.partition.halo.update(&mut fixed);
-        Self::new(fixed, &normals)
-    }
-
-    /// A rank may lack the facets that hold a ghost.
+    /// Takes the constraints of the ghost nodes from their owners, since this rank may lack the facets that hold them.
     #[must_use]
     pub fn with_ghosts(mut self, halo: &Halo) -> Self {
         halo.update(&mut self.fixed);
         self
+    }
+
+    /// The nodes of `space`, as a two-level solver needs them.
+    pub fn two_level_nodes<'a>(&'a self, space: &'a Space<D>) -> Nodes<'a, D> {
+        Nodes {
+            ends: space.node_ends(),
+            fixed: &self.fixed,
+            vertex_order: &space.elimination_blocks()[..space.vertex_count()],
+            halo: &space.partition.halo,
+            vertex_halo: &space.partition.vertex_halo,
+        }
     }
 
     pub fn fixed(&self) -> &[[bool; D]] {
@@ -104,11 +76,6 @@ impl<const D: usize> Constraints<D> {
         });
         self.remove_oblique(field);
     }
-}
-
-fn flat_normal<const D: usize>(space: &Space<D>, facet: Facet) -> Option<[f64; D]> {
-    let mut normals = space.facet_points(&space.nodes, facet).map(|point| point.normal(facet.opposite));
-    normals.next().filter(|first| normals.all(|normal| dot(&normal, first) > PARALLEL))
 }
 
 fn remove_part<const D: usize>(vector: &mut [f64; D], direction: &[f64; D]) {

@@ -1,7 +1,7 @@
 //! The safeguard of Newton's method: a solve that has failed is approached in stages from a state that is known to be
 //! sound.
 //!
-//! With that state `x₀`, stage `s` solves `R(x) = (1 - s) R(x₀)`, and has the share `s` of the change in the prescribed
+//! With that state `x₀`, stage `s` solves `R(x) = (1 - s) R(x₀)`, and has the fraction `s` of the change in the prescribed
 //! values. So `x₀` solves stage 0, and stage 1 is the problem itself. For a solid that is load stepping, for a steady flow
 //! a rising Reynolds number, and for an impulsive start a ramp within the step.
 
@@ -17,7 +17,7 @@ const MOST_STAGES: usize = 60;
 const SHORTEST: f64 = 2e-3;
 
 impl<const D: usize> Problem<D> {
-    /// [`Problem::solve`], which after a failure starts again from `sound`, or else from zero. If that fails too, the
+    /// Calls [`Problem::solve`], and after a failure starts again from `sound`, or else from zero. If that fails too, the
     /// failure and `x` are those of the first attempt.
     pub fn solve_safely<P: Physics<D>>(
         &mut self,
@@ -44,23 +44,30 @@ impl<const D: usize> Problem<D> {
         background: f64,
         mut reached: Vec<f64>,
     ) -> Option<Vec<f64>> {
-        let (load, imbalance) = (self.load.clone(), self.residual(physics, fields, &reached));
+        let load = self.load.clone();
+        let imbalance = self.residual(physics, fields, &reached);
         let first_values: Vec<f64> = self.prescribed.iter().map(|&(unknown, _)| reached[unknown]).collect();
-        let (mut done, mut length) = (0.0, 1.0_f64);
+        let mut done = 0.0;
+        let mut length = 1.0_f64;
         for _ in 0..MOST_STAGES {
-            let (share, mut x) = (length.min(1.0 - done) + done, reached.clone());
+            let fraction = length.min(1.0 - done) + done;
+            let mut x = reached.clone();
             self.load.copy_from_slice(&load);
-            add_scaled(&mut self.load, 1.0 - share, &imbalance);
+            add_scaled(&mut self.load, 1.0 - fraction, &imbalance);
             for (&(unknown, last), first) in self.prescribed.iter().zip(&first_values) {
-                x[unknown] = (1.0 - share) * first + share * last;
+                x[unknown] = (1.0 - fraction) * first + fraction * last;
             }
             self.renew_jacobian();
             match self.solve_within(physics, fields, background, &mut x, MOST_STEPS.min(self.options.max_iterations)) {
-                Ok(()) if share == 1.0 => return Some(x),
-                Ok(()) => (reached, done, length) = (x, share, 2.0 * length),
+                Ok(()) if fraction == 1.0 => return Some(x),
+                Ok(()) => {
+                    reached = x;
+                    done = fraction;
+                    length *= 2.0;
+                }
                 Err(Failure::Newton(Stop::Singular(_))) if done == 0.0 && length < 1.0 => return None,
                 Err(_) if length < SHORTEST => return None,
-                Err(_) => length = (share - done) / 4.0,
+                Err(_) => length = (fraction - done) / 4.0,
             }
         }
         None

@@ -2,7 +2,8 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use crate::physics::{Physics, PointData, PointValues, Real};
+use crate::physics::{Physics, PointData, PointValues};
+use crate::real::Real;
 
 #[derive(Clone, Copy)]
 struct Dual<T> {
@@ -15,7 +16,7 @@ struct Dual<T> {
 pub fn tangent<T: Real, P: Physics<D>, const D: usize>(
     physics: &P,
     unknown: &PointValues<T, D>,
-    given: &PointData<T, D>,
+    data: &PointData<T, D>,
     change: &PointValues<T, D>,
 ) -> PointValues<T, D> {
     let zero = unknown.pressure.constant(0.0);
@@ -31,12 +32,12 @@ pub fn tangent<T: Real, P: Physics<D>, const D: usize>(
         moving.value[i] = Dual { value: unknown.value[i], slope: change.value[i] };
         moving.pressure_gradient[i] = Dual { value: unknown.pressure_gradient[i], slope: change.pressure_gradient[i] };
         moving.diffusion[i] = Dual { value: unknown.diffusion[i], slope: change.diffusion[i] };
-        fixed.source[i] = Dual { value: given.source[i], slope: zero };
-        fixed.motion[i] = Dual { value: given.motion[i], slope: zero };
+        fixed.source[i] = Dual { value: data.source[i], slope: zero };
+        fixed.motion[i] = Dual { value: data.motion[i], slope: zero };
         for k in 0..D {
             moving.gradient[i][k] = Dual { value: unknown.gradient[i][k], slope: change.gradient[i][k] };
-            fixed.metric[i][k] = Dual { value: given.metric[i][k], slope: zero };
-            fixed.motion_gradient[i][k] = Dual { value: given.motion_gradient[i][k], slope: zero };
+            fixed.metric[i][k] = Dual { value: data.metric[i][k], slope: zero };
+            fixed.motion_gradient[i][k] = Dual { value: data.motion_gradient[i][k], slope: zero };
         }
     }
     let flux = physics.flux(&moving, &fixed);
@@ -65,6 +66,12 @@ impl<T: Real> Real for Dual<T> {
     #[inline(always)]
     fn logarithm(self) -> Self {
         Self { value: self.value.logarithm(), slope: self.slope / self.value }
+    }
+
+    #[inline(always)]
+    fn exponential(self) -> Self {
+        let value = self.value.exponential();
+        Self { value, slope: self.slope * value }
     }
 }
 

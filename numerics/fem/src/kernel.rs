@@ -7,7 +7,8 @@ use fearless_simd::{Simd, SimdBase, f64x4};
 
 use crate::dual::tangent;
 use crate::element::{MAX_NODES, Sample, node_count, node_ends, quadrature, reference_volume};
-use crate::physics::{Fields, Physics, PointData, PointValues, Real};
+use crate::physics::{Fields, Physics, PointData, PointValues};
+use crate::real::Real;
 use crate::strong_form::Corners;
 use crate::tensor::{Tensor, apply, dot, inverse_transpose, times_transpose, transpose};
 
@@ -149,28 +150,28 @@ impl<S: Simd, const D: usize> Local<f64x4<S>, D> {
 
 impl<T: Real, const D: usize> Local<T, D> {
     #[inline(always)]
-    fn jet<P: Physics<D>>(&self, sample: &Sample, map: &Map<T, D>) -> PointValues<T, D> {
+    fn values_at<P: Physics<D>>(&self, sample: &Sample, map: &Map<T, D>) -> PointValues<T, D> {
         let mut pressure = self.pressure[0] * sample.at[0];
         for vertex in 1..D + 1 {
             pressure = pressure.plus_product(self.pressure[vertex], pressure.constant(sample.at[vertex]));
         }
-        let gradient = times_transpose(&self.field.slope(sample), &map.pull);
-        let mut jet = PointValues {
+        let gradient = times_transpose(&self.field.slope(sample), &map.to_gradient);
+        let mut values = PointValues {
             value: self.field.value(sample),
             gradient,
             pressure,
             ..PointValues::filled(pressure.constant(0.0))
         };
         if P::NEEDS_STRONG_FORM {
-            Corners::new(&map.pull).complete(&mut jet, &map.pull, &self.field.slopes, &self.pressure);
+            Corners::new(&map.to_gradient).complete(&mut values, &map.to_gradient, &self.field.slopes, &self.pressure);
         }
-        jet
+        values
     }
 
     /// Adds `flux` times each test function. `collect_slopes` completes the sums.
     #[inline(always)]
     fn test(&mut self, sample: &Sample, map: &Map<T, D>, flux: &PointValues<T, D>) {
-        let (weight, pulled) = (map.weight, times_transpose(&flux.gradient, &transpose(&map.pull)));
+        let (weight, pulled) = (map.weight, times_transpose(&flux.gradient, &transpose(&map.to_gradient)));
         for i in 0..D {
             let value = flux.value[i] * weight;
             for node in 0..node_count(D) {
@@ -194,7 +195,7 @@ impl<T: Real, const D: usize> Local<T, D> {
 /// The map from the reference simplex at a quadrature point.
 struct Map<T, const D: usize> {
     /// The inverse transpose of its Jacobian, which turns slopes into gradients.
-    pull: Tensor<T, D>,
+    to_gradient: Tensor<T, D>,
     weight: T,
 }
 
@@ -221,18 +222,18 @@ impl<S: Simd, const D: usize> Cells<S, D> {
 
     #[inline(always)]
     fn map(&self, sample: &Sample) -> Map<f64x4<S>, D> {
-        let (pull, determinant) = inverse_transpose(&self.positions.slope(sample));
-        Map { pull, weight: determinant * (sample.weight * reference_volume(D)) }
+        let (to_gradient, determinant) = inverse_transpose(&self.positions.slope(sample));
+        Map { to_gradient, weight: determinant * (sample.weight * reference_volume(D)) }
     }
 
     #[inline(always)]
-    fn given(&self, sample: &Sample, map: &Map<f64x4<S>, D>) -> PointData<f64x4<S>, D> {
-        let motion_gradient = times_transpose(&self.motion.slope(sample), &map.pull);
+    fn data_at(&self, sample: &Sample, map: &Map<f64x4<S>, D>) -> PointData<f64x4<S>, D> {
+        let motion_gradient = times_transpose(&self.motion.slope(sample), &map.to_gradient);
         PointData {
             source: self.source.value(sample),
             motion: self.motion.value(sample),
             motion_gradient,
-            metric: Corners::new(&map.pull).metric(),
+            metric: Corners::new(&map.to_gradient).metric(),
         }
     }
 
@@ -243,10 +244,11 @@ impl<S: Simd, const D: usize> Cells<S, D> {
         let [mut least_weight, mut least_ratio] = [self.zero + f64::MAX; 2];
         for sample in quadrature(D) {
             let map = self.map(sample);
-            let (unknown, given) = (self.unknown.jet::<P>(sample, &map), self.given(sample, &map));
+            let unknown = self.unknown.values_at::<P>(sample, &map);
+            let data = self.data_at(sample, &map);
             least_weight = least_weight.min(map.weight);
-            least_ratio = least_ratio.min(physics.volume_ratio(&unknown, &given));
-            residuals.test(sample, &map, &physics.flux(&unknown, &given));
+            least_ratio = least_ratio.min(physics.volume_ratio(&unknown, &data));
+            residuals.test(sample, &map, &physics.flux(&unknown, &data));
         }
         residuals.field.collect_slopes();
         (residuals, if least_weight.reduce_min() > 0.0 { least_ratio.reduce_min() } else { 0.0 })
@@ -258,9 +260,10 @@ impl<S: Simd, const D: usize> Cells<S, D> {
         let (mut integrals, mut least_ratio) = ([self.zero; D], self.zero + f64::MAX);
         for sample in quadrature(D) {
             let map = self.map(sample);
-            let (unknown, given) = (self.unknown.jet::<P>(sample, &map), self.given(sample, &map));
-            least_ratio = least_ratio.min(physics.volume_ratio(&unknown, &given));
-            let value = physics.flux(&unknown, &given).value;
+            let unknown = self.unknown.values_at::<P>(sample, &map);
+            let data = self.data_at(sample, &map);
+            least_ratio = least_ratio.min(physics.volume_ratio(&unknown, &data));
+            let value = physics.flux(&unknown, &data).value;
             for i in 0..D {
                 integrals[i] = integrals[i].plus_product(value[i], map.weight);
             }
@@ -274,8 +277,9 @@ impl<S: Simd, const D: usize> Cells<S, D> {
         let mut products = Local { field: Quadratic::zero(self.zero), pressure: [self.zero; 4] };
         for sample in quadrature(D) {
             let map = self.map(sample);
-            let (unknown, given) = (self.unknown.jet::<P>(sample, &map), self.given(sample, &map));
-            products.test(sample, &map, &tangent(physics, &unknown, &given, &direction.jet::<P>(sample, &map)));
+            let unknown = self.unknown.values_at::<P>(sample, &map);
+            let data = self.data_at(sample, &map);
+            products.test(sample, &map, &tangent(physics, &unknown, &data, &direction.values_at::<P>(sample, &map)));
         }
         products.field.collect_slopes();
         products
@@ -290,13 +294,14 @@ impl<S: Simd, const D: usize> Cells<S, D> {
         }
         for sample in quadrature(D) {
             let map = self.map(sample);
-            let (unknown, given) = (self.unknown.jet::<P>(sample, &map), self.given(sample, &map));
+            let unknown = self.unknown.values_at::<P>(sample, &map);
+            let data = self.data_at(sample, &map);
             let mut gradients = [[self.zero; D]; MAX_NODES];
             for node in 0..nodes {
                 for k in 0..D {
                     gradients[node][k] = self.zero.constant(sample.slopes[node][k]);
                 }
-                gradients[node] = apply(&map.pull, &gradients[node]);
+                gradients[node] = apply(&map.to_gradient, &gradients[node]);
             }
             for column in 0..nodes * D + pressures {
                 let (mut change, (node, i)) = (PointValues::filled(self.zero), (column / D, column % D));
@@ -309,11 +314,11 @@ impl<S: Simd, const D: usize> Cells<S, D> {
                     change.pressure = map.weight * sample.at[column - nodes * D];
                 }
                 if P::NEEDS_STRONG_FORM && node < nodes {
-                    Corners::new(&map.pull).complete_velocity(&mut change, node, i, map.weight);
+                    Corners::new(&map.to_gradient).complete_velocity(&mut change, node, i, map.weight);
                 } else if P::NEEDS_STRONG_FORM {
-                    Corners::new(&map.pull).complete_pressure(&mut change, column - nodes * D, map.weight);
+                    Corners::new(&map.to_gradient).complete_pressure(&mut change, column - nodes * D, map.weight);
                 }
-                let flux = tangent(physics, &unknown, &given, &change);
+                let flux = tangent(physics, &unknown, &data, &change);
                 let entries = &mut matrices[column];
                 for node in 0..nodes {
                     for i in 0..D {

@@ -21,14 +21,15 @@ pub enum Method {
 }
 
 impl Method {
-    pub(crate) fn is_direct(self, size: usize, largest_direct: usize) -> bool {
+    /// Whether this method factorises a matrix of this `size`. `auto` does so up to `largest_direct`.
+    pub fn is_direct(self, size: usize, largest_direct: usize) -> bool {
         self == Self::Direct || self == Self::Auto && size <= largest_direct
     }
 
     /// Whether a problem of this many `unknowns` starts with a factorisation, if that fits in memory.
-    pub fn factorises(self, dimension: usize, unknowns: usize, is_flow_in_time: bool) -> bool {
-        // Factors grow much faster in 3D. A flow in time is the one whose preconditioner is both cheap and sure.
-        let largest_in_3d = if is_flow_in_time { 10_000 } else { 100_000 };
+    pub fn factorises(self, dimension: usize, unknowns: usize, is_transient_mixed: bool) -> bool {
+        // Factors grow much faster in 3D. Only a problem with a pressure and inertia has a cheap and sure preconditioner.
+        let largest_in_3d = if is_transient_mixed { 10_000 } else { 100_000 };
         self.is_direct(unknowns, if dimension == 2 { 2_000_000 } else { largest_in_3d })
     }
 }
@@ -44,8 +45,8 @@ const MULTIPLICATION: f64 = 0.035;
 /// A direct solve is taken to need this many iterations, and a new factorisation every so many solves.
 const DIRECT_ITERATIONS: f64 = 4.0;
 const SOLVES_PER_FACTORISATION: f64 = 30.0;
-/// The factors may take this share of the free memory. The other participant needs some too.
-const MEMORY_SHARE: f64 = 0.6;
+/// The factors may take this fraction of the free memory. The other participant needs some too.
+const MEMORY_FRACTION: f64 = 0.6;
 /// A problem with fewer unknowns fits anywhere.
 const SMALL: usize = 20_000;
 
@@ -59,7 +60,7 @@ pub struct Costs {
 }
 
 impl Costs {
-    /// It factorises only the graph of the vertices, symbolically, which is quick even where the real factors are too large.
+    /// This factorises only the graph of the vertices, symbolically, which is quick even where the real factors are too large.
     pub fn estimate<const D: usize>(space: &Space<D>, has_pressure: bool) -> Self {
         let (graph, count) = (space.neighbours(true), space.vertex_count());
         let values = vec![0.0; graph.nodes.len()];
@@ -77,7 +78,7 @@ impl Costs {
     }
 
     fn fits(&self) -> bool {
-        self.bytes <= MEMORY_SHARE * memory::available()
+        self.bytes <= MEMORY_FRACTION * memory::available()
     }
 
     fn direct_solve(&self) -> f64 {
@@ -90,16 +91,17 @@ pub fn starts_direct<const D: usize>(
     method: Method,
     space: &Space<D>,
     has_pressure: bool,
-    is_flow_in_time: bool,
+    is_transient_mixed: bool,
 ) -> bool {
     let unknowns = space.partition.whole_unknowns(D, has_pressure);
     let needs_no_check = method != Method::Auto || unknowns < SMALL || space.communicator().is_distributed();
-    method.factorises(D, unknowns, is_flow_in_time) && (needs_no_check || Costs::estimate(space, has_pressure).fits())
+    method.factorises(D, unknowns, is_transient_mixed)
+        && (needs_no_check || Costs::estimate(space, has_pressure).fits())
 }
 
 /// Follows the work of a problem that has started iterative, and tells when to change paths.
 #[derive(Debug, Clone)]
-pub struct Chooser {
+pub struct PathChooser {
     costs: Costs,
     /// How much more the current path has lately cost than the other would have.
     excess: f64,
@@ -110,14 +112,14 @@ pub struct Chooser {
     iterative_solves: f64,
 }
 
-impl Chooser {
+impl PathChooser {
     pub fn new(costs: Costs) -> Self {
         Self { costs, excess: 0.0, threshold: 2.0 * costs.factorisation, iterative_cost: 0.0, iterative_solves: 0.0 }
     }
 
     /// The iterations after which an iterative solve is given up for a direct one. Newton's method may need several
     /// factorisations for a solve that is so hard.
-    pub fn patience(&self) -> usize {
+    pub fn iteration_limit(&self) -> usize {
         (3.0 * self.threshold / self.costs.iterative_iteration) as usize
     }
 
@@ -154,13 +156,13 @@ mod tests {
     const COSTS: Costs = Costs { iterative_iteration: 1.0, direct_iteration: 2.0, factorisation: 300.0, bytes: 1.0 };
 
     /// The first of a thousand solves of this many `iterations` after which the path changes.
-    fn change_after(chooser: &mut Chooser, is_direct: bool, iterations: usize) -> Option<usize> {
+    fn change_after(chooser: &mut PathChooser, is_direct: bool, iterations: usize) -> Option<usize> {
         (1..=1000).find(|_| chooser.review(is_direct, Counts { iterations, ..Counts::default() }, false))
     }
 
     #[test]
     fn the_path_changes_once_the_other_would_have_paid_for_itself() {
-        let mut chooser = Chooser::new(COSTS);
+        let mut chooser = PathChooser::new(COSTS);
         assert_eq!(change_after(&mut chooser, false, 15), None);
         assert_eq!(change_after(&mut chooser, false, 218), Some(4));
         assert_eq!(change_after(&mut chooser, true, 4), None);
@@ -169,6 +171,6 @@ mod tests {
 
     #[test]
     fn factors_that_do_not_fit_are_never_chosen() {
-        assert_eq!(change_after(&mut Chooser::new(Costs { bytes: 1e18, ..COSTS }), false, 5000), None);
+        assert_eq!(change_after(&mut PathChooser::new(Costs { bytes: 1e18, ..COSTS }), false, 5000), None);
     }
 }

@@ -1,74 +1,9 @@
 //! What a participant supplies: its equations at one point.
 
-use std::ops::{Add, Div, Mul, Neg, Sub};
+use robin_fsi_solvers::Singular;
 
-use fearless_simd::{Simd, SimdBase, SimdFloat, f64x4};
-
-use crate::FlowCoefficients;
-
-/// A number in a pointwise function: one value, one for each of four cells, or either with a derivative.
-pub trait Real:
-    Copy
-    + Add<Output = Self>
-    + Sub<Output = Self>
-    + Mul<Output = Self>
-    + Div<Output = Self>
-    + Neg<Output = Self>
-    + Add<f64, Output = Self>
-    + Mul<f64, Output = Self>
-{
-    /// `value` as a number of this kind. SIMD numbers need an existing one as proof of their instructions.
-    fn constant(self, value: f64) -> Self;
-
-    fn root(self) -> Self;
-
-    fn logarithm(self) -> Self;
-
-    /// `self + a b`
-    #[inline(always)]
-    fn plus_product(self, a: Self, b: Self) -> Self {
-        self + a * b
-    }
-}
-
-impl Real for f64 {
-    #[inline(always)]
-    fn constant(self, value: f64) -> Self {
-        value
-    }
-
-    #[inline(always)]
-    fn root(self) -> Self {
-        self.sqrt()
-    }
-
-    #[inline(always)]
-    fn logarithm(self) -> Self {
-        self.ln()
-    }
-}
-
-impl<S: Simd> Real for f64x4<S> {
-    #[inline(always)]
-    fn constant(self, value: f64) -> Self {
-        Self::splat(self.simd, value)
-    }
-
-    #[inline(always)]
-    fn root(self) -> Self {
-        self.sqrt()
-    }
-
-    #[inline(always)]
-    fn logarithm(self) -> Self {
-        Self::load_array(self.simd, self.as_array().map(f64::ln))
-    }
-
-    #[inline(always)]
-    fn plus_product(self, a: Self, b: Self) -> Self {
-        a.mul_add(b, self)
-    }
-}
+use crate::preconditioner::{Preconditioner, PreconditionerInput};
+use crate::real::Real;
 
 /// The unknown fields at a point, or what multiplies the same parts of a test function.
 #[derive(Debug, Clone, Copy)]
@@ -101,14 +36,14 @@ pub struct PointData<T, const D: usize> {
     pub source: [T; D],
     pub motion: [T; D],
     pub motion_gradient: [[T; D]; D],
-    /// `G`, such that the cell is about `1 / √(e·G e)` long in the direction `e`; for the strong form too.
+    /// The cell's metric `G`: the cell is about `1 / √(e·G e)` long in the direction `e`.
     pub metric: [[T; D]; D],
 }
 
 /// The known fields at the nodes.
 #[derive(Debug, Clone, Copy)]
 pub struct Fields<'a, const D: usize> {
-    /// The cells over which to integrate, and along whose coordinates to differentiate.
+    /// The positions of the nodes. Integrals and gradients are taken over the cells at these positions.
     pub positions: &'a [[f64; D]],
     /// Forces per volume, with the inertia of earlier steps. It may list all nodes again for each part of the mesh.
     pub source: &'a [[f64; D]],
@@ -129,6 +64,7 @@ impl<const D: usize> Fields<'_, D> {
 /// The pointwise methods must be `#[inline(always)]`, to compile with the caller's SIMD instructions.
 pub trait Physics<const D: usize>: Copy + Sync {
     const HAS_PRESSURE: bool;
+    /// Whether the flux reads `pressure_gradient` and `diffusion`, which cost extra work.
     const NEEDS_STRONG_FORM: bool = false;
 
     /// The physics of one part of the mesh.
@@ -137,16 +73,23 @@ pub trait Physics<const D: usize>: Copy + Sync {
         *self
     }
 
-    fn flux<T: Real>(&self, unknown: &PointValues<T, D>, given: &PointData<T, D>) -> PointValues<T, D>;
+    /// The factors of the test functions at one point. The Jacobian follows from this by automatic differentiation.
+    fn flux<T: Real>(&self, unknown: &PointValues<T, D>, data: &PointData<T, D>) -> PointValues<T, D>;
 
-    /// A physics with a pressure must give these, for its preconditioner.
-    fn flow_coefficients(&self) -> Option<FlowCoefficients> {
+    /// Whether the equations have a mass term. With a pressure, that makes an iterative solver cheap and sure.
+    fn has_inertia(&self) -> bool {
+        false
+    }
+
+    /// The physics' own preconditioner for the iterative solver, which a physics with a pressure must have.
+    /// The default is a two-level method on the assembled Jacobian.
+    fn preconditioner(&self, _input: &PreconditionerInput<D>) -> Option<Result<Box<dyn Preconditioner<D>>, Singular>> {
         None
     }
 
     /// A number that is positive unless the material is turned inside out.
     #[inline(always)]
-    fn volume_ratio<T: Real>(&self, unknown: &PointValues<T, D>, _given: &PointData<T, D>) -> T {
+    fn volume_ratio<T: Real>(&self, unknown: &PointValues<T, D>, _data: &PointData<T, D>) -> T {
         unknown.pressure.constant(1.0)
     }
 }

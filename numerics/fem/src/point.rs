@@ -11,6 +11,7 @@ use crate::element::{
 };
 use crate::tensor::{Tensor, apply, dot, inverse_transpose};
 
+/// A point of a cell, with the shape functions and their gradients there.
 pub struct Point<'a, const D: usize> {
     pub cell: usize,
     pub nodes: &'a [u32],
@@ -20,8 +21,8 @@ pub struct Point<'a, const D: usize> {
     pub gradients: [[f64; D]; MAX_NODES],
     /// The volume, or on a facet the area, that the point stands for. Negative in an inverted cell.
     pub weight: f64,
-    /// The inverse transpose of the map from the reference simplex.
-    pub(crate) pull: Tensor<f64, D>,
+    /// The inverse transpose of the Jacobian of the map from the reference simplex.
+    pub(crate) to_gradient: Tensor<f64, D>,
 }
 
 impl<const D: usize> Point<'_, D> {
@@ -40,7 +41,7 @@ impl<const D: usize> Point<'_, D> {
     }
 
     pub fn barycentric_gradient(&self, vertex: usize) -> [f64; D] {
-        apply(&self.pull, &from_fn(|k| if vertex == 0 { -1.0 } else { f64::from(vertex == k + 1) }))
+        apply(&self.to_gradient, &from_fn(|k| if vertex == 0 { -1.0 } else { f64::from(vertex == k + 1) }))
     }
 
     /// The outward unit normal of the facet `opposite` a vertex.
@@ -57,7 +58,7 @@ impl<const D: usize> Space<D> {
         self.sample(positions, cell, &Sample { at, weight: 1.0, shape: shape(D, &at), slopes: shape_slopes(D, &at) })
     }
 
-    /// Inlined, it leaves out what its caller does not use.
+    /// This is inlined, so that the compiler leaves out what the caller does not use.
     #[inline(always)]
     fn sample(&self, positions: &[[f64; D]], cell: usize, sample: &Sample) -> Point<'_, D> {
         let (nodes, &Sample { at, weight, shape, ref slopes }) = (self.cell(cell), sample);
@@ -69,12 +70,21 @@ impl<const D: usize> Space<D> {
                 (0..D).for_each(|k| map[i][k] += slopes[local][k] * coordinate);
             }
         }
-        let (pull, determinant) = inverse_transpose(&map);
+        let (to_gradient, determinant) = inverse_transpose(&map);
         let mut gradients = [[0.0; D]; MAX_NODES];
         for local in 0..node_count(D) {
-            gradients[local] = apply(&pull, &from_fn(|k| slopes[local][k]));
+            gradients[local] = apply(&to_gradient, &from_fn(|k| slopes[local][k]));
         }
-        Point { cell, nodes, at, position, shape, gradients, weight: determinant * reference_volume(D) * weight, pull }
+        Point {
+            cell,
+            nodes,
+            at,
+            position,
+            shape,
+            gradients,
+            weight: determinant * reference_volume(D) * weight,
+            to_gradient,
+        }
     }
 
     pub fn cell_points(&self, positions: &[[f64; D]], cell: usize) -> impl Iterator<Item = Point<'_, D>> {

@@ -9,11 +9,11 @@ use crate::tensor::apply;
 use crate::{CellLoop, Fields, Physics, PointData, PointValues, Space};
 
 pub struct Reactions<const D: usize> {
-    /// Ascending.
+    /// The nodes of the boundary part, in ascending order.
     nodes: Vec<u32>,
     cells: CellLoop<D>,
     /// The other facets of the surface that touch those nodes. Their share is taken off again.
-    fringe: Vec<Facet>,
+    adjacent_facets: Vec<Facet>,
     forces: Vec<[f64; D]>,
 }
 
@@ -26,7 +26,7 @@ impl<const D: usize> Reactions<D> {
         let others = space.mesh.surface.iter().copied().filter(|facet| facets.binary_search(facet).is_err());
         Self {
             cells: CellLoop::new(space, &touching.collect::<Vec<_>>()),
-            fringe: others.filter(|&facet| space.facet_nodes(facet).any(|(_, node)| is_own(&node))).collect(),
+            adjacent_facets: others.filter(|&facet| space.facet_nodes(facet).any(|(_, node)| is_own(&node))).collect(),
             forces: vec![[0.0; D]; nodes.len()],
             nodes,
         }
@@ -37,7 +37,7 @@ impl<const D: usize> Reactions<D> {
         &self.forces
     }
 
-    /// Their sum over all ranks.
+    /// The sum of the forces over all ranks.
     pub fn total(&self, space: &Space<D>) -> [f64; D] {
         let owned = || self.nodes.iter().zip(&self.forces).filter(|pair| space.owns(*pair.0));
         space.communicator().sums(std::array::from_fn(|i| owned().map(|pair| pair.1[i]).sum()))
@@ -59,7 +59,7 @@ impl<const D: usize> Reactions<D> {
         };
         self.cells.evaluate(physics, fields, (field, pressure));
         self.cells.contributions().for_each(|(node, residual)| add(node, -1.0, residual));
-        for &facet in &self.fringe {
+        for &facet in &self.adjacent_facets {
             for point in space.facet_points(fields.positions, facet) {
                 let pressure = if pressure.is_empty() { 0.0 } else { point.linear_value(pressure) };
                 let unknown = PointValues {
@@ -68,14 +68,14 @@ impl<const D: usize> Reactions<D> {
                     pressure,
                     ..PointValues::filled(0.0)
                 };
-                let given = PointData {
+                let data = PointData {
                     source: [0.0; D],
                     motion: point.value(fields.motion),
                     motion_gradient: point.gradient(fields.motion),
                     // A cell of no size leaves the plain stress.
                     metric: std::array::from_fn(|i| std::array::from_fn(|k| if i == k { 1e100 } else { 0.0 })),
                 };
-                let stress = physics.in_part(space.mesh.part(facet.cell)).flux(&unknown, &given).gradient;
+                let stress = physics.in_part(space.mesh.part(facet.cell)).flux(&unknown, &data).gradient;
                 let traction = apply(&stress, &point.normal(facet.opposite));
                 space
                     .facet_nodes(facet)

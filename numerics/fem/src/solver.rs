@@ -2,8 +2,9 @@
 
 use robin_fsi_solvers::{Counts, Limits, Newton, NewtonKrylov, Stop};
 
-use crate::equations::{Discrete, Equations};
-use crate::method::{Chooser, Costs, starts_direct};
+use crate::discretisation::Discretisation;
+use crate::equations::Equations;
+use crate::method::{Costs, PathChooser, starts_direct};
 use crate::{Method, Physics};
 
 enum Path {
@@ -12,31 +13,33 @@ enum Path {
 }
 
 impl Path {
-    fn new<const D: usize>(is_direct: bool, size: usize, discrete: &Discrete<D>) -> Self {
+    fn new<const D: usize>(is_direct: bool, size: usize, discretisation: &Discretisation<D>) -> Self {
         match is_direct {
-            true => Self::Direct(Newton::new(size, discrete.space.communicator())),
-            false => Self::Iterative(NewtonKrylov::new(size, discrete.halo.clone())),
+            true => Self::Direct(Newton::new(size, discretisation.space.communicator())),
+            false => Self::Iterative(NewtonKrylov::new(size, discretisation.halo.clone())),
         }
     }
 }
 
 pub struct Solver {
     path: Path,
-    /// Only a problem that may change paths has one.
-    chooser: Option<Chooser>,
+    /// This is `None` if the problem cannot change its path.
+    chooser: Option<PathChooser>,
     /// The work on earlier paths.
     earlier: Counts,
 }
 
 impl Solver {
-    pub fn new<P: Physics<D>, const D: usize>(method: Method, discrete: &Discrete<D>, physics: &P) -> Self {
-        let (space, is_flow_in_time) = (&*discrete.space, physics.flow_coefficients().is_some_and(|f| f.inertia > 0.0));
-        let is_direct = discrete.inverse.is_some() || starts_direct(method, space, P::HAS_PRESSURE, is_flow_in_time);
+    pub fn new<P: Physics<D>, const D: usize>(method: Method, discretisation: &Discretisation<D>, physics: &P) -> Self {
+        let space = &*discretisation.space;
+        let is_transient_mixed = P::HAS_PRESSURE && physics.has_inertia();
+        let is_direct =
+            discretisation.inverse.is_some() || starts_direct(method, space, P::HAS_PRESSURE, is_transient_mixed);
         let may_change = method == Method::Auto && !is_direct && !space.communicator().is_distributed();
-        let chooser = may_change.then(|| Chooser::new(Costs::estimate(space, P::HAS_PRESSURE)));
+        let chooser = may_change.then(|| PathChooser::new(Costs::estimate(space, P::HAS_PRESSURE)));
         Self {
-            path: Path::new(is_direct, space.unknowns(P::HAS_PRESSURE), discrete),
-            chooser: chooser.filter(Chooser::can_change),
+            path: Path::new(is_direct, space.unknowns(P::HAS_PRESSURE), discretisation),
+            chooser: chooser.filter(PathChooser::can_change),
             earlier: Counts::default(),
         }
     }
@@ -72,7 +75,7 @@ impl Solver {
         let outcome = match &mut self.path {
             Path::Direct(newton) => newton.solve(equations, x, limits),
             Path::Iterative(newton) => {
-                let linear_iterations = self.chooser.as_ref().map_or(usize::MAX, Chooser::patience);
+                let linear_iterations = self.chooser.as_ref().map_or(usize::MAX, PathChooser::iteration_limit);
                 newton.solve(equations, x, Limits { linear_iterations, ..limits })
             }
         };
@@ -86,8 +89,8 @@ impl Solver {
         let Some(chooser) = self.chooser.as_mut().filter(|_| outcome.is_ok() || has_given_up) else { return outcome };
         if chooser.review(is_direct, work, has_given_up) {
             self.earlier = after;
-            equations.discrete.inverse = None;
-            self.path = Path::new(!is_direct, x.len(), equations.discrete);
+            equations.discretisation.inverse = None;
+            self.path = Path::new(!is_direct, x.len(), equations.discretisation);
         } else if has_given_up {
             // The memory has been taken in the meantime.
             self.chooser = None;

@@ -1,17 +1,19 @@
+//! The nodes of the quadratic elements, and their connections.
+
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use robin_fsi_mesh::{Facet, Mesh};
-use robin_fsi_solvers::{Nodes, nested_dissection};
+use robin_fsi_solvers::{Communicator, Halo, nested_dissection};
 
 use crate::element::{MAX_NODES, node_count, node_ends};
-use crate::{Constraints, Partition};
+use crate::partition::Partition;
 
 /// The nodes of quadratic elements on a mesh: its vertices, under their own numbers, and then its edges.
 #[derive(Debug)]
 pub struct Space<const D: usize> {
     pub mesh: Mesh<D>,
-    /// Reference coordinates.
+    /// The undeformed position of each node.
     pub nodes: Vec<[f64; D]>,
     pub partition: Partition,
     cells: Vec<[u32; MAX_NODES]>,
@@ -56,8 +58,8 @@ impl<const D: usize> Space<D> {
                 });
             }
         }
-        let share = Partition::everything(cells.len(), nodes.len(), mesh.vertices.len());
-        Self { mesh, nodes, partition: share, cells, ends, blocks: OnceLock::new() }
+        let partition = Partition::whole(cells.len(), nodes.len(), mesh.vertices.len());
+        Self { mesh, nodes, partition, cells, ends, blocks: OnceLock::new() }
     }
 
     pub fn cell_count(&self) -> usize {
@@ -138,17 +140,6 @@ impl<const D: usize> Space<D> {
         neighbours
     }
 
-    /// The nodes as a two-level solver sees them.
-    pub(crate) fn levels<'a>(&'a self, constraints: &'a Constraints<D>) -> Nodes<'a, D> {
-        Nodes {
-            ends: &self.ends,
-            fixed: constraints.fixed(),
-            vertex_order: &self.elimination_blocks()[..self.vertex_count()],
-            halo: &self.partition.halo,
-            vertex_halo: &self.partition.vertex_halo,
-        }
-    }
-
     /// The block in which a factorisation eliminates each node.
     ///
     /// The vertices are ordered by nested dissection, and an edge goes with the earlier of its ends. So a vertex's
@@ -163,5 +154,28 @@ impl<const D: usize> Space<D> {
             let places = nested_dissection(self.vertex_count(), |vertex| graph.of(vertex).iter().copied());
             self.ends.iter().map(|&[a, b]| places[a as usize].min(places[b as usize])).collect()
         })
+    }
+
+    pub fn communicator(&self) -> Communicator {
+        self.partition.communicator()
+    }
+
+    pub fn owns(&self, node: u32) -> bool {
+        self.partition.halo.owns(node as usize)
+    }
+
+    /// Whether integrals over `cell`, and over its facets, are this rank's to add.
+    pub fn owns_cell(&self, cell: usize) -> bool {
+        self.cell(cell)[..=D].iter().min().is_some_and(|&first| self.owns(first))
+    }
+
+    pub fn owned_cells(&self) -> impl Iterator<Item = usize> {
+        (0..self.cell_count()).filter(|&cell| self.owns_cell(cell))
+    }
+
+    /// The halo for a vector of unknowns.
+    pub fn halo_of_unknowns(&self, has_pressure: bool) -> Halo {
+        let pressure = |node| (has_pressure && node < self.vertex_count()).then_some(self.unknowns(false) + node);
+        self.partition.halo.map(self.unknowns(has_pressure), |node| (D * node..D * (node + 1)).chain(pressure(node)))
     }
 }

@@ -1,3 +1,5 @@
+//! Integrals over a part of the boundary, such as the interface.
+
 use std::array::from_fn;
 
 use robin_fsi_mesh::Facet;
@@ -10,16 +12,16 @@ use crate::{Point, Space};
 
 /// A surface whose mass matrix has fewer entries is done before a second thread could help.
 const SHARED_ENTRIES: usize = 8192;
-/// Threads take a larger one in this many pieces.
+/// Threads take a larger surface in this many pieces.
 const PIECES: usize = 16;
 
 /// A part of the boundary, with its own numbering of nodes. Its areas are the reference ones, until it is moved.
 #[derive(Debug, Clone)]
 pub struct Surface {
     pub facets: Vec<Facet>,
-    /// Each one's number in the space, ascending.
+    /// Each node's number in the space, in ascending order.
     pub nodes: Vec<u32>,
-    /// ∫ φᵢ φⱼ
+    /// The mass matrix `∫ φᵢ φⱼ`.
     mass: Matrix,
 }
 
@@ -38,12 +40,12 @@ impl Surface {
         surface
     }
 
-    /// Takes its areas with the nodes at `positions`.
+    /// Integrates the mass matrix again, with the nodes at `positions`.
     pub fn move_to<const D: usize>(&mut self, space: &Space<D>, positions: &[[f64; D]]) {
         self.weigh(space, positions, |_, _| 1.0);
     }
 
-    /// The same, with each area multiplied by `factor` of the point there and its facet.
+    /// Integrates the mass matrix again, with the weight `factor` at each point.
     pub fn weigh<const D: usize>(
         &mut self,
         space: &Space<D>,
@@ -126,7 +128,7 @@ impl Surface {
     }
 
     /// Adds `coefficient ∫ field·v` to `load`, for a `field` on all nodes.
-    pub fn add_drag<const D: usize>(&self, load: &mut [[f64; D]], coefficient: f64, field: &[[f64; D]]) {
+    pub fn add_mass_product<const D: usize>(&self, load: &mut [[f64; D]], coefficient: f64, field: &[[f64; D]]) {
         self.add_load(load, |own| field[self.nodes[own] as usize].map(|value| coefficient * value));
     }
 

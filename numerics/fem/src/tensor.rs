@@ -1,4 +1,7 @@
 //! Small tensors of any [`Real`], as arrays of rows.
+//!
+//! nalgebra cannot serve here. Its arithmetic needs `Zero` and `One`, and a SIMD number cannot be made from nothing: it
+//! carries the proof that the processor has its instructions.
 
 use crate::Real;
 
@@ -13,7 +16,7 @@ pub fn dot<T: Real, const D: usize>(a: &[T; D], b: &[T; D]) -> T {
     sum
 }
 
-/// A v
+/// The product `A v`.
 #[inline(always)]
 pub fn apply<T: Real, const D: usize>(a: &Tensor<T, D>, v: &[T; D]) -> [T; D] {
     let mut result = *v;
@@ -34,7 +37,7 @@ pub fn transpose<T: Real, const D: usize>(a: &Tensor<T, D>) -> Tensor<T, D> {
     result
 }
 
-/// A Bᵀ
+/// The product `A Bᵀ`.
 #[inline(always)]
 pub fn times_transpose<T: Real, const D: usize>(a: &Tensor<T, D>, b: &Tensor<T, D>) -> Tensor<T, D> {
     let mut result = *a;
@@ -53,7 +56,7 @@ pub fn trace<T: Real, const D: usize>(a: &Tensor<T, D>) -> T {
     sum
 }
 
-/// I + A
+/// The sum `I + A`.
 #[inline(always)]
 pub fn plus_identity<T: Real, const D: usize>(a: &Tensor<T, D>) -> Tensor<T, D> {
     let mut result = *a;
@@ -63,7 +66,7 @@ pub fn plus_identity<T: Real, const D: usize>(a: &Tensor<T, D>) -> Tensor<T, D> 
     result
 }
 
-/// det(A) A⁻ᵀ
+/// The cofactor matrix `det(A) A⁻ᵀ`.
 #[inline(always)]
 pub fn cofactor<T: Real, const D: usize>(a: &Tensor<T, D>) -> Tensor<T, D> {
     let mut result = *a;
@@ -85,7 +88,7 @@ pub fn determinant<T: Real, const D: usize>(a: &Tensor<T, D>) -> T {
     dot(&a[0], &cofactor(a)[0])
 }
 
-/// A⁻ᵀ, and det(A).
+/// Returns `A⁻ᵀ` and `det(A)`.
 #[inline(always)]
 pub fn inverse_transpose<T: Real, const D: usize>(a: &Tensor<T, D>) -> (Tensor<T, D>, T) {
     let mut result = cofactor(a);

@@ -2,11 +2,9 @@
 
 use std::array::from_fn;
 
+use robin_fsi_fem::element::MAX_NODES;
+use robin_fsi_fem::{Neighbours, Space};
 use robin_fsi_solvers::{Matrix, parallel};
-
-use crate::Space;
-use crate::element::MAX_NODES;
-use crate::space::Neighbours;
 
 const ROWS_PER_TASK: usize = 1024;
 
@@ -76,7 +74,7 @@ impl<const D: usize> Divergence<D> {
         }
     }
 
-    /// `pressure = B field - pressure`
+    /// Sets `pressure` to `B field - pressure`.
     pub fn subtract_from_divergence(&self, field: &[[f64; D]], pressure: &mut [f64]) {
         parallel::in_pieces_of(ROWS_PER_TASK / 8, pressure, |start, pressure| {
             for (vertex, value) in (start..).zip(pressure) {
@@ -87,7 +85,7 @@ impl<const D: usize> Divergence<D> {
         });
     }
 
-    /// `field = Bᵀ pressure`
+    /// Sets `field` to `Bᵀ pressure`.
     pub fn gradient(&self, pressure: &[f64], field: &mut [[f64; D]]) {
         parallel::fill(ROWS_PER_TASK, field, |node| {
             self.by_node.row(node).fold([0.0; D], |sums, (vertex, b)| from_fn(|i| sums[i] + b[i] * pressure[vertex]))
@@ -100,7 +98,7 @@ impl<const D: usize> Divergence<D> {
         (0..self.by_vertex.graph.starts.len() - 1).map(move |vertex| self.by_vertex.row(vertex).map(term).sum())
     }
 
-    /// `B diag(factors) Bᵀ`
+    /// The matrix `B diag(factors) Bᵀ`.
     pub fn schur(&self, factors: &[[f64; D]]) -> Matrix {
         let Rows { graph, values } = &self.by_vertex;
         let entries =

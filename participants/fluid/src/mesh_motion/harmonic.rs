@@ -1,21 +1,22 @@
 //! Extends a vector field from a part of the boundary into the cells, by `div (k ∇d) = 0`, step after step.
 
+use robin_fsi_fem::{Constraints, SolverOptions, Space, Surface, scalar_matrix};
 use robin_fsi_solvers::vector::{add_scaled, in_pieces};
 use robin_fsi_solvers::{
     Factorisation, Gmres, Halo, History, LEFT_OUT, Matrix, Singular, TwoLevel, parallel, row, row_times,
 };
 
-use crate::{Constraints, SolverOptions, Space, Surface, scalar_matrix};
 
 /// The field is given on an interface, and zero in the other directions that are constrained.
-pub enum Extension<const D: usize> {
+pub enum HarmonicExtension<const D: usize> {
     Direct(Box<Direct>),
     Iterative(Box<Iterative<D>>),
 }
 
 pub struct Direct {
-    /// One for each set of components that are constrained alike, and the one of each component.
+    /// Components that are constrained alike share a factorisation.
     factorisations: Vec<Factorisation>,
+    /// The index of each component's factorisation.
     of_component: Vec<usize>,
     /// The entries of the matrix in the interface's columns: the row, the interface's own number, the value.
     interface_columns: Vec<(usize, usize, f64)>,
@@ -32,11 +33,11 @@ pub struct Iterative<const D: usize> {
     history: History,
     correction: Vec<f64>,
     halo: Halo,
-    /// One for each owned entry.
+    /// The weights of the norms: one for an owned entry, and zero for a ghost.
     ones: Vec<f64>,
 }
 
-impl<const D: usize> Extension<D> {
+impl<const D: usize> HarmonicExtension<D> {
     /// `stiffness` is `k` in each cell.
     pub fn new(
         space: &Space<D>,
@@ -50,7 +51,8 @@ impl<const D: usize> Extension<D> {
         let is_direct = options.method.is_direct(space.nodes.len(), if D == 2 { 2_000_000 } else { 20_000 });
         // An oblique constraint ties the components together, which a scalar matrix's factors cannot.
         if is_direct && !space.communicator().is_distributed() && boundary.oblique().is_empty() {
-            let (mut factorisations, mut of_component) = (Vec::new(), Vec::new());
+            let mut factorisations = Vec::new();
+let mut of_component = Vec::new();
             for i in 0..D {
                 if let Some(like) = (0..i).find(|&k| boundary.fixed().iter().all(|fixed| fixed[k] == fixed[i])) {
                     of_component.push(of_component[like]);
@@ -70,10 +72,11 @@ impl<const D: usize> Extension<D> {
             let change = vec![0.0; space.nodes.len()];
             return Ok(Self::Direct(Direct { factorisations, of_component, interface_columns, change }.into()));
         }
-        let (halo, mut ones) = (space.halo_of_unknowns(false), vec![1.0; size]);
+        let halo = space.halo_of_unknowns(false);
+let mut ones = vec![1.0; size];
         halo.fill_ghosts(&mut ones, 0.0);
         Ok(Self::Iterative(Box::new(Iterative {
-            two_level: TwoLevel::new(&matrix, &space.levels(&boundary), 0.0)?,
+            two_level: TwoLevel::new(&matrix, &boundary.two_level_nodes(space), 0.0)?,
             matrix,
             boundary,
             gmres: Gmres::new(size, halo.clone()),
@@ -143,10 +146,8 @@ impl<const D: usize> Iterative<D> {
         };
         for _ in 0..4 {
             apply(field.as_flattened(), correction);
-            let (size, allowed) = (
-                halo.communicator().weighted_norm(correction, ones),
-                self.tolerance * halo.communicator().weighted_norm(field.as_flattened(), ones),
-            );
+let size = halo.communicator().weighted_norm(correction, ones);
+let allowed = self.tolerance * halo.communicator().weighted_norm(field.as_flattened(), ones);
             // The preconditioner is good enough to be a last step by itself.
             let remaining = if size > allowed {
                 gmres.solve(&mut apply, ones, correction, allowed.max(1e-4 * size)).remaining

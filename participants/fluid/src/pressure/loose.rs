@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Constraints, Space};
+use robin_fsi_fem::{Constraints, Space};
 
 /// A group of tied vertices no larger than this is a corner, not a piece of the flow.
 const LARGEST_CORNER: usize = 16;
@@ -19,13 +19,13 @@ pub struct LoosePressures {
     pub late: Vec<usize>,
     /// Vertices whose equation is void or repeats others. Their pressure is not solved for.
     pub idle: Vec<usize>,
-    /// Those of them that push on nothing, each with the vertices around it that are not idle.
+    /// The idle vertices that push on nothing, each with the vertices around it that are not idle.
     free_floating: Vec<(usize, Vec<usize>)>,
 }
 
 impl LoosePressures {
-    /// Those of a rank's share of the `whole` space. Only the whole shows which vertices are tied to few others.
-    pub fn of_share<const D: usize>(whole: &Space<D>, space: &Space<D>, constraints: &Constraints<D>) -> Self {
+    /// Finds them in this rank's `space`. Only the `whole` space shows which vertices are tied to few others.
+    pub fn on_rank<const D: usize>(whole: &Space<D>, space: &Space<D>, constraints: &Constraints<D>) -> Self {
         if !space.communicator().is_distributed() {
             return Self::find(space, constraints);
         }
@@ -61,12 +61,17 @@ impl LoosePressures {
                 }
             }
         }
-        let (mut loose, mut independent) = (Self::default(), Orthonormal::default());
+        let mut loose = Self::default();
+let mut independent = Orthonormal::default();
         for (vertex, (row, around)) in rows {
             if row.is_empty() {
                 loose.free_floating.push((vertex, around));
             }
-            if independent.add(row) { &mut loose.late } else { &mut loose.idle }.push(vertex);
+            if independent.add(row) {
+loose.late.push(vertex);
+} else {
+loose.idle.push(vertex);
+}
         }
         for (_, around) in &mut loose.free_floating {
             around.retain(|other| loose.idle.binary_search(other).is_err());
@@ -121,8 +126,8 @@ impl Orthonormal {
         near.sort_unstable();
         near.dedup();
         for earlier in near.into_iter().map(|index| &self.rows[index]) {
-            let share: f64 = row.iter().filter_map(|(unknown, value)| Some(value * earlier.get(unknown)?)).sum();
-            earlier.iter().for_each(|(&unknown, value)| *row.entry(unknown).or_default() -= share * value);
+            let overlap: f64 = row.iter().filter_map(|(unknown, value)| Some(value * earlier.get(unknown)?)).sum();
+            earlier.iter().for_each(|(&unknown, value)| *row.entry(unknown).or_default() -= overlap * value);
         }
         let after = length(&row);
         if after <= 1e-6 * before {

@@ -1,0 +1,75 @@
+//! The parts of a problem that stay from step to step, and the inverse of its Jacobian.
+
+use std::sync::Arc;
+
+use robin_fsi_solvers::{Halo, LEFT_OUT, LinearSolver, MatrixKind, TwoLevel, row};
+
+use crate::assembly::Jacobian;
+use crate::{CellLoop, Constraints, Preconditioner, PressureRules, Space};
+
+pub struct Discretisation<const D: usize> {
+    pub space: Arc<Space<D>>,
+    /// The halo for a vector of unknowns.
+    pub halo: Halo,
+    pub cells: CellLoop<D>,
+    pub constraints: Constraints<D>,
+    /// This is `None` if the problem has no pressure.
+    pub pressure_rules: Option<Box<dyn PressureRules<D>>>,
+    /// The inverse is made at the first solve, so that checking a case is quick.
+    pub inverse: Option<Inverse<D>>,
+    /// Whether a cell was inverted when the residual was last evaluated.
+    pub has_inverted_cell: bool,
+}
+
+/// An exact or approximate inverse of an earlier Jacobian. It serves until the iteration slows down.
+pub enum Inverse<const D: usize> {
+    Direct(Jacobian<D>, LinearSolver),
+    OfPhysics(Box<dyn Preconditioner<D>>),
+    TwoLevel { solver: TwoLevel, weights: Vec<f64> },
+}
+
+impl<const D: usize> Discretisation<D> {
+    pub fn has_pressure(&self) -> bool {
+        self.pressure_rules.is_some()
+    }
+
+    /// Applies the kept inverse to a residual.
+    pub fn invert(&mut self, vector: &mut [f64]) {
+        let Self { space, constraints, pressure_rules, inverse, .. } = self;
+        let (field, pressure) = space.split_mut(vector);
+        constraints.remove_all(field);
+        if let Some(rules) = pressure_rules {
+            rules.make_solvable(space, pressure);
+        }
+        match inverse {
+            Some(Inverse::Direct(_, factorisation)) => factorisation.solve(vector),
+            Some(Inverse::OfPhysics(preconditioner)) => preconditioner.solve(space, constraints, field, pressure),
+            Some(Inverse::TwoLevel { solver, .. }) => solver.solve(field),
+            None => {}
+        }
+        constraints.remove_oblique(space.split_mut(vector).0);
+    }
+
+    /// Finds the Jacobian's pattern and the order of elimination. The pressures at `late_vertices` are eliminated after
+    /// all vector unknowns around them.
+    pub fn analyse(&self, late_vertices: &[usize]) -> (Jacobian<D>, LinearSolver) {
+        let space = &*self.space;
+        let has_pressure = self.has_pressure();
+        let (jacobian, node_blocks) = rayon::join(|| Jacobian::new(space, has_pressure), || space.elimination_blocks());
+        let block_of = |unknown: usize| node_blocks[space.node_of_unknown(unknown)];
+        let mut blocks: Vec<u32> = (0..jacobian.matrix.rows())
+            .map(|unknown| if self.constraints.is_fixed(unknown) { LEFT_OUT } else { block_of(unknown) })
+            .collect();
+        if let Some(rules) = &self.pressure_rules {
+            let first_pressure = space.unknowns(false);
+            for vertex in rules.late_vertices().iter().chain(late_vertices) {
+                let (neighbours, _) = row(&jacobian.matrix, first_pressure + vertex);
+                let last_block = neighbours.iter().map(|&unknown| block_of(unknown as usize)).max();
+                blocks[first_pressure + vertex] = last_block.unwrap_or(LEFT_OUT);
+            }
+            rules.leave_out(space, &mut blocks[first_pressure..]);
+        }
+        let factorisation = LinearSolver::new(&jacobian.matrix, &blocks, &self.halo, MatrixKind::Jacobian);
+        (jacobian, factorisation)
+    }
+}
