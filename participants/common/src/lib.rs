@@ -1,24 +1,41 @@
-//! What the fluid and the solid share. Internal to robin-fsi: the API may change in any release.
+//! What the fluid and the solid share: their common settings, their set-up and the skeleton of a time step.
+//! This crate is internal to robin-fsi, and its API may change in any release.
+//!
+//! A participant's build goes from a [`Region`] to a [`Stepper`], and ends in a [`Setup`], which holds its [`Model`].
 
+mod agree;
 mod bdf_step;
 mod boundary;
+mod boundary_keys;
+mod boundary_summary;
+mod bulk;
 mod exact;
 mod formula;
+mod interface;
 mod model;
+mod output_field;
 mod owned_interface;
+mod region;
 mod sampling;
 pub mod settings;
 mod setup;
 mod stepper;
 mod waveforms;
 
+pub use agree::agree;
 pub use bdf_step::{BdfStep, Integrator, Motion};
-pub use boundary::{Boundaries, BoundaryKeys};
+pub use boundary::Boundaries;
+pub use boundary_keys::{BoundaryKeys, ConditionKey, ConditionKind};
+pub use boundary_summary::BoundarySummary;
+pub use bulk::BulkProperties;
 pub use exact::Exact;
 pub use formula::{Scalar, Scope, Vector};
-pub use model::{EnergyBalance, Field, Grid, Model, Scales, SolverWork, State};
+pub use interface::InterfaceMode;
+pub use model::{EnergyBalance, Grid, Model, Scales, SolverWork, State};
+pub use output_field::{DerivedField, Field};
+pub use region::{Region, too_many_ranks};
 pub use robin_fsi_fem::Partition;
 pub use robin_fsi_solvers::{Communicator, Progress};
 pub use sampling::{Column, SamplePoint, Series};
-pub use setup::{BoundarySummary, BulkProperties, InterfaceMode, Region, Setup, agree, too_many_ranks};
+pub use setup::Setup;
 pub use stepper::Stepper;

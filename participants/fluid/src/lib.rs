@@ -1,20 +1,32 @@
 //! The fluid participant: incompressible flow with Taylor-Hood elements on a moving mesh.
-//! Internal to robin-fsi: the API may change in any release.
+//! This crate is internal to robin-fsi, and its API may change in any release.
+//!
+//! `flux.rs` has the equations, `build.rs` makes a fluid from its settings, and `fluid.rs` takes one time step.
 
+mod build;
+mod condition;
+mod conditions;
+mod coupling;
+mod failure;
+mod fields;
+mod fluid;
 mod flux;
 mod hydrostatics;
-mod inflow;
+mod mass_balance;
 mod mesh_motion;
-mod participant;
-mod ports;
+mod model;
+mod moving_mesh;
+mod open_boundaries;
+mod pressure;
 mod settings;
-mod wall_shear;
-mod windkessel;
+mod viscosity;
 
 pub use flux::Flow;
+pub use pressure::FlowPressureRules;
 use robin_fsi_common::{Communicator, InterfaceMode, Setup};
 use robin_fsi_input::{Document, Result};
 pub use settings::FluidSettings;
+pub use viscosity::Viscosity;
 
 /// Parses the settings in `document`, and builds this rank's part of the fluid.
 pub fn load(document: &Document, mode: InterfaceMode, communicator: Communicator) -> Result<Setup> {
@@ -28,9 +40,9 @@ pub fn build(
     mode: InterfaceMode,
     communicator: Communicator,
 ) -> Result<Setup> {
-    let raw = settings.common().mesh.read(&document.root().at("mesh"))?;
+    let raw = settings.mesh.read(&document.root().at("mesh"))?;
     match raw.dimension() {
-        2 => participant::build::<2>(document, settings, &raw, mode, communicator),
-        _ => participant::build::<3>(document, settings, &raw, mode, communicator),
+        2 => build::build_fluid::<2>(document, settings, &raw, mode, communicator),
+        _ => build::build_fluid::<3>(document, settings, &raw, mode, communicator),
     }
 }

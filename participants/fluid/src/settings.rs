@@ -1,41 +1,51 @@
+//! The keys of `fluid.toml`. Their comments are the rows of the manual's reference of keys.
+
 use std::collections::BTreeMap;
 
-use robin_fsi_common::{BoundaryKeys, participant_settings};
-use robin_fsi_input::{Formula, Names, Positive};
+use robin_fsi_common::participant_settings;
+use robin_fsi_input::{Formula, Names, Positive, ShortOrTable};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::conditions::BoundaryTable;
 use crate::mesh_motion::MotionSettings;
-use crate::windkessel::Windkessel;
+use crate::viscosity::Viscosity;
 
 participant_settings! {
     pub struct FluidSettings {
-        /// `stokes` has no convection, and a fixed mesh.
+        /// The equations of the flow. `stokes` leaves out convection, and keeps the mesh in place.
         #[serde(default)]
         pub model: Equations,
-        /// Mass per volume.
+        /// The fluid's mass per volume.
         pub density: Positive,
-        /// The dynamic viscosity.
-        pub viscosity: Positive,
-        /// `supg` damps the wiggles of convection on a coarse mesh.
+        /// The fluid's dynamic viscosity, as a number or as a law.
+        viscosity: ShortOrTable<Positive, Viscosity>,
+        /// The stabilisation of convection. `supg` damps the oscillations that it causes on a coarse mesh.
         #[serde(default)]
         pub stabilisation: Stabilisation,
-        /// A force per volume.
+        /// A force per volume on the fluid, such as the density times gravity.
         pub body_force: Option<Vec<Formula>>,
-        /// The divergence of the velocity.
+        /// A source of volume, which is the divergence of the velocity. Default: zero.
         pub mass_source: Option<Formula>,
         #[serde(default)]
         pub mesh_motion: MotionSettings,
         #[serde(default)]
-        pub boundary: BTreeMap<String, Boundary>,
-        /// At the start, and by default zero. A pressure enters the first interface traction only.
+        pub boundary: BTreeMap<String, BoundaryTable>,
         #[serde(default)]
-        pub initial: Solution,
-        /// A known solution. The summary then gives the errors at the end.
+        pub initial: Initial,
         #[serde(default)]
-        pub exact: Solution,
+        pub exact: ExactSolution,
         #[serde(default)]
         pub forces: BTreeMap<String, Force>,
+    }
+}
+
+impl FluidSettings {
+    pub(crate) fn viscosity_law(&self) -> Viscosity {
+        match self.viscosity {
+            ShortOrTable::Short(Positive(value)) => Viscosity::constant(value),
+            ShortOrTable::Table(law) => law,
+        }
     }
 }
 
@@ -57,57 +67,25 @@ pub enum Stabilisation {
 
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub struct Solution {
+pub struct Initial {
+    /// The initial velocity. Default: zero.
     pub velocity: Option<Vec<Formula>>,
+    /// The initial pressure. It enters only the first traction on the interface. Default: zero.
+    pub pressure: Option<Formula>,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct ExactSolution {
+    /// The velocity of a known solution. The summary then gives the error of the velocity at the end.
+    pub velocity: Option<Vec<Formula>>,
+    /// The pressure of a known solution. The summary then gives the error of the pressure at the end.
     pub pressure: Option<Formula>,
 }
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Force {
-    /// The boundaries whose force goes to `forces/NAME.csv`.
+    /// The boundaries on which the fluid's total force is recorded, in `forces/NAME.csv`.
     pub boundaries: Names,
-}
-
-#[derive(Default, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, default)]
-pub struct Boundary {
-    /// No velocity.
-    pub no_slip: bool,
-    /// The whole velocity.
-    pub velocity: Option<Vec<Formula>>,
-    /// The volume that flows in per time, with the developed profile of this cross-section. In 2D it is per depth.
-    pub flow_rate: Option<Formula>,
-    /// No normal velocity and no shear, on a flat boundary of any direction.
-    pub symmetry: bool,
-    /// One component of the velocity.
-    velocity_x: Option<Formula>,
-    /// Likewise.
-    velocity_y: Option<Formula>,
-    /// Likewise.
-    velocity_z: Option<Formula>,
-    /// `σ n = traction - pressure n` on the free components, with the full symmetric stress.
-    pressure: Option<Formula>,
-    /// See `pressure`.
-    traction: Option<Vec<Formula>>,
-    pub windkessel: Option<Windkessel>,
-    /// The share, usually 1, that is taken away of the kinetic energy which flows back in.
-    pub backflow: Option<Positive>,
-}
-
-impl Boundary {
-    pub fn keys(&self) -> BoundaryKeys<'_> {
-        BoundaryKeys {
-            field: "velocity",
-            held_key: "no_slip",
-            held: self.no_slip,
-            whole: &self.velocity,
-            components: [&self.velocity_x, &self.velocity_y, &self.velocity_z],
-            symmetry: self.symmetry,
-            pressure: &self.pressure,
-            traction: &self.traction,
-            own_exclusive: vec![("flow_rate", self.flow_rate.is_some())],
-            own_loads: vec![("windkessel", self.windkessel.is_some()), ("backflow", self.backflow.is_some())],
-        }
-    }
 }

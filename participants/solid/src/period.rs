@@ -10,50 +10,61 @@ use robin_fsi_fem::Fields;
 use robin_fsi_mesh::point::{bounds, distance};
 use robin_fsi_solvers::vector::{dot, scale};
 
+use crate::condition::{DisplacementStep, SolidCondition};
 use crate::flux::Elasticity;
-use crate::material::{Law, Material};
+use crate::laws::Law;
+use crate::material::Material;
 
 const ITERATIONS: usize = 12;
 /// A larger solid would keep `check` busy for too long.
 const MOST_UNKNOWNS: usize = 150_000;
 /// `h` is this many times as long as a shear wave takes to cross the solid. Only a very slender one swings more slowly.
-const STEP: f64 = 300.0;
+const CROSSING_TIMES: f64 = 300.0;
+/// A mode that keeps this fraction of its velocity is a rigid motion.
+const RIGID_FACTOR: f64 = 0.999;
 
-/// `supports` are the stiffness and the damping of each of the problem's drags. `None` if the period cannot be told.
+/// Returns `None` if the period cannot be told. The stepper cannot take a time step afterwards.
 pub fn longest_period<const D: usize>(
     stepper: &mut Stepper<D>,
     materials: &[Material],
-    supports: &[[f64; 2]],
+    conditions: &[Box<dyn SolidCondition<D>>],
 ) -> Option<f64> {
-    let Stepper { space, problem, unknowns, .. } = stepper;
-    if unknowns.len() > MOST_UNKNOWNS {
+    if stepper.unknowns.len() > MOST_UNKNOWNS {
         return None;
     }
-    let [low, high] = bounds(space.nodes.iter().copied());
-    let step = STEP * distance(low, high) * (materials[0].density / materials[0].mu).sqrt();
-    let materials: Vec<Material> =
-        materials.iter().map(|&material| Material { law: Law::Linear, ..material }).collect();
+    let [low, high] = bounds(stepper.space.nodes.iter().copied());
+    let diameter = distance(low, high);
+    let step = CROSSING_TIMES * diameter * (materials[0].density / materials[0].lame.mu).sqrt();
+    let materials: Vec<Material> = materials.iter().map(|&material| Material { law: Law::LINEAR, ..material }).collect();
+    let at_rest = vec![[0.0; D]; stepper.space.nodes.len()];
+    // Supports count with their stiffness, but not with their damping or their loads.
+    for condition in conditions {
+        condition.prepare(stepper, &DisplacementStep { base: &at_rest, size: step, is_static: true }).ok()?;
+    }
+    let Stepper { space, problem, unknowns, .. } = stepper;
     problem.start_load(None);
     problem.options.tolerance = 1e-4;
-    problem.terms.drags.iter_mut().zip(supports).for_each(|(drag, [stiffness, _])| drag.1 = stiffness * step);
+
     // The first shape has no symmetry, so that it has a part of every slow mode.
-    let slanted = |node: &[f64; D]| {
-        let along = distance(*node, low) / distance(low, high);
+    let first_shape = |node: &[f64; D]| {
+        let along = distance(*node, low) / diameter;
         (0..D).map(move |i| 1.0 + along / (1 + i) as f64)
     };
-    let mut mode: Vec<f64> = space.nodes.iter().flat_map(slanted).collect();
-    let (rest, mut factor) = (vec![[0.0; D]; space.nodes.len()], 1.0);
+    let mut mode: Vec<f64> = space.nodes.iter().flat_map(first_shape).collect();
+    let mut factor = 1.0;
     for _ in 0..ITERATIONS {
         let momentum = |material: &Material| mode.iter().map(|u| material.density / step * u).collect::<Vec<_>>();
         let source: Vec<f64> = materials.iter().flat_map(momentum).collect();
-        let fields = Fields { positions: &space.nodes, source: source.as_chunks().0, motion: &rest };
+        let fields = Fields { positions: &space.nodes, source: source.as_chunks().0, motion: &at_rest };
         unknowns.fill(0.0);
         problem.solve(&Elasticity::new(&materials, step), fields, 0.0, unknowns).ok()?;
         factor = (dot(unknowns, unknowns) / dot(&mode, &mode)).sqrt();
         mode.copy_from_slice(unknowns);
         scale(&mut mode, 1.0 / factor);
     }
-    // A rigid motion keeps its velocity.
-    Some(if factor > 0.999 { f64::INFINITY } else { TAU * step / (1.0 / factor - 1.0).sqrt() })
-        .filter(|&period| period > 0.0)
+    if factor > RIGID_FACTOR {
+        return Some(f64::INFINITY);
+    }
+    let period = TAU * step / (1.0 / factor - 1.0).sqrt();
+    (period > 0.0).then_some(period)
 }

@@ -1,166 +1,105 @@
+//! The keys of `solid.toml`. Their comments are the rows of the manual's reference of keys.
+
 use std::collections::BTreeMap;
 
-use robin_fsi_common::{BoundaryKeys, participant_settings};
-use robin_fsi_input::{Finite, Formula, Place, Positive, Result, all, both};
+use robin_fsi_common::participant_settings;
+use robin_fsi_input::{Finite, Formula, Place, Positive, Result, ShortOrTable, all, both};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::material::{Law, Material};
+use crate::conditions::BoundaryTable;
+use crate::elastic_constants::{ElasticConstants, not_negative};
+use crate::law_name::LawName;
+use crate::laws::Law;
+use crate::material::Material;
 
 participant_settings! {
     pub struct SolidSettings {
-        /// The law of the stress. 2D is plane strain.
-        #[serde(default)]
-        material: Law,
-        /// Mass per undeformed volume.
+        /// The solid's material law. A 2D solid is in plane strain.
+        #[schemars(extend("default" = "st-venant-kirchhoff"))]
+        material: Option<ShortOrTable<LawName, Law>>,
+        /// The solid's mass per undeformed volume.
         density: Positive,
-        /// The shear modulus. Give it with `lambda`, or else `young` with `poisson`.
+        /// The shear modulus. Give either `mu` and `lambda`, or `young` and `poisson`.
         mu: Option<Positive>,
-        /// Lamé's first parameter.
+        /// Lamé's first parameter, which goes with `mu`.
         lambda: Option<Finite>,
-        /// Young's modulus.
+        /// Young's modulus, which goes with `poisson`.
         young: Option<Positive>,
-        /// Poisson's ratio.
+        /// Poisson's ratio, which goes with `young`. It lies strictly between -1 and 0.5.
         poisson: Option<Finite>,
-        /// `c` in a restoring force `-c η` per volume.
+        /// The coefficient of a restoring force per volume, `-recoil × displacement`. In 2D it can stand for the hoop
+        /// stiffness of a tube.
         #[serde(default)]
         recoil: Finite,
-        /// A force per undeformed volume.
+        /// A force on the solid per undeformed volume, such as the density times gravity.
         pub body_force: Option<Vec<Formula>>,
-        /// For the mesh's region of this name, in place of the value above.
         #[serde(default)]
-        pub regions: BTreeMap<String, Substance>,
+        pub regions: BTreeMap<String, RegionMaterial>,
         #[serde(default)]
-        pub boundary: BTreeMap<String, Boundary>,
-        /// At the start, and by default zero.
+        pub boundary: BTreeMap<String, BoundaryTable>,
         #[serde(default)]
-        pub initial: Solution,
-        /// A known solution. The summary then gives the errors at the end.
+        pub initial: Initial,
         #[serde(default)]
-        pub exact: Solution,
+        pub exact: ExactSolution,
     }
 }
 
-#[derive(Clone, Copy, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub struct Substance {
-    material: Option<Law>,
+pub struct RegionMaterial {
+    /// The material law in the mesh's region NAME. Default: that of the whole solid.
+    material: Option<ShortOrTable<LawName, Law>>,
+    /// The density in the mesh's region NAME. Default: that of the whole solid.
     density: Option<Positive>,
+    /// The shear modulus in the mesh's region NAME. Default: that of the whole solid.
     mu: Option<Positive>,
+    /// Lamé's first parameter in the mesh's region NAME. Default: that of the whole solid.
     lambda: Option<Finite>,
+    /// Young's modulus in the mesh's region NAME. Default: that of the whole solid.
     young: Option<Positive>,
+    /// Poisson's ratio in the mesh's region NAME. Default: that of the whole solid.
     poisson: Option<Finite>,
+    /// The coefficient of the restoring force in the mesh's region NAME. Default: that of the whole solid.
     recoil: Option<Finite>,
 }
 
 impl SolidSettings {
-    /// That of the whole solid, and then those of the `regions`.
-    pub fn materials(&self, root: &Place) -> Result<Vec<Material>> {
-        let Self { mu, lambda, young, poisson, .. } = *self;
-        let whole = Substance { material: None, density: None, mu, lambda, young, poisson, recoil: None };
-        let material = |own: &Substance, place: &Place| {
-            let recoil = not_negative(own.recoil.unwrap_or(self.recoil), &place.at("recoil"));
-            let ((mu, lambda), recoil) = both(own.completed_from(&whole).lame(place), recoil)?;
-            let (law, density) = (own.material.unwrap_or(self.material), own.density.unwrap_or(self.density).0);
-            Ok(Material { law, mu, lambda, density, recoil })
+    /// The material of the whole solid, and then that of each of the `regions`.
+    pub(crate) fn materials(&self, root: &Place) -> Result<Vec<Material>> {
+        let whole = self.material_with(&RegionMaterial::default(), root)?;
+        let regions = self.regions.iter().map(|(name, own)| self.material_with(own, &root.at("regions").at(name)));
+        Ok([vec![whole], all(regions)?].concat())
+    }
+
+    /// The material of the whole solid, with a region's `own` values in place of its values.
+    fn material_with(&self, own: &RegionMaterial, place: &Place) -> Result<Material> {
+        let of_whole = ElasticConstants { mu: self.mu, lambda: self.lambda, young: self.young, poisson: self.poisson };
+        let of_region = ElasticConstants { mu: own.mu, lambda: own.lambda, young: own.young, poisson: own.poisson };
+        let recoil = not_negative(own.recoil.unwrap_or(self.recoil), &place.at("recoil"));
+        let (lame, recoil) = both(of_region.or(of_whole).to_lame(place), recoil)?;
+        let law = match own.material.or(self.material) {
+            Some(ShortOrTable::Short(LawName(law)) | ShortOrTable::Table(law)) => law,
+            None => Law::DEFAULT,
         };
-        let first = material(&whole, root)?;
-        all([Ok(first)]
-            .into_iter()
-            .chain(self.regions.iter().map(|(name, own)| material(own, &root.at("regions").at(name)))))
-    }
-}
-
-pub fn not_negative(value: Finite, place: &Place) -> Result<f64> {
-    if value.0 >= 0.0 {
-        Ok(value.0)
-    } else {
-        Err(place.error("a negative value pushes the solid away").help("give zero or more"))
-    }
-}
-
-impl Substance {
-    /// With the constants that it lacks taken from `whole`, unless it uses the other pair.
-    fn completed_from(&self, whole: &Self) -> Self {
-        let (has_lame, has_young) =
-            (self.mu.is_some() || self.lambda.is_some(), self.young.is_some() || self.poisson.is_some());
-        Self {
-            mu: self.mu.or(whole.mu.filter(|_| !has_young)),
-            lambda: self.lambda.or(whole.lambda.filter(|_| !has_young)),
-            young: self.young.or(whole.young.filter(|_| !has_lame)),
-            poisson: self.poisson.or(whole.poisson.filter(|_| !has_lame)),
-            ..*self
-        }
-    }
-
-    fn lame(&self, place: &Place) -> Result<(f64, f64)> {
-        match (self.mu, self.lambda, self.young, self.poisson) {
-            (Some(Positive(mu)), Some(Finite(lambda)), None, None) if 3.0 * lambda + 2.0 * mu > 0.0 => Ok((mu, lambda)),
-            (Some(_), Some(_), None, None) => {
-                Err(place.at("lambda").error("the bulk modulus is not positive").help("make lambda > -2 mu / 3"))
-            }
-            (None, None, Some(Positive(young)), Some(Finite(nu))) if -1.0 < nu && nu < 0.5 => {
-                Ok((young / (2.0 * (1.0 + nu)), young * nu / ((1.0 + nu) * (1.0 - 2.0 * nu))))
-            }
-            (None, None, Some(_), Some(_)) => {
-                let help = "for a nearly incompressible solid, use 0.49 or 0.499";
-                Err(place.at("poisson").error("Poisson's ratio must lie strictly between -1 and 0.5").help(help))
-            }
-            (mu, lambda, young, _) => {
-                let given = [("young", young.is_some()), ("mu", mu.is_some()), ("lambda", lambda.is_some())];
-                let key = given.into_iter().find(|key| key.1).map_or("poisson", |key| key.0);
-                let help = "give either `mu` and `lambda`, or `young` and `poisson`";
-                Err(place.at(key).error("the stiffness needs one whole pair of constants").help(help))
-            }
-        }
+        Ok(Material { law, lame, density: own.density.unwrap_or(self.density).0, recoil })
     }
 }
 
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub struct Solution {
+pub struct Initial {
+    /// The initial displacement. Default: zero.
     pub displacement: Option<Vec<Formula>>,
+    /// The initial velocity. Default: zero.
     pub velocity: Option<Vec<Formula>>,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, default)]
-pub struct Boundary {
-    /// No displacement.
-    clamped: bool,
-    /// The whole displacement.
-    displacement: Option<Vec<Formula>>,
-    /// No normal displacement and no shear, on a flat boundary of any direction.
-    symmetry: bool,
-    /// One component of the displacement.
-    displacement_x: Option<Formula>,
-    /// Likewise.
-    displacement_y: Option<Formula>,
-    /// Likewise.
-    displacement_z: Option<Formula>,
-    /// It acts on the undeformed area, along the undeformed normal.
-    pressure: Option<Formula>,
-    /// A force per undeformed area.
-    traction: Option<Vec<Formula>>,
-    /// An elastic support, such as the tissue around a vessel: the traction `-stiffness × displacement`.
-    pub stiffness: Option<Finite>,
-    /// A viscous support: the traction `-damping × velocity`.
-    pub damping: Option<Finite>,
-}
-
-impl Boundary {
-    pub fn keys(&self) -> BoundaryKeys<'_> {
-        BoundaryKeys {
-            field: "displacement",
-            held_key: "clamped",
-            held: self.clamped,
-            whole: &self.displacement,
-            components: [&self.displacement_x, &self.displacement_y, &self.displacement_z],
-            symmetry: self.symmetry,
-            pressure: &self.pressure,
-            traction: &self.traction,
-            own_exclusive: Vec::new(),
-            own_loads: vec![("stiffness", self.stiffness.is_some()), ("damping", self.damping.is_some())],
-        }
-    }
+#[serde(deny_unknown_fields)]
+pub struct ExactSolution {
+    /// The displacement of a known solution. The summary then gives the error of the displacement at the end.
+    pub displacement: Option<Vec<Formula>>,
+    /// The velocity of a known solution. The summary then gives the error of the velocity at the end.
+    pub velocity: Option<Vec<Formula>>,
 }

@@ -1,0 +1,161 @@
+//! The first steps of a participant's build: its mesh, its interface, and the names that its settings may use.
+
+use std::cell::Cell;
+use std::sync::Arc;
+
+use robin_fsi_adapters::Role;
+use robin_fsi_fem::Space;
+use robin_fsi_input::{Document, Error, Formula, Place, Result, suggest};
+use robin_fsi_mesh::point::show;
+use robin_fsi_mesh::{Boundary, Facet, RawMesh};
+
+use crate::settings::CommonSettings;
+use crate::{Communicator, Scope, agree};
+
+/// A looser tolerance than this would accept a step that has hardly been solved.
+const LARGEST_TOLERANCE: f64 = 0.1;
+
+pub fn too_many_ranks(root: &Place, vertices: usize, ranks: usize) -> Error {
+    let message = format!("{vertices} vertices are too few for {ranks} ranks");
+    root.at("mesh").at("file").error(message).help("use fewer ranks")
+}
+
+/// The part of a mesh that one participant fills. It exists only while that participant is built.
+pub struct Region<'a, const D: usize> {
+    pub role: Role,
+    /// This rank's part of the space.
+    pub space: Arc<Space<D>>,
+    /// The space of all ranks together.
+    pub whole: Arc<Space<D>>,
+    pub scope: Scope,
+    /// The top of the settings file, from which errors find their place.
+    pub root: Place<'a>,
+    /// The interface's facets in `space`, in ascending order.
+    pub interface: Vec<Facet>,
+    /// The interface's facets in `whole`, in ascending order.
+    pub whole_interface: Vec<Facet>,
+    pub settings: CommonSettings,
+    /// The faults that the build has gone on after.
+    faults: Cell<Option<Error>>,
+}
+
+impl<'a, const D: usize> Region<'a, D> {
+    /// Expressions may use the material's `constants`. `parts` are the mesh's regions with materials of their own.
+    pub fn new(
+        role: Role,
+        document: &'a Document,
+        settings: CommonSettings,
+        raw: &RawMesh,
+        constants: &[(&str, f64)],
+        parts: &[(&str, Place)],
+        communicator: Communicator,
+    ) -> Result<Self> {
+        let root = document.root();
+        if settings.solver.tolerance.0 > LARGEST_TOLERANCE {
+            let error = root.at("solver").at("tolerance").error("this is no solve");
+            return Err(error.help(format!("give at most {LARGEST_TOLERANCE}; 1e-6 is usual")));
+        }
+        let whole = Arc::new(Space::new(settings.mesh.select_with_parts(raw, role.name(), &root.at("mesh"), parts)?));
+        if whole.mesh.is_curved()
+            && let Some(position) = whole.tangled_place()
+        {
+            let message = format!("the curved cell at {} is tangled", show(&position));
+            let help = "mesh finer there, or let Gmsh untangle it with Mesh.HighOrderOptimize = 2";
+            return Err(Error::in_file(&document.resolve(&settings.mesh.file), message).help(help));
+        }
+        let scope = Scope::new(&settings, constants, &root)?;
+        // A rank that has failed to read its files must stop the others before they partition the mesh.
+        agree(communicator, Ok(()))?;
+        let space = if communicator.is_distributed() {
+            let too_many = || too_many_ranks(&root, whole.vertex_count(), communicator.size());
+            Arc::new(whole.partition_among(communicator).ok_or_else(too_many)?)
+        } else {
+            whole.clone()
+        };
+        let mut region = Self {
+            role,
+            space,
+            whole,
+            scope,
+            root,
+            interface: Vec::new(),
+            whole_interface: Vec::new(),
+            settings,
+            faults: Cell::new(None),
+        };
+        for (name, formula) in &region.settings.define {
+            region.keep_fault(region.scope.scalar(formula, &region.root.at("define").at(name)));
+        }
+        region.find_interface();
+        Ok(region)
+    }
+
+    fn find_interface(&mut self) {
+        let Some(coupling) = &self.settings.coupling else { return };
+        let names = &coupling.interface.0;
+        if let Some(facets) = self.keep_fault(self.facets(names, &self.root.at("coupling").at("interface"))) {
+            self.interface = facets;
+            self.whole_interface = self.whole_facets(names);
+        }
+    }
+
+    /// Returns the value of `outcome`, or keeps its fault, so that the build can go on and find the other faults too.
+    pub fn keep_fault<T>(&self, outcome: Result<T>) -> Option<T> {
+        match outcome {
+            Ok(value) => Some(value),
+            Err(fault) => {
+                self.faults.set(Some(match self.faults.take() {
+                    Some(earlier) => earlier.and(fault),
+                    None => fault,
+                }));
+                None
+            }
+        }
+    }
+
+    /// Fails on all ranks if any has kept a fault.
+    pub(crate) fn report_faults(&self) -> Result<()> {
+        agree(self.space.communicator(), self.faults.take().map_or(Ok(()), Err))
+    }
+
+    /// The nodal values of the vector `name` of the `[initial]` table. They are zero if it has no `formulas`.
+    pub fn initial_vector(&self, name: &str, formulas: &Option<Vec<Formula>>) -> Vec<f64> {
+        let mut values = vec![[0.0; D]; self.space.nodes.len()];
+        let vector = self.scope.nonzero_vector(formulas, &self.root.at("initial").at(name));
+        if let Some(vector) = self.keep_fault(vector).flatten() {
+            self.keep_fault(vector.add_to(&mut values, &self.space.nodes, 0.0));
+        }
+        values.into_flattened()
+    }
+
+    /// This rank's facets of the named boundaries, in ascending order. An unknown name is a fault at `place`.
+    pub fn facets(&self, names: &[impl AsRef<str>], place: &Place) -> Result<Vec<Facet>> {
+        let boundaries = &self.space.mesh.boundaries;
+        for name in names.iter().map(AsRef::as_ref) {
+            if !boundaries.iter().any(|boundary| boundary.answers_to(name)) {
+                let message = format!("{} has no boundary `{name}` on this region", self.settings.mesh.file.display());
+                let help = if boundaries.is_empty() {
+                    "it names none: add Physical Curves or Surfaces in Gmsh, or give `mesh.markers` for XDMF".to_owned()
+                } else {
+                    suggest(name, boundaries.iter().map(Boundary::name))
+                };
+                return Err(place.error(message).help(help));
+            }
+        }
+        Ok(named_facets(&self.space, names))
+    }
+
+    /// The facets of the named boundaries in the whole space, in ascending order. Unknown names are passed over.
+    pub fn whole_facets(&self, names: &[impl AsRef<str>]) -> Vec<Facet> {
+        named_facets(&self.whole, names)
+    }
+}
+
+fn named_facets<const D: usize>(space: &Space<D>, names: &[impl AsRef<str>]) -> Vec<Facet> {
+    let is_named = |boundary: &&Boundary| names.iter().any(|name| boundary.answers_to(name.as_ref()));
+    let boundaries = space.mesh.boundaries.iter().filter(is_named);
+    let mut facets: Vec<Facet> = boundaries.flat_map(|boundary| &boundary.facets).copied().collect();
+    facets.sort_unstable();
+    facets.dedup();
+    facets
+}

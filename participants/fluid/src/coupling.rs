@@ -1,0 +1,71 @@
+//! The fluid as a coupling scheme sees it.
+
+use robin_fsi_adapters::{Condition, Frame, InterfaceMesh, Participant, SolverError, Step};
+use robin_fsi_common::{Model, State, Stepper};
+
+use crate::fluid::Fluid;
+
+impl<const D: usize> Participant for Fluid<D> {
+    type State = State;
+
+    fn interface(&self) -> &InterfaceMesh {
+        &self.stepper.interface
+    }
+
+    fn state(&self) -> &State {
+        &self.stepper.state
+    }
+
+    fn restore(&mut self, state: &State) {
+        self.stepper.state.clone_from(state);
+    }
+
+    fn initial_traction(&self) -> Vec<f64> {
+        let Stepper { space, problem, state, .. } = &self.stepper;
+        let (velocity, pressure) = space.split(state.unknowns.latest());
+        let interface = &problem.interface;
+        interface.traction(space, |point| self.flow.stress(&point.gradient(velocity), point.linear_value(pressure)))
+    }
+
+    fn start_displaced(&mut self, displacement: &[f64]) {
+        self.mesh.start_displaced(&mut self.stepper, displacement);
+    }
+
+    fn step(&mut self, step: Step, condition: Condition) -> Result<(), SolverError> {
+        Ok(self.advance(step, condition)?)
+    }
+
+    fn may_retry(&self) -> bool {
+        self.stepper.may_retry
+    }
+
+    fn kinetic_energy(&mut self) -> Option<f64> {
+        Some(self.energy_balance().energy)
+    }
+
+    fn velocity(&self, values: &mut [f64]) {
+        self.stepper.problem.interface.restrict(self.stepper.velocity(), values);
+    }
+
+    fn displacement(&self, values: &mut [f64]) {
+        values.copy_from_slice(&self.stepper.state.trace.latest);
+    }
+
+    fn force(&self) -> Option<&[f64]> {
+        self.stepper.force()
+    }
+
+    fn integrate(&self, frame: Frame, field: &[f64], sums: &mut [f64]) {
+        self.stepper.integrate(frame, field, sums);
+    }
+
+    fn held(&self) -> Vec<usize> {
+        let nodes = &self.stepper.problem.interface.nodes;
+        let fixed = self.stepper.problem.constraints().fixed();
+        (0..D * nodes.len()).filter(|entry| fixed[nodes[entry / D] as usize][entry % D]).collect()
+    }
+
+    fn outflow(&self, velocity: &[f64]) -> f64 {
+        self.stepper.problem.interface.outflow(&self.stepper.space, &self.mesh.positions, velocity.as_chunks().0)
+    }
+}

@@ -1,0 +1,52 @@
+//! The solid as a coupling scheme sees it.
+
+use robin_fsi_adapters::{Condition, Frame, InterfaceMesh, Participant, SolverError, Step};
+use robin_fsi_common::{State, Stepper};
+
+use crate::solid::Solid;
+
+impl<const D: usize> Participant for Solid<D> {
+    type State = State;
+
+    fn interface(&self) -> &InterfaceMesh {
+        &self.stepper.interface
+    }
+
+    fn state(&self) -> &State {
+        &self.stepper.state
+    }
+
+    fn restore(&mut self, state: &State) {
+        self.stepper.state.clone_from(state);
+    }
+
+    fn initial_traction(&self) -> Vec<f64> {
+        let Stepper { space, problem, .. } = &self.stepper;
+        let displacement = self.stepper.displacement();
+        problem.interface.traction(space, |point| self.material_at(point).stress(&point.gradient(displacement)))
+    }
+
+    fn step(&mut self, step: Step, condition: Condition) -> Result<(), SolverError> {
+        Ok(self.advance(step, condition)?)
+    }
+
+    fn may_retry(&self) -> bool {
+        self.stepper.may_retry
+    }
+
+    fn velocity(&self, values: &mut [f64]) {
+        self.stepper.problem.interface.restrict(self.stepper.velocity(), values);
+    }
+
+    fn displacement(&self, values: &mut [f64]) {
+        self.stepper.problem.interface.restrict(self.stepper.displacement(), values);
+    }
+
+    fn force(&self) -> Option<&[f64]> {
+        self.stepper.force()
+    }
+
+    fn integrate(&self, frame: Frame, field: &[f64], sums: &mut [f64]) {
+        self.stepper.integrate(frame, field, sums);
+    }
+}
