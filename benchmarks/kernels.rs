@@ -8,15 +8,15 @@ use std::time::Instant;
 
 use fearless_simd::{SimdBase, SimdFloat, f64x4};
 use robin_fsi_fem::{CellLoop, Constraints, Fields, Method, Problem, SolverOptions, Space, Surface};
-use robin_fsi_fluid::{Flow, FluidSettings};
+use robin_fsi_fluid::{Flow, FlowPressureRules, FluidSettings, Viscosity};
 use robin_fsi_input::{Document, Override, Result};
 use robin_fsi_solvers::vector::dot;
 use robin_fsi_solvers::{parallel, vectorised};
 
-/// Far more than a cache holds.
+/// The size of the stream that measures the bandwidth. It is far more than a cache holds.
 const STREAM_BYTES: usize = 1 << 29;
 const ROUNDS: usize = 21;
-/// Of the residual's kernel for one cell in 2D and in 3D, counted from its formulas; a multiply-add is one.
+/// The operations of the residual's kernel for one cell in 2D and in 3D, counted from its formulas; a multiply-add is one.
 const OPERATIONS: [f64; 2] = [1150.0, 5600.0];
 
 fn seconds(work: impl FnOnce()) -> f64 {
@@ -33,13 +33,13 @@ fn spread(values: impl Iterator<Item = f64>, digits: usize) -> String {
     format!("{middle:.digits$} ({low:.digits$} to {high:.digits$})")
 }
 
-/// In bytes a second.
+/// The memory bandwidth, in bytes a second.
 fn bandwidth(stream: &[f64]) -> f64 {
     let (first, second) = stream.split_at(stream.len() / 2);
     size_of_val(stream) as f64 / seconds(|| _ = black_box(dot(first, second)))
 }
 
-/// In multiply-adds of doubles a second, with the registers that the kernels use.
+/// The peak rate, in multiply-adds of doubles a second, with the registers that the kernels use.
 fn peak() -> f64 {
     const STEPS: usize = 2_000_000;
     let threads = rayon::current_num_threads();
@@ -71,7 +71,8 @@ fn measure<const D: usize>(tutorial: &str, refinement: &str, flow: Flow, stream:
     }
     let options = SolverOptions { method: Method::Auto, tolerance: 1e-3, max_iterations: 50 };
     let walls = Constraints::new(fixed, &[]);
-    let mut problem = Problem::new(space.clone(), Some(&space), walls, Surface::new(&space, Vec::new()), options);
+    let rules = Box::new(FlowPressureRules::new(&space, &space, &walls));
+    let mut problem = Problem::new(space.clone(), Some(rules), walls, Surface::new(&space, Vec::new()), options);
     let (push, mut x) = (vec![[0.1; D]; space.nodes.len()], vec![0.0; space.unknowns(true)]);
     let fields = Fields { positions: &space.nodes, source: &push, motion: &push };
     problem.solve(&flow, fields, 0.0, &mut x).expect("a gentle push has a solution");
@@ -105,8 +106,18 @@ fn main() -> Result<()> {
     for threads in [1, rayon::current_num_threads()] {
         println!("on {threads} threads: medians, with their quartiles");
         parallel::run_in_pool(threads, || {
-            measure::<2>("pressure-wave", "1", Flow { inertia: 1e4, convection: 1.0, viscosity: 0.035 }, &stream)?;
-            measure::<3>("beam-3d", "1.5", Flow { inertia: 1e6, convection: 1e3, viscosity: 1.0 }, &stream)
+            measure::<2>(
+                "pressure-wave",
+                "1",
+                Flow { inertia: 1e4, convection: 1.0, viscosity: Viscosity::constant(0.035) },
+                &stream,
+            )?;
+            measure::<3>(
+                "beam-3d",
+                "1.5",
+                Flow { inertia: 1e6, convection: 1e3, viscosity: Viscosity::constant(1.0) },
+                &stream,
+            )
         })
         .expect("threads can be started")?;
     }

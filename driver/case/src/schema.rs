@@ -41,6 +41,25 @@ fn add_rows(rows: &mut Vec<String>, key: &str, schema: &Value, table_meaning: &s
             value => as_code(value),
         };
         rows.push(format!("| `{key}` | {} | {default} | {} |", describe_type(schema), meaning.replace('\n', " ")));
+        add_rows_of_laws(rows, key, schema);
+    }
+}
+
+/// Adds a row for each constant of each law that `key` may be, as in `viscosity = { model = "newtonian", value = 1 }`.
+fn add_rows_of_laws(rows: &mut Vec<String>, key: &str, schema: &Value) {
+    for alternative in items(&schema["anyOf"]) {
+        add_rows_of_laws(rows, key, alternative);
+    }
+    for law in items(&schema["oneOf"]) {
+        let model = &law["properties"]["model"]["const"];
+        for (name, property) in law["properties"].as_object().into_iter().flatten().filter(|(name, _)| *name != "model")
+        {
+            let mut property = property.clone();
+            let meaning = property["description"].as_str().unwrap_or_default();
+            property["description"] = format!("{meaning} This key goes with `model = {model}`.").into();
+            let is_required = items(&law["required"]).any(|required| required == name);
+            add_rows(rows, &format!("{key}.{name}"), &property, "", is_required);
+        }
     }
 }
 
@@ -48,6 +67,9 @@ fn add_rows(rows: &mut Vec<String>, key: &str, schema: &Value, table_meaning: &s
 fn describe_type(schema: &Value) -> String {
     if let Some(title) = schema["title"].as_str() {
         return title.to_owned();
+    }
+    if schema["oneOf"].is_array() {
+        return "table with a `model`".to_owned();
     }
     let words = items(&schema["enum"]).filter(|value| !value.is_null()).map(as_code);
     let alternatives = items(&schema["anyOf"]).filter(|choice| choice["type"] != "null").map(describe_type);

@@ -76,12 +76,19 @@ impl Surface {
         parallel::fill(self.piece_of(sums.len()), sums, |node| row_times(&self.mass, node, field));
     }
 
+    /// The integral `∫ field·field` over all ranks, for a `field` on all nodes.
+    pub fn integrate_square<const D: usize>(&self, space: &Space<D>, field: &[[f64; D]]) -> f64 {
+        let at = |index: usize| &field[self.nodes[index] as usize];
+        let owned_entries = self.mass_entries().filter(|&(row, _, _)| space.owns(self.nodes[row]));
+        space.communicator().sum(owned_entries.map(|(row, column, mass)| mass * dot(at(row), at(column))).sum())
+    }
+
     /// How many of `count` items a thread takes at once.
     fn piece_of(&self, count: usize) -> usize {
         count.div_ceil(if self.mass.nnz() < SHARED_ENTRIES { 1 } else { PIECES }).max(1)
     }
 
-    /// `∫ field·n` with the nodes at `positions`.
+    /// The flux `∫ field·n`, with the nodes at `positions`.
     pub fn outflow<const D: usize>(&self, space: &Space<D>, positions: &[[f64; D]], field: &[[f64; D]]) -> f64 {
         let mut sums = [0.0; PIECES];
         parallel::for_each(self.facets.chunks(self.piece_of(self.facets.len())).zip(&mut sums), |(facets, sum)| {
@@ -154,7 +161,7 @@ impl Surface {
         numbers
     }
 
-    /// `stress` times the outward normal at each node, as the mean over the facets that meet there.
+    /// Returns `stress` times the outward normal at each node, as the mean over the facets that meet there.
     pub fn traction<const D: usize>(&self, space: &Space<D>, stress: impl Fn(&Point<D>) -> Tensor<f64, D>) -> Vec<f64> {
         let mut sums = vec![([0.0; D], 0.0); self.nodes.len()];
         for &facet in &self.facets {

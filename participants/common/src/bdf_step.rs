@@ -20,7 +20,7 @@ pub enum Integrator {
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct BdfStep {
-    /// h
+    /// The divisor `h` of the rate.
     pub size: f64,
     reach: f64,
 }
@@ -32,7 +32,7 @@ impl BdfStep {
         Self { size: step * (1.0 + r) / (1.0 + 2.0 * r), reach: r * r / (1.0 + 2.0 * r) }
     }
 
-    /// ŷ for each entry of `latest`, whose last `change` is given.
+    /// The base `ŷ` for each entry of `latest`, whose last `change` is given.
     pub fn bases(&self, latest: &[f64], change: &[f64]) -> impl Iterator<Item = f64> {
         latest.iter().zip(change).map(|(latest, change)| latest + self.reach * change)
     }
@@ -62,8 +62,20 @@ impl Motion {
         bdf_step.bases(&self.latest, &self.change)
     }
 
+    /// The base `ŷ` of the entry at `index`.
+    pub fn base(&self, index: usize, bdf_step: &BdfStep) -> f64 {
+        self.latest[index] + bdf_step.reach * self.change[index]
+    }
+
+    /// The latest values and their change, for [`BdfStep::fill`].
     pub fn both(&self) -> [&[f64]; 2] {
         [&self.latest, &self.change]
+    }
+
+    /// Moves the entry at `index` on to `value`.
+    pub fn push_one(&mut self, index: usize, value: f64) {
+        self.change[index] = value - self.latest[index];
+        self.latest[index] = value;
     }
 
     /// Moves on to the `value` for each index.
@@ -72,7 +84,8 @@ impl Motion {
         parallel::for_each(pieces, |(piece, (latest, change))| {
             for ((latest, change), index) in latest.iter_mut().zip(change).zip(piece * PIECE..) {
                 let new = value(index);
-                (*latest, *change) = (new, new - *latest);
+                *change = new - *latest;
+                *latest = new;
             }
         });
     }

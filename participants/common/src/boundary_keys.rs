@@ -83,7 +83,9 @@ impl BoundaryKeys<'_> {
                 key(self.field, self.whole.is_some()),
                 key("symmetry", self.symmetry),
             ],
-            ConditionKind::Load => vec![key("pressure", self.pressure.is_some()), key("traction", self.traction.is_some())],
+            ConditionKind::Load => {
+                vec![key("pressure", self.pressure.is_some()), key("traction", self.traction.is_some())]
+            }
         };
         keys.extend(self.conditions.iter().filter(|key| key.kind == kind));
         keys

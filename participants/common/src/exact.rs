@@ -1,3 +1,5 @@
+//! Measures the errors against a known solution.
+
 use std::collections::BTreeMap;
 
 use robin_fsi_fem::Space;
@@ -13,17 +15,26 @@ pub struct Exact {
 }
 
 impl Exact {
-    pub fn add_vector<const D: usize>(&mut self, region: &Region<D>, name: &'static str, given: &Option<Vec<Formula>>) {
-        let vector = given
-            .iter()
-            .filter_map(|given| region.note(region.scope.vector::<D>(given, &region.root.at("exact").at(name))));
-        self.fields.extend(vector.map(|vector| (name, vector.0.to_vec())));
+    pub fn add_vector<const D: usize>(
+        &mut self,
+        region: &Region<D>,
+        name: &'static str,
+        formulas: &Option<Vec<Formula>>,
+    ) {
+        if let Some(formulas) = formulas
+            && let Some(vector) =
+                region.keep_fault(region.scope.vector::<D>(formulas, &region.root.at("exact").at(name)))
+        {
+            self.fields.push((name, vector.0.to_vec()));
+        }
     }
 
-    pub fn add_scalar<const D: usize>(&mut self, region: &Region<D>, name: &'static str, given: &Option<Formula>) {
-        let scalar =
-            given.iter().filter_map(|given| region.note(region.scope.scalar(given, &region.root.at("exact").at(name))));
-        self.fields.extend(scalar.map(|scalar| (name, vec![scalar])));
+    pub fn add_scalar<const D: usize>(&mut self, region: &Region<D>, name: &'static str, formula: &Option<Formula>) {
+        if let Some(formula) = formula
+            && let Some(scalar) = region.keep_fault(region.scope.scalar(formula, &region.root.at("exact").at(name)))
+        {
+            self.fields.push((name, vec![scalar]));
+        }
     }
 
     /// The L² norm of each field's error, as `NAME_l2`, and that of a vector's gradient, as `NAME_h1`.

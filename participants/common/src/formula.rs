@@ -14,28 +14,34 @@ pub struct Scope {
     definitions: BTreeMap<String, String>,
     waveforms: Waveforms,
     /// Each waveform's name, and the time at which it ends.
-    pub ends: Vec<(String, f64)>,
+    pub waveform_ends: Vec<(String, f64)>,
 }
 
 impl Scope {
     /// The file's definitions and waveforms, and the material's `constants`.
     pub fn new(settings: &CommonSettings, constants: &[(&str, f64)], root: &Place) -> Result<Self> {
-        let defined = settings.define.keys().map(|name| ("define", name));
-        all(defined.chain(settings.waveforms.keys().map(|name| ("waveforms", name))).map(|(table, name)| {
-            let is_twice = table == "waveforms" && settings.define.contains_key(name);
-            if is_free_name(name) && !is_twice && constants.iter().all(|constant| constant.0 != name) {
+        let check_name = |table: &str, name: &String| {
+            let is_constant = constants.iter().any(|(constant, _)| constant == name);
+            let is_defined_twice = table == "waveforms" && settings.define.contains_key(name);
+            if is_free_name(name) && !is_constant && !is_defined_twice {
                 return Ok(());
             }
             let help =
                 "use letters, digits and _, and each name once; x, y, z, t, pi and the material's constants are taken";
             Err(root.at(table).at(name).error(format!("`{name}` cannot be defined")).help(help))
-        }))?;
+        };
+        let defined = settings.define.keys().map(|name| check_name("define", name));
+        all(defined.chain(settings.waveforms.keys().map(|name| check_name("waveforms", name))))?;
+
         let read = all(settings.waveforms.iter().map(|(name, file)| file.read(&root.at("waveforms").at(name))))?;
-        let named = settings.waveforms.keys().zip(read);
-        let (waveforms, ends): (Vec<_>, _) =
-            named.map(|(name, (wave, end))| ((name.clone(), wave), (name.clone(), end))).unzip();
+        let mut waveforms = Vec::new();
+        let mut waveform_ends = Vec::new();
+        for (name, (waveform, end)) in settings.waveforms.keys().zip(read) {
+            waveforms.push((name.clone(), waveform));
+            waveform_ends.push((name.clone(), end));
+        }
         let definitions = settings.define.iter().map(|(name, formula)| (name.clone(), formula.0.clone())).collect();
-        Ok(Self { definitions, waveforms: waveforms.into(), ends }.with_constants(constants))
+        Ok(Self { definitions, waveforms: waveforms.into(), waveform_ends }.with_constants(constants))
     }
 
     #[must_use]
@@ -62,15 +68,15 @@ impl Scope {
     /// A vector that is absent where the file gives none, or only zeros.
     pub fn nonzero_vector<const D: usize>(
         &self,
-        given: &Option<Vec<Formula>>,
+        formulas: &Option<Vec<Formula>>,
         place: &Place,
     ) -> Result<Option<Vector<D>>> {
-        let vector = given.as_ref().map(|formulas| self.vector(formulas, place)).transpose()?;
+        let vector = formulas.as_ref().map(|formulas| self.vector(formulas, place)).transpose()?;
         Ok(vector.filter(|vector| !vector.0.iter().all(Scalar::is_zero)))
     }
 
-    pub fn nonzero_scalar(&self, given: &Option<Formula>, place: &Place) -> Result<Option<Scalar>> {
-        let scalar = given.as_ref().map(|formula| self.scalar(formula, place)).transpose()?;
+    pub fn nonzero_scalar(&self, formula: &Option<Formula>, place: &Place) -> Result<Option<Scalar>> {
+        let scalar = formula.as_ref().map(|formula| self.scalar(formula, place)).transpose()?;
         Ok(scalar.filter(|scalar| !scalar.is_zero()))
     }
 }
@@ -79,9 +85,11 @@ pub fn wrong_length<const D: usize>(length: usize, place: &Place) -> Error {
     place.error(format!("the mesh is {D}D, and this has {length} components")).help(format!("give a list of {D}"))
 }
 
+/// A compiled expression of the position and the time.
 #[derive(Debug, Clone)]
 pub struct Scalar {
     expression: Expression,
+    /// The key and the file that the expression comes from, for messages.
     key: String,
 }
 
@@ -123,6 +131,7 @@ impl Scalar {
     }
 }
 
+/// A compiled expression for each component.
 #[derive(Debug, Clone)]
 pub struct Vector<const D: usize>(pub [Scalar; D]);
 

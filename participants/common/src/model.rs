@@ -1,4 +1,4 @@
-//! A participant as the command sees it, whatever its dimension.
+//! A participant as the runner sees it, whatever its dimension.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -8,20 +8,20 @@ use robin_fsi_fem::{Partition, Space};
 use robin_fsi_input::Result;
 use robin_fsi_solvers::{History, Progress};
 
-use crate::Motion;
+use crate::{Field, Motion};
 
 /// All that a step changes.
 #[derive(Debug)]
 pub struct State {
-    /// The velocity, and a fluid's pressure.
+    /// The history of the velocity, and of a fluid's pressure.
     pub unknowns: History,
-    /// Of a solid, or of a fluid's mesh.
+    /// The displacement of a solid, or of a fluid's mesh.
     pub displacement: Motion,
-    /// Of a fluid's interface, which moves even if the mesh does not.
+    /// The displacement of a fluid's interface, which moves even if the mesh does not.
     pub trace: Motion,
-    /// The pressure in each Windkessel's compliance.
+    /// The numbers that boundary conditions carry from step to step, such as the pressure in a Windkessel.
     pub outlets: Motion,
-    /// Zero at the start.
+    /// The size of the last step. It is zero at the start.
     pub last_step: f64,
     /// Whether a fluid's mesh has gone over to the motion that resists inversion.
     pub mesh_resists: bool,
@@ -63,7 +63,7 @@ impl Clone for State {
 /// Totals over the current state.
 #[derive(Debug, Clone, Copy)]
 pub struct EnergyBalance {
-    /// Kinetic and elastic.
+    /// The sum of the kinetic and the elastic energy.
     pub energy: f64,
     /// The power that viscosity takes.
     pub dissipation: f64,
@@ -71,32 +71,7 @@ pub struct EnergyBalance {
     pub least_jacobian: f64,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub struct Field<'a> {
-    pub name: &'static str,
-    /// A vector at each node, or else a scalar at each vertex.
-    pub is_vector: bool,
-    /// Whether it is up to date only after [`Model::derive`].
-    pub is_derived: bool,
-    pub values: &'a [f64],
-}
-
-impl<'a> Field<'a> {
-    pub fn vector(name: &'static str, values: &'a [f64]) -> Self {
-        Self { name, is_vector: true, is_derived: false, values }
-    }
-
-    pub fn scalar(name: &'static str, values: &'a [f64]) -> Self {
-        Self { is_vector: false, ..Self::vector(name, values) }
-    }
-
-    #[must_use]
-    pub fn derived(self) -> Self {
-        Self { is_derived: true, ..self }
-    }
-}
-
-/// The work done so far.
+/// The work that a participant's solver has done in this process.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct SolverWork {
     pub solves: usize,
@@ -115,15 +90,15 @@ pub struct Scales {
     pub period: Option<f64>,
 }
 
-/// All ranks must call the methods that give totals, and `derive`.
+/// A participant with all that the runner records. All ranks must call `derive`, and the methods that give totals.
 pub trait Model: Participant<State = State> + Send {
-    /// The current fields. The list is the same at every call.
+    /// The current field of this `index`, or `None` past the last. The fields and their order never change.
     fn field(&self, index: usize) -> Option<Field<'_>>;
 
     /// Does a part of the first step's work, while there is a thread to spare.
     fn look_ahead(&mut self) {}
 
-    /// Works out the stresses of the current state.
+    /// Computes the derived fields of the current state.
     fn derive(&mut self);
 
     /// Goes on from the state of a checkpoint.
@@ -167,7 +142,7 @@ impl dyn Model + '_ {
 #[derive(Debug, Clone)]
 pub struct Grid {
     pub dimension: usize,
-    /// Reference coordinates, node by node.
+    /// The undeformed coordinates, node by node.
     pub coordinates: Vec<f64>,
     /// The nodes of each cell, in VTK's order.
     pub cells: Vec<u32>,
@@ -176,7 +151,7 @@ pub struct Grid {
     pub node_ends: Vec<[u32; 2]>,
     /// The vertices are the first nodes.
     pub vertex_count: usize,
-    /// The nodes of the interface, ascending.
+    /// The nodes of the interface, in ascending order.
     pub interface: Vec<u32>,
     pub partition: Partition,
 }
@@ -195,7 +170,7 @@ impl Grid {
         }
     }
 
-    /// Those of `model` on all ranks.
+    /// The number of unknowns of `model` on all ranks together.
     pub fn whole_unknowns(&self, model: &dyn Model) -> usize {
         self.partition.whole_unknowns(self.dimension, model.state().unknowns.latest().len() > self.coordinates.len())
     }

@@ -13,12 +13,13 @@ pub struct OwnedInterface {
     model: Box<dyn Model>,
     mesh: InterfaceMesh,
     entries: Entries,
-    /// Room for two of the participant's fields, and its force at the owned nodes.
-    room: RefCell<[Vec<f64>; 2]>,
+    /// Memory for two fields on all the participant's interface nodes.
+    buffers: RefCell<[Vec<f64>; 2]>,
+    /// The participant's force at the owned nodes.
     force: Vec<f64>,
 }
 
-/// Those of the participant's fields on its interface.
+/// Converts between a field on the owned interface nodes and one on all of this rank's.
 struct Entries {
     halo: Halo,
     owned: Vec<usize>,
@@ -39,20 +40,21 @@ impl Entries {
 impl OwnedInterface {
     /// `halo` is that of the nodes of the interface of `model`, and `mesh` has the owned ones.
     pub fn new(model: Box<dyn Model>, halo: &Halo, mesh: InterfaceMesh) -> Self {
-        let (halo, length) = (halo.widen(mesh.dimensions()), model.interface().coordinates().len());
+        let halo = halo.widen(mesh.dimensions());
+        let length = model.interface().coordinates().len();
         let owned: Vec<usize> = (0..length).filter(|&entry| halo.owns(entry)).collect();
-        let room = RefCell::new([vec![0.0; length], vec![0.0; length]]);
-        Self { model, mesh, force: vec![0.0; owned.len()], entries: Entries { halo, owned }, room }
+        let buffers = RefCell::new([vec![0.0; length], vec![0.0; length]]);
+        Self { model, mesh, force: vec![0.0; owned.len()], entries: Entries { halo, owned }, buffers }
     }
 
     fn get(&self, values: &mut [f64], write: impl FnOnce(&mut [f64])) {
-        let [all, _] = &mut *self.room.borrow_mut();
+        let [all, _] = &mut *self.buffers.borrow_mut();
         write(all);
         self.entries.pick(all, values);
     }
 
     fn apply(&self, field: &[f64], sums: &mut [f64], operator: impl FnOnce(&[f64], &mut [f64])) {
-        let [all, result] = &mut *self.room.borrow_mut();
+        let [all, result] = &mut *self.buffers.borrow_mut();
         operator(self.entries.expand(field, all), result);
         self.entries.pick(result, sums);
     }
@@ -74,7 +76,8 @@ impl Participant for OwnedInterface {
     }
 
     fn step(&mut self, step: Step, condition: Condition) -> std::result::Result<(), SolverError> {
-        let ([first, second], entries) = (self.room.get_mut(), &self.entries);
+        let [first, second] = self.buffers.get_mut();
+        let entries = &self.entries;
         let condition = match condition {
             Condition::Robin { coefficient, wave, displacement } => Condition::Robin {
                 coefficient,
@@ -92,7 +95,9 @@ impl Participant for OwnedInterface {
             without_fields => without_fields,
         };
         self.model.step(step, condition)?;
-        self.model.force().inspect(|force| entries.pick(force, &mut self.force));
+        if let Some(force) = self.model.force() {
+            entries.pick(force, &mut self.force);
+        }
         Ok(())
     }
 
@@ -118,7 +123,7 @@ impl Participant for OwnedInterface {
     }
 
     fn start_displaced(&mut self, displacement: &[f64]) {
-        self.model.start_displaced(self.entries.expand(displacement, &mut self.room.get_mut()[0]));
+        self.model.start_displaced(self.entries.expand(displacement, &mut self.buffers.get_mut()[0]));
     }
 
     fn force(&self) -> Option<&[f64]> {
@@ -138,7 +143,7 @@ impl Participant for OwnedInterface {
     }
 
     fn outflow(&self, velocity: &[f64]) -> f64 {
-        self.model.outflow(self.entries.expand(velocity, &mut self.room.borrow_mut()[0]))
+        self.model.outflow(self.entries.expand(velocity, &mut self.buffers.borrow_mut()[0]))
     }
 }
 

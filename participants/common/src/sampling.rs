@@ -1,11 +1,11 @@
-//! Probes and lines. Their points are given in reference coordinates, and move with the mesh.
+//! Probes and lines. Their points are given in undeformed coordinates, and move with the mesh.
 
 use robin_fsi_fem::Locator;
 use robin_fsi_input::{Finite, Names, Place, Result, all, both, suggest};
 use robin_fsi_mesh::point::{between, bounds, show};
 
 use crate::formula::wrong_length;
-use crate::settings::{CommonSettings, Line, Probe};
+use crate::settings::{Line, Probe};
 use crate::{Field, Model, Region};
 
 const MAX_LINE_POINTS: u32 = 100_000;
@@ -21,7 +21,8 @@ pub struct SamplePoint {
 impl SamplePoint {
     /// This rank's term of the value.
     pub fn value(&self, field: &Field, component: usize) -> f64 {
-        let (dimension, terms) = (self.position.len(), self.terms.iter());
+        let dimension = self.position.len();
+        let terms = self.terms.iter();
         if field.is_vector {
             terms.map(|&(node, shape, _)| shape * field.values[dimension * node + component]).sum()
         } else {
@@ -49,17 +50,15 @@ pub struct Column {
     pub component: usize,
 }
 
-/// The probes and the lines of `settings`.
-pub fn locate<const D: usize>(
-    region: &Region<D>,
-    settings: &CommonSettings,
-    model: &dyn Model,
-) -> Result<[Vec<Series>; 2]> {
+/// Finds the points of the probes and of the lines in the mesh.
+pub fn locate<const D: usize>(region: &Region<D>, model: &dyn Model) -> Result<[Vec<Series>; 2]> {
+    let settings = &region.settings;
     if settings.probes.is_empty() && settings.lines.is_empty() {
         return Ok(Default::default());
     }
-    let (locator, owned) = (Locator::new(&region.whole), region.space.partition.owned_nodes());
-    let station = |position: [f64; D], place: &Place| {
+    let locator = Locator::new(&region.whole);
+    let owned = region.space.partition.owned_nodes();
+    let sample_point = |position: [f64; D], place: &Place| {
         let point = locator.locate(position).ok_or_else(|| {
             let [low, high] = bounds(region.whole.nodes.iter().copied());
             let help = format!("give undeformed coordinates; the mesh spans {} to {}", show(&low), show(&high));
@@ -74,9 +73,9 @@ pub fn locate<const D: usize>(
     };
     let probe = |(name, probe): (&String, &Probe)| {
         let place = region.root.at("probes").at(name);
-        let station = position(&probe.at, &place.at("at")).and_then(|at| station(at, &place.at("at")));
-        let (station, columns) = both(station, columns(D, &probe.fields, model, &place))?;
-        Ok(Series { name: name.clone(), points: vec![station], columns, every: None })
+        let point = position(&probe.at, &place.at("at")).and_then(|at| sample_point(at, &place.at("at")));
+        let (point, columns) = both(point, columns(D, &probe.fields, model, &place))?;
+        Ok(Series { name: name.clone(), points: vec![point], columns, every: None })
     };
     let line = |(name, line): (&String, &Line)| {
         let place = region.root.at("lines").at(name);
@@ -87,10 +86,12 @@ pub fn locate<const D: usize>(
                 .help(format!("give 2 to {MAX_LINE_POINTS}")));
         }
         let (from, to) = (position(&line.from, &place.at("from"))?, position(&line.to, &place.at("to"))?);
-        let shares = (0..line.points).map(|i| f64::from(i) / f64::from(line.points - 1));
+        let fractions = (0..line.points).map(|i| f64::from(i) / f64::from(line.points - 1));
         Ok(Series {
             name: name.clone(),
-            points: shares.map(|share| station(between(from, to, share), &place)).collect::<Result<_>>()?,
+            points: fractions
+                .map(|fraction| sample_point(between(from, to, fraction), &place))
+                .collect::<Result<_>>()?,
             columns: columns(D, &line.fields, model, &place)?,
             every: line.every.or(settings.output.every).map(|every| every.0),
         })
@@ -98,8 +99,10 @@ pub fn locate<const D: usize>(
     both(all(settings.probes.iter().map(probe)), all(settings.lines.iter().map(line))).map(Into::into)
 }
 
-fn position<const D: usize>(given: &[Finite], place: &Place) -> Result<[f64; D]> {
-    <[Finite; D]>::try_from(given).map(|point| point.map(|x| x.0)).map_err(|_| wrong_length::<D>(given.len(), place))
+fn position<const D: usize>(coordinates: &[Finite], place: &Place) -> Result<[f64; D]> {
+    <[Finite; D]>::try_from(coordinates)
+        .map(|point| point.map(|x| x.0))
+        .map_err(|_| wrong_length::<D>(coordinates.len(), place))
 }
 
 /// The columns that `wanted` names, each a field or one component. The default is all fields that are not derived.

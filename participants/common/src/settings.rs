@@ -1,4 +1,4 @@
-//! The tables that both participants' files have.
+//! The tables that both participants' files have. The comments on their keys are the rows of the manual's reference.
 
 use std::collections::BTreeMap;
 use std::num::NonZeroU32;
@@ -20,7 +20,7 @@ pub use crate::waveforms::WaveformFile;
 macro_rules! participant_settings {
     (pub struct $name:ident { $($own:tt)* }) => {
         $crate::participant_settings!($name { $($own)* } {
-            /// An expression that others may use by this name.
+            /// An expression that the file's other expressions may use as NAME.
             define: std::collections::BTreeMap<String, $crate::settings::Formula>,
             waveforms: std::collections::BTreeMap<String, $crate::settings::WaveformFile>,
             coupling: Option<$crate::settings::Coupling>,
@@ -64,20 +64,22 @@ pub struct CommonSettings {
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Coupling {
-    /// The boundaries that the other side touches.
+    /// The boundaries that form the interface with the other participant.
     pub interface: Names,
-    /// The Robin parameter L, in the fluid's file only. By default `auto`. When the sides take turns, it is only the first value.
+    /// The Robin parameter L, as a traction per velocity. It belongs in the fluid's file only. When the participants
+    /// take turns, it is only the first value. Default: `auto`.
     pub robin: Option<RobinParameter>,
-    /// ω, at most 1, and alike in both files. By default 0.5, or 2/3 with dashpots. A tolerance overrides it.
+    /// The weight ω of the new Robin data in their average. It is at most 1, and must be the same in both files. A
+    /// coupling that iterates to a tolerance chooses its own. Default: 0.5, or 2/3 with dashpots.
     pub relaxation: Option<Positive>,
-    /// The solid's mass per interface area, for the automatic L, in the fluid's file only. By default our solid's under
-    /// `run`, and else 0.
+    /// The solid's mass per interface area, from which the automatic Robin parameter starts. It belongs in the fluid's
+    /// file only. Default: that of robin-fsi's solid under `run`, and otherwise 0.
     pub solid_mass: Option<Positive>,
-    /// The XML, for a participant that is started by itself. By default `../precice-config.xml`.
+    /// The path of preCICE's configuration, for a participant that is started by itself. Default: `../precice-config.xml`.
     pub config: Option<PathBuf>,
-    /// Which of the XML's participants to play. By default the one whose data fit.
+    /// The name of the XML's participant that this one plays. Default: the one whose data fit.
     pub participant: Option<String>,
-    /// The boundaries of preCICE's mesh of this name, if it is not the whole interface.
+    /// The boundaries that make up the XML's mesh NAME. Default: the whole interface.
     #[serde(default)]
     pub meshes: BTreeMap<String, Names>,
     #[serde(default)]
@@ -85,7 +87,8 @@ pub struct Coupling {
     /// The depth of the slab that a 2D mesh stands for, with a 3D or quasi-2D peer.
     pub thickness: Option<Positive>,
     pub dashpots: Option<Dashpots>,
-    /// Whether the embedded coupler lets the sides take turns, to show what solving at once gains.
+    /// Whether the embedded coupler runs one participant after the other. The results stay the same, so the time shows
+    /// what solving at once gains.
     #[serde(default)]
     pub sequential: bool,
 }
@@ -106,21 +109,22 @@ pub enum Auto {
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct Datum {
-    /// What preCICE's datum of this name is, such as `Force`, if its name does not say.
+    /// The quantity, such as `Force`, that the XML's data NAME stands for. Default: the one that its name suggests.
     pub quantity: Option<String>,
-    /// Whether the other side gives it the opposite sign.
+    /// Whether the other participant gives the XML's data NAME the opposite sign.
     pub flip: bool,
 }
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Dashpots {
-    /// The `dashpots.csv` of an unmodified solid, in the fluid's file only.
+    /// The `dashpots.csv` that `robin-fsi dashpots` has written for another code's solid. It belongs in the fluid's
+    /// file only.
     pub table: PathBuf,
-    /// How that solid steps in time.
+    /// The time integrator of the solid with the dashpots.
     #[serde(default)]
     pub integrator: StockIntegrator,
-    /// Whether to stop if it moves as if it had no dashpots. By default `true`.
+    /// Whether the run stops if the solid moves as if it had no dashpots. Default: `true`.
     pub check: Option<bool>,
 }
 
@@ -135,15 +139,16 @@ pub enum StockIntegrator {
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct Time {
-    /// `bdf2` is of second order.
+    /// The time integrator. `backward-euler` is of first order, and `bdf2` of second order.
     pub integrator: Integrator,
-    /// The longest step within a window; not for the Robin exchange.
+    /// The longest step within a coupling window. The Robin exchange does not allow it. Default: the whole window.
     pub step: Option<Positive>,
-    /// The step of a participant that runs alone. By default the XML's window.
+    /// The time step of a participant that runs alone. Default: the XML's window.
     pub window: Option<Positive>,
-    /// The end time of a participant that runs alone. By default the XML's.
+    /// The end time of a participant that runs alone. Default: the XML's end time.
     pub end: Option<Positive>,
-    /// Whether to solve for the steady state; in a coupled case, set it in both files. Expressions see the end time, or 0.
+    /// Whether to solve for the steady state. In a coupled case, set it in both files. Expressions then see the end
+    /// time as `t`, or 0 if there is none.
     pub steady: bool,
 }
 
@@ -152,9 +157,10 @@ pub struct Time {
 pub struct Solver {
     /// How linear systems are solved. `auto` starts by their size, and changes to the faster method that fits in memory.
     pub method: Method,
-    /// A step's estimated error, relative to its solution. The default falls to a thousandth of `coupling.tolerance`.
+    /// The error at which a step's solve ends, relative to the solution. If a thousandth of `coupling.tolerance` is
+    /// smaller than the default, that is used instead.
     pub tolerance: Positive,
-    /// Of Newton's method, in one step.
+    /// The largest number of iterations of Newton's method in one step.
     pub max_iterations: NonZeroU32,
     /// Options for PETSc, as on its command line. They count only on MPI ranks.
     pub petsc: Option<String>,
@@ -174,13 +180,13 @@ impl Default for Solver {
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct Output {
-    /// Whether to write frames.
+    /// Whether to write the fields as VTU frames, for ParaView and the report.
     pub vtu: bool,
-    /// The time between frames. By default a 50th of the run.
+    /// The simulated time between frames. Default: a 50th of the run.
     pub every: Option<Positive>,
-    /// The seconds on the clock between checkpoints.
+    /// The wall-clock time between checkpoints, in seconds.
     pub checkpoint_seconds: Positive,
-    /// The simulated time between further checkpoints, such as those that another code writes too.
+    /// The simulated time between further checkpoints, as needed to match those of another code. Default: none.
     pub checkpoint_every: Option<Positive>,
 }
 
@@ -193,23 +199,25 @@ impl Default for Output {
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Probe {
-    /// A point that is recorded in every window. It is given undeformed, and moves with the mesh.
+    /// The undeformed position of a point that is recorded after every window, in `probes/NAME.csv`. The point moves
+    /// with the mesh.
     pub at: Vec<Finite>,
-    /// Fields or components, such as `pressure` or `velocity_x`. By default all but the stresses.
+    /// The fields or components that the probe records, such as `pressure` or `velocity_x`. Default: all but the
+    /// stresses.
     pub fields: Option<Names>,
 }
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Line {
-    /// The undeformed start of a line that is recorded.
+    /// The undeformed start of a line that is recorded, in `lines/NAME.csv`.
     pub from: Vec<Finite>,
-    /// Its end.
+    /// The undeformed end of the line.
     pub to: Vec<Finite>,
-    /// From 2 to 100,000.
+    /// The number of evenly spaced points on the line, from 2 to 100,000.
     pub points: u32,
-    /// As for a probe.
+    /// The fields or components that the line records. Default: all but the stresses.
     pub fields: Option<Names>,
-    /// The time between records. By default that between frames.
+    /// The simulated time between the line's records. Default: that between frames.
     pub every: Option<Positive>,
 }

@@ -48,7 +48,8 @@ impl Setup {
         let space = &region.space;
         let [probes, lines] = region.keep_fault(sampling::locate(&region, &model)).unwrap_or_default();
         let interface_nodes = space.nodes_on(&region.interface);
-        let owned: Vec<usize> = (0..interface_nodes.len()).filter(|&index| space.owns(interface_nodes[index])).collect();
+        let owned: Vec<usize> =
+            (0..interface_nodes.len()).filter(|&index| space.owns(interface_nodes[index])).collect();
         let patches = region.keep_fault(find_patches(&region, model.interface(), &owned)).unwrap_or_default();
         region.report_faults()?;
 

@@ -4,13 +4,16 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use robin_fsi_adapters::{Condition, Frame, InterfaceMesh, Step};
-use robin_fsi_fem::{Failure, Problem, Reactions, SolverOptions, Space, Surface};
+use robin_fsi_fem::{Failure, PressureRules, Problem, Reactions, SolverOptions, Space, Surface};
 use robin_fsi_input::{Error, Result};
 use robin_fsi_mesh::point::show;
 use robin_fsi_solvers::{History, Report, Stop};
 
+use crate::interface::interface_mesh;
 use crate::{BdfStep, Boundaries, Integrator, InterfaceMode, Motion, Region, SolverWork, State};
 
+/// A participant's time integrator, with its state and its discrete problem. A step goes from `begin`, through a solve of
+/// the problem, to `accept` or `reject`.
 pub struct Stepper<const D: usize> {
     pub space: Arc<Space<D>>,
     pub problem: Problem<D>,
@@ -18,11 +21,14 @@ pub struct Stepper<const D: usize> {
     pub interface: InterfaceMesh,
     /// The interface with its deformed areas, where a step needs them.
     pub deformed: Surface,
-    /// Those on an interface whose motion is prescribed.
+    /// The forces on the interface, if its motion is prescribed.
     pub reactions: Option<Reactions<D>>,
     pub state: State,
-    /// The unknowns being solved for, and how their rates are taken.
+    /// The name of each of the state's `outlets`.
+    pub outlet_names: Vec<String>,
+    /// The unknowns of the current step.
     pub unknowns: Vec<f64>,
+    /// The coefficients of the current step.
     pub bdf_step: BdfStep,
     integrator: Integrator,
     /// The step that `unknowns` last solved.
@@ -33,38 +39,34 @@ pub struct Stepper<const D: usize> {
     /// Whether the last step has failed in a way that another interface condition might avoid.
     pub may_retry: bool,
     started: Instant,
+    /// The time that all steps have taken.
     busy: Duration,
 }
 
-pub(crate) fn interface_mesh<const D: usize>(space: &Space<D>, surface: &Surface) -> Result<InterfaceMesh> {
-    let coordinates = surface.nodes.iter().flat_map(|&node| space.nodes[node as usize]).collect();
-    InterfaceMesh::new(D, coordinates, surface.linear_facets(space, &surface.facets)).map_err(Error::new)
-}
-
 impl<const D: usize> Stepper<D> {
+    /// A fluid has `pressure_rules`, and a solid has none. `unknowns` and `displacement` are the initial values.
     pub fn new(
         region: &Region<D>,
         mode: InterfaceMode,
         boundaries: Boundaries<D>,
+        pressure_rules: Option<Box<dyn PressureRules<D>>>,
         unknowns: Vec<f64>,
         displacement: Vec<f64>,
     ) -> Result<Self> {
-        let (space, solver) = (region.space.clone(), &region.settings.solver);
+        let space = region.space.clone();
         let surface = Surface::new(&space, region.interface.clone());
         let interface = interface_mesh(&space, &surface)?;
+        let solver = &region.settings.solver;
         let options = SolverOptions {
             method: solver.method,
             tolerance: solver.tolerance.0,
             max_iterations: solver.max_iterations.get() as usize,
         };
-        let (has_pressure, is_driven) = (unknowns.len() == space.unknowns(true), mode == InterfaceMode::Dirichlet);
-        let constraints = boundaries
-            .constraints(&space, if is_driven { &surface.nodes } else { &[] })
-            .with_ghosts(&space.partition.halo);
+        let constraints = boundaries.constraints(region, mode);
         Ok(Self {
             deformed: surface.clone(),
-            reactions: is_driven.then(|| Reactions::new(&space, &surface.facets)),
-            problem: Problem::new(space.clone(), has_pressure.then_some(&region.whole), constraints, surface, options),
+            reactions: (mode == InterfaceMode::Dirichlet).then(|| Reactions::new(&space, &surface.facets)),
+            problem: Problem::new(space.clone(), pressure_rules, constraints, surface, options),
             state: State {
                 unknowns: History::new(unknowns.clone()),
                 displacement: Motion::new(displacement),
@@ -75,6 +77,7 @@ impl<const D: usize> Stepper<D> {
             },
             space,
             boundaries,
+            outlet_names: Vec::new(),
             interface,
             unknowns,
             bdf_step: BdfStep::default(),
@@ -93,7 +96,10 @@ impl<const D: usize> Stepper<D> {
     pub fn begin(&mut self, step: Step, condition: Condition) -> Result<bool> {
         self.started = Instant::now();
         let is_new = self.solved.take() != Some(step);
-        let solve = self.attempts.filter(|attempts| attempts.0 == step).map_or(1, |attempts| attempts.1 + 1);
+        let solve = match self.attempts {
+            Some((earlier_step, count)) if earlier_step == step => count + 1,
+            _ => 1,
+        };
         self.attempts = Some((step, solve));
         self.problem.progress.set(Some(Report { solve, ..Report::default() }));
         self.problem.is_repeat = !is_new;
@@ -125,13 +131,22 @@ impl<const D: usize> Stepper<D> {
         }
     }
 
-    /// Sets each component of the interface's velocity, from its index there and among the unknowns.
-    pub fn drive(&mut self, velocity: impl Fn(usize, usize) -> f64) {
-        for (own, &node) in self.problem.interface.nodes.iter().enumerate() {
-            (0..D)
-                .map(|i| (D * own + i, D * node as usize + i))
-                .for_each(|(own, unknown)| self.unknowns[unknown] = velocity(own, unknown));
+    /// Sets the unknowns on the interface. `velocity` gets an entry's index on the interface, and that among the unknowns.
+    pub fn set_interface_velocity(&mut self, velocity: impl Fn(usize, usize) -> f64) {
+        for (index, &node) in self.problem.interface.nodes.iter().enumerate() {
+            for i in 0..D {
+                let unknown = D * node as usize + i;
+                self.unknowns[unknown] = velocity(D * index + i, unknown);
+            }
         }
+    }
+
+    /// Adds a number to the state's `outlets`, and returns its index. Checkpoints store it under `name`.
+    pub fn add_outlet(&mut self, name: &str, initial_value: f64) -> usize {
+        self.state.outlets.latest.push(initial_value);
+        self.state.outlets.change.push(0.0);
+        self.outlet_names.push(name.to_owned());
+        self.outlet_names.len() - 1
     }
 
     /// Sets each of `values` from its index, and the earlier velocity that the step's acceleration is taken from.
@@ -143,7 +158,8 @@ impl<const D: usize> Stepper<D> {
     /// Takes the solved unknowns into the state.
     pub fn accept(&mut self, step: Step) {
         self.state.unknowns.push(&self.unknowns, step.size, self.space.unknowns(false), self.space.communicator());
-        (self.state.last_step, self.solved) = (step.size, Some(step));
+        self.state.last_step = step.size;
+        self.solved = Some(step);
         self.solves += 1;
         self.problem.progress.set(None);
         self.busy += self.started.elapsed();
@@ -184,7 +200,7 @@ impl<const D: usize> Stepper<D> {
         self.busy += self.started.elapsed();
     }
 
-    /// Words a failure. `inverted` makes the error for an inverted cell, and `singular` is the likely remedy for a
+    /// Turns a failure into an error for the user. `inverted` makes the error for an inverted cell, and `singular` is the likely remedy for a
     /// singular matrix.
     pub fn explain(&self, failure: Failure, inverted: impl FnOnce() -> Error, singular: &str) -> Error {
         let place = |(unknown, size): (usize, f64)| {

@@ -7,26 +7,26 @@ use robin_fsi_input::{Error, Finite, Numbers, Place, Positive, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// The ends of a period may differ by this share of the range.
+/// The ends of a period may differ by this fraction of the range.
 const CLOSURE: f64 = 0.02;
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct WaveformFile {
-    /// A CSV file whose first column is the time. Expressions use it as `NAME`, or as in `NAME(t - 0.1)`.
+    /// The waveform's CSV file, whose first column is the time. Expressions use the waveform as `NAME`, or as in `NAME(t - 0.1)`.
     pub file: PathBuf,
-    /// The title of the values' column, if there are several.
+    /// The title of the column that holds the waveform's values, if the file has several.
     column: Option<String>,
-    /// Multiplies the values, as from ml/s to m³/s.
+    /// A factor for the waveform's values, as from ml/s to m³/s. Default: 1.
     scale: Option<Finite>,
-    /// Multiplies the times.
+    /// A factor for the waveform's times, as from ms to s. Default: 1.
     time_scale: Option<Positive>,
-    /// Whether it repeats, from its first row to its last. Otherwise it holds its end values.
+    /// Whether the waveform repeats, with the period from its first row to its last. Otherwise it holds its end values.
     #[serde(default)]
     periodic: bool,
-    /// Makes it repeat after this time, for a file whose last row is not the first again.
+    /// The time after which the waveform repeats, for a file whose last row does not repeat its first.
     period: Option<Positive>,
-    /// `cubic` has no kinks, and does not overshoot.
+    /// How the waveform is interpolated between its rows. `cubic` has no kinks, and does not overshoot.
     #[serde(default)]
     interpolation: Interpolation,
 }
@@ -67,7 +67,8 @@ impl WaveformFile {
         if let Some(row) = (1..times.len()).find(|&row| times[row] <= times[row - 1]) {
             return Err(table.error(row, "the time does not rise").help("sort the rows, and give each time once"));
         }
-        let (span, is_periodic) = (times[times.len() - 1] - times[0], self.periodic || self.period.is_some());
+        let span = times[times.len() - 1] - times[0];
+        let is_periodic = self.periodic || self.period.is_some();
         match self.period.map(|period| period.0) {
             Some(period) if period < span * (1.0 - 1e-9) => {
                 let error = place.at("period").error(format!("{} spans {span}, which is longer", path.display()));
@@ -79,8 +80,8 @@ impl WaveformFile {
             }
             _ => {}
         }
-        let (last, range) =
-            (values.len() - 1, values.iter().map(|value| (value - values[0]).abs()).fold(0.0, f64::max));
+        let last = values.len() - 1;
+        let range = values.iter().map(|value| (value - values[0]).abs()).fold(0.0, f64::max);
         if is_periodic && (values[last] - values[0]).abs() > CLOSURE * range {
             return Err(table
                 .error(last, "a periodic waveform must end with the value that it starts with")

@@ -137,7 +137,9 @@ fn refuse_facets_without_condition<const D: usize>(region: &Region<D>, facets: &
         let error = match boundary {
             Some(index) => {
                 let name = space.mesh.boundaries[index].name();
-                let help = format!("add [boundary.{name:?}] with `no_slip = true` for a wall, or `pressure = 0` for an opening");
+                let help = format!(
+                    "add [boundary.{name:?}] with `no_slip = true` for a wall, or `pressure = 0` for an opening"
+                );
                 place.error(format!("the boundary `{name}` has no condition")).help(help)
             }
             None => {
@@ -162,7 +164,8 @@ fn build_conditions<'a, const D: usize>(
     for NamedBoundary { name, table, facets } in named {
         let place = region.root.at("boundary").at(name);
         let mut context = ConditionContext { region, stepper, name, facets, place, symmetry_planes, density };
-        conditions.extend(table.build_conditions(&mut context).into_iter().filter_map(|built| region.keep_fault(built)));
+        conditions
+            .extend(table.build_conditions(&mut context).into_iter().filter_map(|built| region.keep_fault(built)));
     }
     conditions
 }

@@ -33,7 +33,13 @@ pub struct VelocityMismatch {
 #[expect(unused_variables, reason = "the names document the arguments")]
 pub trait FluidCondition<const D: usize>: Send {
     /// Writes the boundary's velocity, for a condition of the kind `Prescribed`.
-    fn prescribe(&mut self, space: &Space<D>, positions: &[[f64; D]], time: f64, velocity: &mut [[f64; D]]) -> Result<()> {
+    fn prescribe(
+        &mut self,
+        space: &Space<D>,
+        positions: &[[f64; D]],
+        time: f64,
+        velocity: &mut [[f64; D]],
+    ) -> Result<()> {
         Ok(())
     }
 

@@ -28,7 +28,8 @@ pub fn explain_failure<const D: usize>(
     }
     let largest_speed = space.communicator().largest(largest_speed(stepper.velocity()));
     let unstabilised = open_boundaries.iter().filter(|boundary| boundary.is_unstabilised);
-    let inflows = unstabilised.map(|open| (&open.name, open.fastest_inflow(space, &mesh.positions, stepper.velocity())));
+    let inflows =
+        unstabilised.map(|open| (&open.name, open.fastest_inflow(space, &mesh.positions, stepper.velocity())));
     match inflows.max_by(|(_, a), (_, b)| a.total_cmp(b)) {
         Some((name, speed)) if speed > SUSPICIOUS_INFLOW * largest_speed => error.help(format!(
             "the fastest flow, at {speed:.2e}, was entering through the open boundary `{name}`, where it gains energy \

@@ -8,7 +8,7 @@ use robin_fsi_common::Vector;
 use robin_fsi_fem::{Fields, Physics, PointData, PointValues, Problem, Reactions, Real, Space};
 use robin_fsi_input::Result;
 
-/// The stress of a pressure that is this factor times the first component of the given motion.
+/// The stress of a pressure that is this factor times the first component of the known motion.
 #[derive(Clone, Copy)]
 struct KnownPressure(f64);
 
@@ -16,10 +16,10 @@ impl<const D: usize> Physics<D> for KnownPressure {
     const HAS_PRESSURE: bool = false;
 
     #[inline(always)]
-    fn flux<T: Real>(&self, _: &PointValues<T, D>, given: &PointData<T, D>) -> PointValues<T, D> {
-        let mut flux = PointValues::filled(given.motion[0].constant(0.0));
+    fn flux<T: Real>(&self, _: &PointValues<T, D>, data: &PointData<T, D>) -> PointValues<T, D> {
+        let mut flux = PointValues::filled(data.motion[0].constant(0.0));
         for i in 0..D {
-            flux.gradient[i][i] = given.motion[0] * -self.0;
+            flux.gradient[i][i] = data.motion[0] * -self.0;
         }
         flux
     }
@@ -47,7 +47,8 @@ impl<const D: usize> BodyForce<D> {
         self.pressure.fill([0.0; D]);
         self.force.add_to(&mut self.pressure, positions, time)?;
         for (node, &[a, b]) in space.node_ends().iter().enumerate() {
-            let (force, [a, b]) = (self.pressure[node], [a, b].map(|end| positions[end as usize]));
+            let force = self.pressure[node];
+            let [a, b] = [a, b].map(|end| positions[end as usize]);
             (0..D).for_each(|i| source[node][i] += force[i]);
             self.pressure[node][0] = (0..D).map(|i| force[i] * (positions[node][i] - (a[i] + b[i]) / 2.0)).sum();
         }

@@ -40,7 +40,13 @@ impl<const D: usize> MovingMesh<D> {
     }
 
     /// Moves the interface and the mesh as `condition` says. A Dirichlet condition also sets the interface's velocity.
-    pub fn follow(&mut self, stepper: &mut Stepper<D>, condition: Condition, step: Step, is_new_step: bool) -> Result<()> {
+    pub fn follow(
+        &mut self,
+        stepper: &mut Stepper<D>,
+        condition: Condition,
+        step: Step,
+        is_new_step: bool,
+    ) -> Result<()> {
         let bdf_step = stepper.bdf_step;
         for (base, value) in self.interface_base.iter_mut().zip(stepper.state.trace.bases(&bdf_step)) {
             *base = value;

@@ -34,7 +34,12 @@ impl OpenBoundary {
     }
 
     /// The largest speed at which fluid enters.
-    pub fn fastest_inflow<const D: usize>(&self, space: &Space<D>, positions: &[[f64; D]], velocity: &[[f64; D]]) -> f64 {
+    pub fn fastest_inflow<const D: usize>(
+        &self,
+        space: &Space<D>,
+        positions: &[[f64; D]],
+        velocity: &[[f64; D]],
+    ) -> f64 {
         let mut fastest = 0.0_f64;
         for &facet in &self.facets {
             for point in space.facet_points(positions, facet) {

@@ -41,8 +41,10 @@ pub fn build_solid<const D: usize>(
     let mut stepper = Stepper::new(&region, mode, boundaries, None, velocity, displacement.clone())?;
     let mut conditions = Vec::new();
     for (name, table, facets) in &found_tables {
-        let mut context = ConditionContext { stepper: &mut stepper, facets, place: region.root.at("boundary").at(name) };
-        conditions.extend(table.build_conditions(&mut context).into_iter().filter_map(|built| region.keep_fault(built)));
+        let mut context =
+            ConditionContext { stepper: &mut stepper, facets, place: region.root.at("boundary").at(name) };
+        conditions
+            .extend(table.build_conditions(&mut context).into_iter().filter_map(|built| region.keep_fault(built)));
     }
     // The formula of the body force sees the constants of each part's own material.
     let body_force = |material: &Material| {

@@ -1,11 +1,22 @@
 //! The solid participant: elastodynamics with quadratic elements, in plane strain in 2D.
-//! Internal to robin-fsi: the API may change in any release.
+//! This crate is internal to robin-fsi, and its API may change in any release.
+//!
+//! `flux.rs` has the equations, `build.rs` makes a solid from its settings, and `solid.rs` takes one time step.
 
+mod build;
+mod condition;
+mod conditions;
+mod coupling;
+mod elastic_constants;
+mod fields;
 mod flux;
+mod law_name;
+mod laws;
 mod material;
-mod participant;
+mod model;
 mod period;
 mod settings;
+mod solid;
 
 use robin_fsi_common::{Communicator, InterfaceMode, Setup};
 use robin_fsi_input::{Document, Result};
@@ -23,9 +34,9 @@ pub fn build(
     mode: InterfaceMode,
     communicator: Communicator,
 ) -> Result<Setup> {
-    let raw = settings.common().mesh.read(&document.root().at("mesh"))?;
+    let raw = settings.mesh.read(&document.root().at("mesh"))?;
     match raw.dimension() {
-        2 => participant::build::<2>(document, settings, &raw, mode, communicator),
-        _ => participant::build::<3>(document, settings, &raw, mode, communicator),
+        2 => build::build_solid::<2>(document, settings, &raw, mode, communicator),
+        _ => build::build_solid::<3>(document, settings, &raw, mode, communicator),
     }
 }

@@ -14,14 +14,19 @@ use crate::solid::Solid;
 impl<const D: usize> Model for Solid<D> {
     fn field(&self, index: usize) -> Option<Field<'_>> {
         let state = &self.stepper.state;
-        let primary_fields =
-            [Field::vector("displacement", &state.displacement.latest), Field::vector("velocity", state.unknowns.latest())];
+        let primary_fields = [
+            Field::vector("displacement", &state.displacement.latest),
+            Field::vector("velocity", state.unknowns.latest()),
+        ];
         primary_fields.into_iter().chain(self.derived_fields.iter().map(DerivedField::view)).nth(index)
     }
 
     fn derive(&mut self) {
-        let state =
-            SolidState { space: &self.stepper.space, displacement: self.stepper.displacement(), materials: &self.materials };
+        let state = SolidState {
+            space: &self.stepper.space,
+            displacement: self.stepper.displacement(),
+            materials: &self.materials,
+        };
         derive_all(&state, &mut self.derived_fields);
     }
 

@@ -35,7 +35,8 @@ pub fn longest_period<const D: usize>(
     let [low, high] = bounds(stepper.space.nodes.iter().copied());
     let diameter = distance(low, high);
     let step = CROSSING_TIMES * diameter * (materials[0].density / materials[0].lame.mu).sqrt();
-    let materials: Vec<Material> = materials.iter().map(|&material| Material { law: Law::LINEAR, ..material }).collect();
+    let materials: Vec<Material> =
+        materials.iter().map(|&material| Material { law: Law::LINEAR, ..material }).collect();
     let at_rest = vec![[0.0; D]; stepper.space.nodes.len()];
     // Supports count with their stiffness, but not with their damping or their loads.
     for condition in conditions {

@@ -93,7 +93,8 @@ impl<const D: usize> Solid<D> {
         let fields = Fields { positions: &space.nodes, source: &self.source, motion: self.base.as_chunks().0 };
         problem.solve_safely(physics, fields, 1.0 / physics.step, unknowns, None).map_err(|failure| {
             self.stepper.reject();
-            let singular_help = "hold the solid, with a clamped boundary or a recoil, so that it can neither slide nor turn";
+            let singular_help =
+                "hold the solid, with a clamped boundary or a recoil, so that it can neither slide nor turn";
             self.stepper.explain(failure, || self.inverted_cell_error(physics.step), singular_help)
         })
     }

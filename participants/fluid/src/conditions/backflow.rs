@@ -17,7 +17,10 @@ pub const KIND: ConditionKind = ConditionKind::Load;
 #[derive(Deserialize, JsonSchema)]
 pub struct Settings(Positive);
 
-pub fn build<const D: usize>(settings: &Settings, context: &mut ConditionContext<D>) -> Result<Box<dyn FluidCondition<D>>> {
+pub fn build<const D: usize>(
+    settings: &Settings,
+    context: &mut ConditionContext<D>,
+) -> Result<Box<dyn FluidCondition<D>>> {
     let Stepper { space, problem, .. } = &mut *context.stepper;
     let time = &context.region.settings.time;
     let Settings(Positive(fraction)) = *settings;

@@ -22,7 +22,10 @@ const LEAST_FLATNESS: f64 = 0.9;
 #[derive(Deserialize, JsonSchema)]
 pub struct Settings(Formula);
 
-pub fn build<const D: usize>(settings: &Settings, context: &mut ConditionContext<D>) -> Result<Box<dyn FluidCondition<D>>> {
+pub fn build<const D: usize>(
+    settings: &Settings,
+    context: &mut ConditionContext<D>,
+) -> Result<Box<dyn FluidCondition<D>>> {
     let region = context.region;
     let place = context.place.at("flow_rate");
     let rate = region.scope.scalar(&settings.0, &place)?;
@@ -66,7 +69,13 @@ struct FlowRate<const D: usize> {
 
 impl<const D: usize> FluidCondition<D> for FlowRate<D> {
     /// The rate is met exactly, even if the inlet's edge has moved.
-    fn prescribe(&mut self, space: &Space<D>, positions: &[[f64; D]], time: f64, velocity: &mut [[f64; D]]) -> Result<()> {
+    fn prescribe(
+        &mut self,
+        space: &Space<D>,
+        positions: &[[f64; D]],
+        time: f64,
+        velocity: &mut [[f64; D]],
+    ) -> Result<()> {
         self.flux.move_to(space, positions);
         let factor = -self.rate.at(&self.position, time)? / self.flux.flux(space, |index| self.profile[index]);
         for (&node, value) in self.flux.nodes.iter().zip(&self.profile) {

@@ -33,7 +33,10 @@ pub struct Settings {
     initial_pressure: Option<Finite>,
 }
 
-pub fn build<const D: usize>(settings: &Settings, context: &mut ConditionContext<D>) -> Result<Box<dyn FluidCondition<D>>> {
+pub fn build<const D: usize>(
+    settings: &Settings,
+    context: &mut ConditionContext<D>,
+) -> Result<Box<dyn FluidCondition<D>>> {
     for (key, value) in [("proximal", settings.proximal), ("compliance", settings.compliance)] {
         if value.0 < 0.0 {
             let place = context.place.at("windkessel").at(key);

@@ -6,7 +6,6 @@ use robin_fsi_solvers::{
     Factorisation, Gmres, Halo, History, LEFT_OUT, Matrix, Singular, TwoLevel, parallel, row, row_times,
 };
 
-
 /// The field is given on an interface, and zero in the other directions that are constrained.
 pub enum HarmonicExtension<const D: usize> {
     Direct(Box<Direct>),
@@ -52,7 +51,7 @@ impl<const D: usize> HarmonicExtension<D> {
         // An oblique constraint ties the components together, which a scalar matrix's factors cannot.
         if is_direct && !space.communicator().is_distributed() && boundary.oblique().is_empty() {
             let mut factorisations = Vec::new();
-let mut of_component = Vec::new();
+            let mut of_component = Vec::new();
             for i in 0..D {
                 if let Some(like) = (0..i).find(|&k| boundary.fixed().iter().all(|fixed| fixed[k] == fixed[i])) {
                     of_component.push(of_component[like]);
@@ -73,7 +72,7 @@ let mut of_component = Vec::new();
             return Ok(Self::Direct(Direct { factorisations, of_component, interface_columns, change }.into()));
         }
         let halo = space.halo_of_unknowns(false);
-let mut ones = vec![1.0; size];
+        let mut ones = vec![1.0; size];
         halo.fill_ghosts(&mut ones, 0.0);
         Ok(Self::Iterative(Box::new(Iterative {
             two_level: TwoLevel::new(&matrix, &boundary.two_level_nodes(space), 0.0)?,
@@ -146,8 +145,8 @@ impl<const D: usize> Iterative<D> {
         };
         for _ in 0..4 {
             apply(field.as_flattened(), correction);
-let size = halo.communicator().weighted_norm(correction, ones);
-let allowed = self.tolerance * halo.communicator().weighted_norm(field.as_flattened(), ones);
+            let size = halo.communicator().weighted_norm(correction, ones);
+            let allowed = self.tolerance * halo.communicator().weighted_norm(field.as_flattened(), ones);
             // The preconditioner is good enough to be a last step by itself.
             let remaining = if size > allowed {
                 gmres.solve(&mut apply, ones, correction, allowed.max(1e-4 * size)).remaining

@@ -12,38 +12,41 @@ use std::sync::Arc;
 
 use robin_fsi_fem::tensor::trace;
 use robin_fsi_fem::{
-    Constraints, Extension, Fields, Physics, PointData, PointValues, Problem, Real, SolverOptions, Space, Surface,
+    Constraints, Fields, Physics, PointData, PointValues, Problem, Real, SolverOptions, Space, Surface,
 };
 use robin_fsi_input::{Error, Positive, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+
+use super::harmonic::HarmonicExtension;
 
 const USUAL_STIFFENING: f64 = 1.5;
 
 #[derive(Clone, Copy, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct MotionSettings {
-    /// The motion of the mesh until its cells are badly squeezed. `elastic` costs more, and bears larger turns.
-    model: Model,
-    /// For `elastic`, how much stiffer small cells are. By default 1.5.
+    /// How the fluid's mesh follows the interface, until its cells are badly squeezed. `elastic` costs more than
+    /// `harmonic`, and bears larger rotations.
+    model: MotionModel,
+    /// For the `elastic` mesh motion, the power of the inverse volume with which a cell's stiffness grows. Default: 1.5.
     stiffening: Option<Positive>,
 }
 
 #[derive(Clone, Copy, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-enum Model {
+enum MotionModel {
     #[default]
     Harmonic,
     Elastic,
 }
 
 pub enum LinearMotion<const D: usize> {
-    Harmonic(Extension<D>),
-    /// With `k` at each node, as the first component.
+    Harmonic(HarmonicExtension<D>),
+    /// The problem, and `k` at each node as the first component.
     Elastic(Box<Problem<D>>, Vec<[f64; D]>),
 }
 
-/// The first component of the given source is `k`.
+/// The first component of the known source is `k`.
 #[derive(Clone, Copy)]
 struct Elastic;
 
@@ -51,13 +54,13 @@ impl<const D: usize> Physics<D> for Elastic {
     const HAS_PRESSURE: bool = false;
 
     #[inline(always)]
-    fn flux<T: Real>(&self, d: &PointValues<T, D>, given: &PointData<T, D>) -> PointValues<T, D> {
+    fn flux<T: Real>(&self, d: &PointValues<T, D>, data: &PointData<T, D>) -> PointValues<T, D> {
         let mut flux = PointValues::filled(d.pressure.constant(0.0));
         for i in 0..D {
             for k in 0..D {
-                flux.gradient[i][k] = (d.gradient[i][k] + d.gradient[k][i]) * given.source[0];
+                flux.gradient[i][k] = (d.gradient[i][k] + d.gradient[k][i]) * data.source[0];
             }
-            flux.gradient[i][i] = flux.gradient[i][i] + trace(&d.gradient) * given.source[0];
+            flux.gradient[i][i] = flux.gradient[i][i] + trace(&d.gradient) * data.source[0];
         }
         flux
     }
@@ -99,7 +102,7 @@ impl<const D: usize> LinearMotion<D> {
         settings: MotionSettings,
         options: SolverOptions,
     ) -> Result<Self> {
-        if let Model::Elastic = settings.model {
+        if let MotionModel::Elastic = settings.model {
             let stiffness = nodal_stiffness(space, settings.stiffening.map_or(USUAL_STIFFENING, |power| power.0));
             let problem = Problem::new(space.clone(), None, boundary, Surface::new(space, Vec::new()), options);
             return Ok(Self::Elastic(problem.into(), stiffness));
@@ -108,7 +111,9 @@ impl<const D: usize> LinearMotion<D> {
         let least = space.communicator().least(volumes.iter().copied().fold(f64::MAX, f64::min));
         let most = space.communicator().largest(volumes.iter().copied().fold(0.0, f64::max));
         let stiffness: Vec<f64> = volumes.iter().map(|volume| 1.0 + (most - least) / volume).collect();
-        Extension::new(space, interface, boundary, &stiffness, options).map(Self::Harmonic).map_err(|_| immovable())
+        HarmonicExtension::new(space, interface, boundary, &stiffness, options)
+            .map(Self::Harmonic)
+            .map_err(|_| immovable())
     }
 
     /// Moves `field` to the extension of `target`. A new `step` lies that long after the last call.

@@ -3,7 +3,7 @@
 
 use robin_fsi_mesh::point::distance;
 
-/// The linear motion has run short when it leaves a cell less than this share of its volume.
+/// The linear motion has failed when it leaves a cell less than this fraction of its volume.
 pub const LEAST_RATIO: f64 = 0.2;
 
 pub struct Margin<const D: usize> {
@@ -46,6 +46,7 @@ impl<const D: usize> Margin<D> {
             self.last_distance = self.distance;
         }
         self.checked.copy_from_slice(target);
-        (self.ratio, self.distance) = (ratio, 0.0);
+        self.ratio = ratio;
+        self.distance = 0.0;
     }
 }

@@ -1,9 +1,11 @@
 //! Moves the fluid's mesh with the interface: by a cheap linear motion for as long as that keeps the cells sound, and from
 //! then on by one that resists inversion.
 
+mod harmonic;
 mod linear;
 mod margin;
 mod resisting;
+mod sliding;
 
 use std::sync::Arc;
 
@@ -12,27 +14,29 @@ pub use linear::MotionSettings;
 use margin::{LEAST_RATIO, Margin};
 use resisting::{ResistingMotion, least_ratio};
 use robin_fsi_common::Stepper;
+use robin_fsi_fem::Space;
 use robin_fsi_fem::element::EDGES;
-use robin_fsi_fem::{Constraints, Space};
 use robin_fsi_input::Result;
 use robin_fsi_mesh::Facet;
 use robin_fsi_mesh::point::distance;
+use sliding::sliding_constraints;
 
-/// After the linear motion has run short this often in one step, the step keeps to the other motion. A coupling's iteration could
+/// After the linear motion has squeezed a cell too much this often in one step, the step keeps to the other motion. A coupling's iteration could
 /// otherwise go to and fro between the two for ever.
-const MOST_SHORTFALLS: usize = 4;
-/// A rim that has moved less than this share of the interface's largest displacement is held.
+const MOST_LINEAR_FAILURES: usize = 4;
+/// The interface's edge counts as held if it has moved less than this fraction of the interface's largest displacement.
 const HELD: f64 = 1e-9;
 
 /// The boundaries along which nodes may slide, where they are flat.
 #[derive(Default)]
-pub struct Slides {
-    /// The planes of symmetry and the open ends. The linear motion slides along them once the interface's rim moves there.
+pub struct SlidingBoundaries {
+    /// The planes of symmetry and the open ends. The linear motion slides along them once the interface's edge moves there.
     pub planes: Vec<Vec<Facet>>,
     /// The walls, and the boundaries with a prescribed velocity. The resisting motion slides along these too.
-    pub others: Vec<Vec<Facet>>,
+    pub walls: Vec<Vec<Facet>>,
 }
 
+/// Which motion has moved the mesh.
 pub enum Outcome {
     /// The interface has never moved.
     Still,
@@ -44,34 +48,35 @@ pub enum Outcome {
 
 pub struct MeshMotion<const D: usize> {
     settings: MotionSettings,
-    slides: Slides,
+    sliding: SlidingBoundaries,
     /// The interface's nodes that lie on the planes, in its own numbering.
-    rim: Vec<usize>,
-    /// Each is made when it is first needed.
+    edge_nodes: Vec<usize>,
+    /// Each motion is made when it is first needed.
     linear: Option<LinearMotion<D>>,
     resisting: Option<ResistingMotion<D>>,
     is_sliding: bool,
     margin: Margin<D>,
-    /// The end of the current step, and how often the linear motion has run short in it.
+    /// The end of the current step, and how often the linear motion has squeezed a cell too much in it.
     step_end: f64,
-    shortfalls: usize,
+    linear_failures: usize,
     /// Whether the caller's field is the linear motion's last, which that motion builds on.
     is_linear: bool,
 }
 
 impl<const D: usize> MeshMotion<D> {
-    pub fn new(stepper: &Stepper<D>, settings: MotionSettings, slides: Slides) -> Self {
-        let (on_planes, nodes) = (stepper.space.nodes_on(&slides.planes.concat()), &stepper.problem.interface.nodes);
+    pub fn new(stepper: &Stepper<D>, settings: MotionSettings, sliding: SlidingBoundaries) -> Self {
+        let on_planes = stepper.space.nodes_on(&sliding.planes.concat());
+        let nodes = &stepper.problem.interface.nodes;
         Self {
             settings,
-            slides,
-            rim: (0..nodes.len()).filter(|&own| on_planes.binary_search(&nodes[own]).is_ok()).collect(),
+            sliding,
+            edge_nodes: (0..nodes.len()).filter(|&own| on_planes.binary_search(&nodes[own]).is_ok()).collect(),
             linear: None,
             resisting: None,
             is_sliding: false,
             margin: Margin::new(nodes.len()),
             step_end: f64::NAN,
-            shortfalls: 0,
+            linear_failures: 0,
             is_linear: true,
         }
     }
@@ -82,27 +87,28 @@ impl<const D: usize> MeshMotion<D> {
         &mut self,
         stepper: &mut Stepper<D>,
         target: &[[f64; D]],
-        (end, new_step): (f64, Option<f64>),
+        end: f64,
+        new_step: Option<f64>,
         field: &mut [[f64; D]],
     ) -> Result<Outcome> {
         if std::mem::replace(&mut self.step_end, end) != end {
-            self.shortfalls = 0;
+            self.linear_failures = 0;
             self.resisting.iter_mut().for_each(ResistingMotion::begin_step);
         }
-        if !stepper.state.mesh_resists && self.shortfalls < MOST_SHORTFALLS {
+        if !stepper.state.mesh_resists && self.linear_failures < MOST_LINEAR_FAILURES {
             if let Some(outcome) = self.follow_linearly(stepper, target, new_step, field)? {
                 return Ok(outcome);
             }
-            self.shortfalls += 1;
+            self.linear_failures += 1;
         }
         self.is_linear = false;
         let Stepper { space, problem, state, .. } = stepper;
         let resisting = self.resisting.get_or_insert_with(|| {
-            let boundaries = [&self.slides.planes[..], &self.slides.others].concat();
-            ResistingMotion::new(space, Constraints::sliding(space, &boundaries), problem.options)
+            let boundaries = [&self.sliding.planes[..], &self.sliding.walls].concat();
+            ResistingMotion::new(space, sliding_constraints(space, &boundaries), problem.options)
         });
         let is_sound =
-            resisting.follow(space, &problem.interface, [state.displacement.latest.as_chunks().0, target], field);
+            resisting.follow(space, &problem.interface, state.displacement.latest.as_chunks().0, target, field);
         Ok(if is_sound { Outcome::Resisting } else { Outcome::Inverted })
     }
 
@@ -113,7 +119,7 @@ impl<const D: usize> MeshMotion<D> {
         }
     }
 
-    /// `None` if the linear motion runs short.
+    /// Returns `None` if the linear motion squeezes a cell too much.
     fn follow_linearly(
         &mut self,
         stepper: &mut Stepper<D>,
@@ -124,12 +130,12 @@ impl<const D: usize> MeshMotion<D> {
         let Stepper { space, problem, state, .. } = stepper;
         let mut distances = [
             target.iter().map(|&value| distance(value, [0.0; D])).fold(0.0, f64::max),
-            self.rim.iter().map(|&own| distance(target[own], [0.0; D])).fold(0.0, f64::max),
+            self.edge_nodes.iter().map(|&own| distance(target[own], [0.0; D])).fold(0.0, f64::max),
             self.margin.distance_to(target),
         ];
         space.communicator().largest_each(&mut distances);
-        let [largest, at_rim, since_check] = distances;
-        if at_rim > HELD * largest && !std::mem::replace(&mut self.is_sliding, true) {
+        let [largest, at_edge, since_check] = distances;
+        if at_edge > HELD * largest && !std::mem::replace(&mut self.is_sliding, true) {
             self.linear = None;
         }
         let linear = match &mut self.linear {
@@ -137,7 +143,7 @@ impl<const D: usize> MeshMotion<D> {
             None if largest == 0.0 => return Ok(Some(Outcome::Still)),
             empty => {
                 self.margin.least_height = least_height(space);
-                let boundary = Constraints::sliding(space, if self.is_sliding { &self.slides.planes } else { &[] });
+                let boundary = sliding_constraints(space, if self.is_sliding { &self.sliding.planes } else { &[] });
                 empty.insert(LinearMotion::new(space, &problem.interface, boundary, self.settings, problem.options)?)
             }
         };

@@ -21,14 +21,14 @@ use robin_fsi_solvers::vector::add_scaled;
 
 use super::linear::nodal_stiffness;
 
-/// θ. Above 1, the relaxation would overshoot in the worst cells.
+/// The relaxation `θ`. Above 1, it would overshoot in the worst cells.
 const RELAXATION: f64 = 0.2;
-/// An increment is too long if it leaves the worst cell less than this share of its volume. The step is then cut into
-/// more increments, up to the other number.
-const LEAST_SHARE: f64 = 0.5;
+/// An increment is too long if it leaves the worst cell less than this fraction of its volume.
+const LEAST_FRACTION: f64 = 0.5;
+/// A step is cut into at most this many increments.
 const MOST_INCREMENTS: usize = 32;
 
-/// The cells are the moved ones, the given motion is their displacement, and the given source is `k`.
+/// The cells are the moved ones, the known motion is their displacement, and the known source is `k`.
 #[derive(Clone, Copy)]
 struct Increment;
 
@@ -36,8 +36,8 @@ impl<const D: usize> Physics<D> for Increment {
     const HAS_PRESSURE: bool = false;
 
     #[inline(always)]
-    fn flux<T: Real>(&self, delta: &PointValues<T, D>, given: &PointData<T, D>) -> PointValues<T, D> {
-        let mut inverse = given.motion_gradient;
+    fn flux<T: Real>(&self, delta: &PointValues<T, D>, data: &PointData<T, D>) -> PointValues<T, D> {
+        let mut inverse = data.motion_gradient;
         for i in 0..D {
             for k in 0..D {
                 inverse[i][k] = -inverse[i][k];
@@ -45,9 +45,10 @@ impl<const D: usize> Physics<D> for Increment {
         }
         let inverse = transpose(&plus_identity(&inverse));
         let (forward, reciprocal_ratio) = inverse_transpose(&inverse);
-        let (stretch, squeeze) = (times_transpose(&forward, &forward), times_transpose(&inverse, &inverse));
+        let stretch = times_transpose(&forward, &forward);
+        let squeeze = times_transpose(&inverse, &inverse);
         let distortion = (trace(&stretch) + trace(&squeeze)) * (0.5 / D as f64);
-        let stiffness = given.source[0] * distortion * reciprocal_ratio;
+        let stiffness = data.source[0] * distortion * reciprocal_ratio;
         let mut flux = PointValues::filled(delta.pressure.constant(0.0));
         for i in 0..D {
             for k in 0..D {
@@ -60,7 +61,7 @@ impl<const D: usize> Physics<D> for Increment {
     }
 }
 
-/// The cells are the undeformed ones, and the given motion is their displacement.
+/// The cells are the undeformed ones, and the known motion is their displacement.
 #[derive(Clone, Copy)]
 struct VolumeRatio;
 
@@ -73,8 +74,8 @@ impl<const D: usize> Physics<D> for VolumeRatio {
     }
 
     #[inline(always)]
-    fn volume_ratio<T: Real>(&self, _: &PointValues<T, D>, given: &PointData<T, D>) -> T {
-        determinant(&plus_identity(&given.motion_gradient))
+    fn volume_ratio<T: Real>(&self, _: &PointValues<T, D>, data: &PointData<T, D>) -> T {
+        determinant(&plus_identity(&data.motion_gradient))
     }
 }
 
@@ -89,7 +90,7 @@ pub struct ResistingMotion<const D: usize> {
     stiffness: Vec<[f64; D]>,
     positions: Vec<[f64; D]>,
     increment: Vec<[f64; D]>,
-    /// It never falls within a step, so that the mesh depends smoothly on the last trials of a coupling's iteration.
+    /// The number of increments. It never falls within a step, so that the mesh depends smoothly on the last trials of a coupling's iteration.
     increments: usize,
 }
 
@@ -116,7 +117,8 @@ impl<const D: usize> ResistingMotion<D> {
         &mut self,
         space: &Space<D>,
         interface: &Surface,
-        [start, target]: [&[[f64; D]]; 2],
+        start: &[[f64; D]],
+        target: &[[f64; D]],
         field: &mut [[f64; D]],
     ) -> bool {
         let mut increments = self.increments;
@@ -126,7 +128,7 @@ impl<const D: usize> ResistingMotion<D> {
             let is_sound = (1..=increments).rev().all(|left| {
                 let is_solved = self.add_increment(space, interface, target, 1.0 / left as f64, field);
                 let before = std::mem::replace(&mut ratio, least_ratio(&mut self.problem, space, field));
-                is_solved && ratio > LEAST_SHARE * before
+                is_solved && ratio > LEAST_FRACTION * before
             });
             if is_sound {
                 self.increments = increments;
@@ -137,19 +139,19 @@ impl<const D: usize> ResistingMotion<D> {
         false
     }
 
-    /// Takes the interface this `share` of the way to `target`.
+    /// Takes the interface this `fraction` of the way to `target`.
     fn add_increment(
         &mut self,
         space: &Space<D>,
         interface: &Surface,
         target: &[[f64; D]],
-        share: f64,
+        fraction: f64,
         field: &mut [[f64; D]],
     ) -> bool {
         self.positions.copy_from_slice(&space.nodes);
         add_scaled(self.positions.as_flattened_mut(), 1.0, field.as_flattened());
         for (&node, target) in interface.nodes.iter().zip(target) {
-            self.increment[node as usize] = std::array::from_fn(|i| share * (target[i] - field[node as usize][i]));
+            self.increment[node as usize] = std::array::from_fn(|i| fraction * (target[i] - field[node as usize][i]));
         }
         let fields = Fields { positions: &self.positions, source: &self.stiffness, motion: field };
         if self.problem.solve(&Increment, fields, 1.0, self.increment.as_flattened_mut()).is_err() {

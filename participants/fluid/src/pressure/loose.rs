@@ -62,16 +62,16 @@ impl LoosePressures {
             }
         }
         let mut loose = Self::default();
-let mut independent = Orthonormal::default();
+        let mut independent = Orthonormal::default();
         for (vertex, (row, around)) in rows {
             if row.is_empty() {
                 loose.free_floating.push((vertex, around));
             }
             if independent.add(row) {
-loose.late.push(vertex);
-} else {
-loose.idle.push(vertex);
-}
+                loose.late.push(vertex);
+            } else {
+                loose.idle.push(vertex);
+            }
         }
         for (_, around) in &mut loose.free_floating {
             around.retain(|other| loose.idle.binary_search(other).is_err());

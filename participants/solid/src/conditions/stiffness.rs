@@ -16,7 +16,10 @@ pub const KIND: ConditionKind = ConditionKind::Load;
 #[derive(Deserialize, JsonSchema)]
 pub struct Settings(Finite);
 
-pub fn build<const D: usize>(settings: &Settings, context: &mut ConditionContext<D>) -> Result<Box<dyn SolidCondition<D>>> {
+pub fn build<const D: usize>(
+    settings: &Settings,
+    context: &mut ConditionContext<D>,
+) -> Result<Box<dyn SolidCondition<D>>> {
     let stiffness = not_negative(settings.0, &context.place.at("stiffness"))?;
     let Stepper { space, problem, .. } = &mut *context.stepper;
     let term = problem.terms.add_robin_term(Surface::new(space, context.facets.to_vec()), 0.0);
