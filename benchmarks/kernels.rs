@@ -45,17 +45,18 @@ fn peak() -> f64 {
     let threads = rayon::current_num_threads();
     let spin = |_| {
         vectorised!(simd => {
-            let (mut sums, factor) = ([f64x4::splat(simd, 1.0); 10], f64x4::splat(simd, black_box(0.5)));
-            for (index, sum) in sums.iter_mut().enumerate() {
-                *sum = factor * index as f64;
-            }
-            for _ in 0..STEPS {
-                for index in 0..10 {
-                    sums[index] = sums[index].mul_add(factor, factor);
-                }
-            }
-            black_box(sums);
-        });
+        let mut sums = [f64x4::splat(simd, 1.0); 10];
+        let factor = f64x4::splat(simd, black_box(0.5));
+                    for (index, sum) in sums.iter_mut().enumerate() {
+                        *sum = factor * index as f64;
+                    }
+                    for _ in 0..STEPS {
+                        for index in 0..10 {
+                            sums[index] = sums[index].mul_add(factor, factor);
+                        }
+                    }
+                    black_box(sums);
+                });
     };
     (40 * STEPS * threads) as f64 / seconds(|| parallel::for_each(0..threads, spin))
 }
@@ -63,7 +64,8 @@ fn peak() -> f64 {
 fn measure<const D: usize>(tutorial: &str, refinement: &str, flow: Flow, stream: &[f64]) -> Result<()> {
     let mut document = Document::read(&Path::new("tutorials").join(tutorial).join("fluid-robin/fluid.toml"))?;
     document.apply(Override::set("", "mesh.refinement", refinement)?);
-    let (settings, place) = (document.skim::<FluidSettings>()?.common().mesh, document.root().at("mesh"));
+    let settings = document.skim::<FluidSettings>()?.common().mesh;
+    let place = document.root().at("mesh");
     let space = Arc::new(Space::<D>::new(settings.select_with_parts(&settings.read(&place)?, "fluid", &place, &[])?));
     let mut fixed = vec![[false; D]; space.nodes.len()];
     for boundary in space.mesh.boundaries.iter().filter(|boundary| boundary.answers_to("interface")) {
@@ -73,7 +75,8 @@ fn measure<const D: usize>(tutorial: &str, refinement: &str, flow: Flow, stream:
     let walls = Constraints::new(fixed, &[]);
     let rules = Box::new(FlowPressureRules::new(&space, &space, &walls));
     let mut problem = Problem::new(space.clone(), Some(rules), walls, Surface::new(&space, Vec::new()), options);
-    let (push, mut x) = (vec![[0.1; D]; space.nodes.len()], vec![0.0; space.unknowns(true)]);
+    let push = vec![[0.1; D]; space.nodes.len()];
+    let mut x = vec![0.0; space.unknowns(true)];
     let fields = Fields { positions: &space.nodes, source: &push, motion: &push };
     problem.solve(&flow, fields, 0.0, &mut x).expect("a gentle push has a solution");
     let mut cells = CellLoop::new(&space, &(0..space.cell_count()).collect::<Vec<_>>());
@@ -81,9 +84,12 @@ fn measure<const D: usize>(tutorial: &str, refinement: &str, flow: Flow, stream:
     println!("{tutorial}, {} cells, {} unknowns", space.cell_count(), x.len());
     // The machine's speed drifts, so each round has its own yardsticks. The stream also empties the caches.
     let mut round = || {
-        let (bandwidth, mut vector, mut bytes) = (bandwidth(stream), x.clone(), 0);
+        let bandwidth = bandwidth(stream);
+        let mut vector = x.clone();
+        let mut bytes = 0;
         let inverse = seconds(|| bytes = problem.apply_inverse(&mut vector));
-        let (peak, residual) = (peak(), seconds(|| _ = cells.evaluate(&flow, &fields, space.split(&x))));
+        let peak = peak();
+        let residual = seconds(|| _ = cells.evaluate(&flow, &fields, space.split(&x)));
         [bandwidth, peak, inverse, bytes as f64, residual]
     };
     let rounds: Vec<[f64; 5]> = (0..ROUNDS).map(|_| round()).collect();
@@ -95,7 +101,8 @@ fn measure<const D: usize>(tutorial: &str, refinement: &str, flow: Flow, stream:
         let in_stream = show(0, &|r| r[2] * r[0] / x.len() as f64);
         println!("  preconditioner {} ms, as long as streaming {in_stream} bytes an unknown", show(1, &|r| 1e3 * r[2]));
     } else {
-        let (time, share) = (show(2, &|r| 1e3 * r[2]), show(2, &|r| r[3] / r[2] / r[0]));
+        let time = show(2, &|r| 1e3 * r[2]);
+        let share = show(2, &|r| r[3] / r[2] / r[0]);
         println!("  triangular solve of {:.0} MB {time} ms, {share} of the bandwidth", rounds[0][3] / 1e6);
     }
     Ok(())

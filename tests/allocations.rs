@@ -63,8 +63,8 @@ fn windows_allocate_nothing() {
     let coupling = config.robin_coupling().unwrap();
     let interfaces = [fluid.model.interface(), solid.model.interface()];
     let [fluid_end, solid_end] = Embedded::pair(&coupling, interfaces[0], interfaces[1]).unwrap();
-    let (fluid_scheme, solid_scheme) =
-        (Robin::fluid(&coupling, interfaces[0], 500.0), Robin::solid(&coupling, interfaces[1]));
+    let fluid_scheme = Robin::fluid(&coupling, interfaces[0], 500.0);
+    let solid_scheme = Robin::solid(&coupling, interfaces[1]);
     let solid = std::thread::spawn(|| count(solid, solid_scheme, solid_end));
     let [allocations, factorisations] = count(fluid, fluid_scheme, fluid_end);
     solid.join().unwrap();

@@ -20,12 +20,12 @@ const LAMBDA: f64 = 5.0;
 type Field = Vec<[f64; 2]>;
 
 /// The embedded coupler, with a note of each traction that passes.
-struct Tap {
+struct RecordingCoupler {
     coupler: Embedded,
     tractions: Vec<Field>,
 }
 
-impl Coupler for Tap {
+impl Coupler for RecordingCoupler {
     fn write(&mut self, mesh: usize, data: &str, values: &[f64]) -> Result<(), Error> {
         self.tractions.extend(data.starts_with("Traction").then(|| values.as_chunks().0.to_vec()));
         self.coupler.write(mesh, data, values)
@@ -74,12 +74,14 @@ fn energy_balance(
     mut scheme: Robin,
     c: Constants,
 ) -> Vec<[f64; 2]> {
-    let (mesh, place) = (&setup.settings.mesh, document.root());
+    let mesh = &setup.settings.mesh;
+    let place = document.root();
     let space = Space::<2>::new(mesh.select(&mesh.read(&place).unwrap(), setup.role.name(), &place).unwrap());
     let interface = space.mesh.boundaries.iter().find(|boundary| boundary.answers_to("interface")).unwrap();
     let interface = Surface::new(&space, interface.facets.clone());
 
-    let (mut tap, mut states) = (Tap { coupler, tractions: Vec::new() }, Vec::<[Field; 2]>::new());
+    let mut tap = RecordingCoupler { coupler, tractions: Vec::new() };
+    let mut states = Vec::<[Field; 2]>::new();
     run(&mut *setup.model, &mut scheme, &mut tap, |model, _| {
         let state = model.state();
         states.push([state.unknowns.latest(), &state.displacement.latest].map(|field| space.split(field).0.to_vec()));
@@ -100,7 +102,8 @@ fn energy_balance(
         interface.mass_entries().map(|(i, j, mass)| mass * (f(i)[0] * f(j)[0] + f(i)[1] * f(j)[1])).sum()
     };
     let entry = |n: usize| {
-        let (now, before) = (&states[n], &states[n.saturating_sub(1)]);
+        let now = &states[n];
+        let before = &states[n.saturating_sub(1)];
         let change = [0, 1].map(|f| now[f].iter().zip(&before[f]).map(|(a, b)| [a[0] - b[0], a[1] - b[1]]).collect());
         let velocity = on_interface(&|i| now[0][interface.nodes[i] as usize]);
         let stored = c.step / 2.0 * (c.robin * velocity + on_interface(&|i| tap.tractions[n][i]) / c.robin);
@@ -134,14 +137,16 @@ proptest! {
             "material = 'linear'\ndensity = {density:?}\nmu = {MU}\nlambda = {LAMBDA}\nboundary.outside.clamped = true\n\
              initial = {{ velocity = {}, displacement = {} }}", field(b, c), field(d, a)
         ));
-        let (fluid, solid) = (robin_fsi_fluid::load(&fluid_file, InterfaceMode::Coupled, Default::default())?, robin_fsi_solid::load(&solid_file, InterfaceMode::Coupled, Default::default())?);
+let fluid = robin_fsi_fluid::load(&fluid_file, InterfaceMode::Coupled, Default::default())?;
+let solid = robin_fsi_solid::load(&solid_file, InterfaceMode::Coupled, Default::default())?;
 
         let mut config = Config::parse("", include_str!("../tutorials/manufactured-solution/precice-config.xml"))?;
         config.set_window(step);
         config.set_end(step * WINDOWS as f64);
         let coupling = config.robin_coupling()?;
         let [fluid_end, solid_end] = Embedded::pair(&coupling, fluid.model.interface(), solid.model.interface())?;
-        let (fluid_scheme, solid_scheme) = (Robin::fluid(&coupling, fluid.model.interface(), robin), Robin::solid(&coupling, solid.model.interface()));
+let fluid_scheme = Robin::fluid(&coupling, fluid.model.interface(), robin);
+let solid_scheme = Robin::solid(&coupling, solid.model.interface());
         let of_fluid = Constants { density: 1.0, viscosity: VISCOSITY, elastic: 0.0, step, robin };
         let of_solid = Constants { density, viscosity: 0.0, elastic: 1.0, ..of_fluid };
         let (fluid, solid) = std::thread::scope(|scope| {
@@ -151,7 +156,8 @@ proptest! {
         });
 
         for n in 1..=WINDOWS {
-            let (before, after) = (fluid[n - 1][0] + solid[n - 1][0], fluid[n][0] + solid[n][0]);
+let before = fluid[n - 1][0] + solid[n - 1][0];
+let after = fluid[n][0] + solid[n][0];
             let lost = fluid[n][1] + solid[n][1];
             prop_assert!(lost > 0.0 && after + lost <= before * (1.0 + 1e-10), "window {n}: {after} + {lost} > {before}");
         }

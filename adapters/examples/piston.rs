@@ -54,12 +54,14 @@ fn main() -> Result<(), Error> {
         Config::parse("precice-config.xml", include_str!("../examples/precice-config.xml"))?.robin_coupling()?;
     let point = InterfaceMesh::new(2, vec![0.0, 0.0], Vec::new())?;
     let body = |mass, stiffness, load| Body { mass, stiffness, load, interface: point.clone(), state: [0.0; 2] };
-    let (mut water, mut piston) = (body(1000.0, 0.0, 500.0), body(1.0, 1e4, 0.0));
+    let mut water = body(1000.0, 0.0, 500.0);
+    let mut piston = body(1.0, 1e4, 0.0);
 
     // With the feature `precice`, each side can be a process of its own:
     // Precice::new(path, &coupling.side(Role::Solid).member, &[&point])?
     let [mut fluid_end, mut solid_end] = Embedded::pair(&coupling, &point, &point)?;
-    let (mut fluid_side, mut solid_side) = (Robin::fluid(&coupling, &point, 3000.0), Robin::solid(&coupling, &point));
+    let mut fluid_side = Robin::fluid(&coupling, &point, 3000.0);
+    let mut solid_side = Robin::solid(&coupling, &point);
     let fluid = std::thread::spawn(move || run(&mut water, &mut fluid_side, &mut fluid_end, |_, _| Ok(())));
     run(&mut piston, &mut solid_side, &mut solid_end, |_, _| Ok(()))?;
     fluid.join().expect("the fluid panicked")?;

@@ -6,7 +6,7 @@ pub use robin_fsi_algebra::vector::{add_scaled, dot, fill};
 /// Conjugate gradients for a matrix that is close to a diagonal of areas, as a mass matrix is.
 #[derive(Debug, Clone)]
 pub struct MassSolver {
-    /// Of each entry's area. A zero takes the entry out of the system.
+    /// The reciprocal of each entry's area. A zero takes the entry out of the system.
     pub reciprocals: Vec<f64>,
     residual: Vec<f64>,
     direction: Vec<f64>,
@@ -26,7 +26,8 @@ impl MassSolver {
         residual.copy_from_slice(x);
         x.fill(0.0);
         direction.fill(0.0);
-        let (mut first, mut last) = (None, f64::INFINITY);
+        let mut first = None;
+        let mut last = f64::INFINITY;
         for _ in 0..500 {
             let size = ranks.total(residual.iter().zip(&*reciprocals).map(|(r, d)| r * r * d).sum());
             if size <= 1e-24 * *first.get_or_insert(size) {

@@ -1,6 +1,6 @@
 //! What a coupling's tolerance is relative to.
 
-/// A jump in traction below this share of the traction is the solvers' rounding.
+/// A jump in traction below this fraction of the traction is the solvers' rounding.
 const ROUNDING: f64 = 1e-10;
 
 /// The wall's speed. Neither the Robin parameter nor a steady load has a part in it.

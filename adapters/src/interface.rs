@@ -1,7 +1,9 @@
+//! The mesh on which a participant exchanges data.
+
 use rstar::RTree;
 
-use crate::Error;
-use crate::mapping::{Point, Projector, difference, distance, dot};
+use crate::mapping::{Point, Projector, difference, distance};
+use crate::{Error, Gap};
 
 /// The vertices at which a participant reads and writes, and the straight facets between them.
 #[derive(Debug, Clone, PartialEq)]
@@ -10,17 +12,6 @@ pub struct InterfaceMesh {
     coordinates: Vec<f64>,
     facets: Vec<usize>,
     areas: Vec<f64>,
-}
-
-/// A point of one interface that lies off the other.
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
-#[error("the interfaces do not overlap: the point {point:?} of one lies {distance:.3e} from the other")]
-#[non_exhaustive]
-pub struct Gap {
-    /// The point, which is the farthest of those that are too far.
-    pub point: Vec<f64>,
-    /// How far it is from the surface.
-    pub distance: f64,
 }
 
 impl InterfaceMesh {
@@ -37,18 +28,22 @@ impl InterfaceMesh {
             return Err(Error::Coupler(fault.to_owned()));
         }
         let mut mesh = Self { dimensions, coordinates, facets, areas: Vec::new() };
-        mesh.areas = mesh.share_areas();
+        mesh.areas = mesh.vertex_areas();
         Ok(mesh)
     }
 
-    fn share_areas(&self) -> Vec<f64> {
+    pub(crate) fn projector(&self) -> Projector {
+        Projector::new(&self.points(), self.facets())
+    }
+
+    fn vertex_areas(&self) -> Vec<f64> {
         let points = self.points();
         let mut areas = vec![if self.facets.is_empty() { 1.0 } else { 0.0 }; points.len()];
         for facet in self.facets() {
             let [u, v] = [facet[1], facet[self.dimensions - 1]].map(|end| difference(points[end], points[facet[0]]));
             let area = match self.dimensions {
-                2 => dot(u, u).sqrt(),
-                _ => (dot(u, u) * dot(v, v) - dot(u, v).powi(2)).max(0.0).sqrt() / 2.0,
+                2 => u.norm(),
+                _ => u.cross(&v).norm() / 2.0,
             };
             facet.iter().for_each(|&vertex| areas[vertex] += area / self.dimensions as f64);
         }
@@ -71,7 +66,7 @@ impl InterfaceMesh {
         })
     }
 
-    /// Each vertex's equal share of the facets around it; one, in a mesh without facets.
+    /// Each vertex's equal fraction of the facets around it; it is one in a mesh without facets.
     pub fn areas(&self) -> &[f64] {
         &self.areas
     }
@@ -83,14 +78,15 @@ impl InterfaceMesh {
 
     /// Whether `other` has the same vertices, in any order.
     pub fn matches(&self, other: &Self) -> bool {
-        let (projector, spacing) = (Projector::onto_vertices(other), 1.0 / (self.dimensions - 1) as f64);
+        let projector = Projector::onto_vertices(&other.points());
+        let spacing = 1.0 / (self.dimensions - 1) as f64;
         let is_shared = |(point, area): (Point, &f64)| {
             projector.project(point).is_some_and(|found| found.distance <= 1e-8 * area.powf(spacing))
         };
         self.vertex_count() == other.vertex_count() && self.points().into_iter().zip(&self.areas).all(is_shared)
     }
 
-    /// 2 or 3.
+    /// The number of coordinates of a vertex, which is 2 or 3.
     pub fn dimensions(&self) -> usize {
         self.dimensions
     }
@@ -117,7 +113,7 @@ impl InterfaceMesh {
 
     /// The largest distance of a vertex of `other` from this surface.
     pub fn distance_of(&self, other: &Self) -> f64 {
-        let projector = Projector::new(self);
+        let projector = self.projector();
         let distance = |point| projector.project(point).map_or(f64::INFINITY, |found| found.distance);
         other.points().into_iter().map(distance).fold(0.0, f64::max)
     }
@@ -125,9 +121,11 @@ impl InterfaceMesh {
     /// Checks that every vertex of `other` lies on this surface, as well as meshes of their fineness can: within half
     /// the local distance between the vertices of the coarser one.
     pub fn check_covers(&self, other: &Self) -> Result<(), Gap> {
-        let (own, others) = (self.points(), other.points());
-        let (projector, own_tree, other_tree) =
-            (Projector::new(self), RTree::bulk_load(own.clone()), RTree::bulk_load(others.clone()));
+        let own = self.points();
+        let others = other.points();
+        let projector = self.projector();
+        let own_tree = RTree::bulk_load(own.clone());
+        let other_tree = RTree::bulk_load(others.clone());
         let spacing = |tree: &RTree<Point>, vertex: Point| {
             let nearest = tree.nearest_neighbor_iter(vertex).take(self.dimensions + 1);
             nearest.map(|&neighbour| distance(neighbour, vertex)).fold(0.0, f64::max)

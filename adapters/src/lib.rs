@@ -37,8 +37,8 @@ pub use coupler::Precice;
 pub use coupler::{Clock, Coupler, Embedded, Outcome, ReadTime, WaitMonitor};
 #[allow(deprecated)]
 pub use deprecated::*;
-pub use error::{Error, SolverError};
-pub use interface::{Gap, InterfaceMesh};
+pub use error::{Error, Gap, SolverError};
+pub use interface::InterfaceMesh;
 pub use participant::{Condition, Frame, Participant, Step};
 pub use patch::Patch;
 pub use precice_config::{

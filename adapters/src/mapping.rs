@@ -2,22 +2,18 @@
 
 use std::array::from_fn;
 
+use nalgebra::Vector3;
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
-
-use crate::InterfaceMesh;
 
 pub type Point = [f64; 3];
 
-pub fn difference(a: Point, b: Point) -> Point {
-    from_fn(|k| a[k] - b[k])
-}
-
-pub fn dot(a: Point, b: Point) -> f64 {
-    (0..3).map(|k| a[k] * b[k]).sum()
+/// The vector from `b` to `a`.
+pub fn difference(a: Point, b: Point) -> Vector3<f64> {
+    Vector3::from(a) - Vector3::from(b)
 }
 
 pub fn distance(a: Point, b: Point) -> f64 {
-    dot(difference(a, b), difference(a, b)).sqrt()
+    difference(a, b).norm()
 }
 
 /// A point of a mesh, as a weighted sum of vertices.
@@ -43,15 +39,15 @@ impl Simplex {
         let on_edge = |i: usize| {
             let j = (i + 1) % 3;
             let along = difference(self.corners[j], self.corners[i]);
-            let share = dot(difference(point, self.corners[i]), along) / dot(along, along).max(f64::MIN_POSITIVE);
+            let fraction = difference(point, self.corners[i]).dot(&along) / along.dot(&along).max(f64::MIN_POSITIVE);
             let mut weights = [0.0; 3];
-            (weights[i], weights[j]) = (1.0 - share.clamp(0.0, 1.0), share.clamp(0.0, 1.0));
+            (weights[i], weights[j]) = (1.0 - fraction.clamp(0.0, 1.0), fraction.clamp(0.0, 1.0));
             with(weights)
         };
         let [u, v, w] = [self.corners[1], self.corners[2], point].map(|p| difference(p, self.corners[0]));
-        let gram = dot(u, u) * dot(v, v) - dot(u, v).powi(2);
-        let s = (dot(v, v) * dot(u, w) - dot(u, v) * dot(v, w)) / gram;
-        let t = (dot(u, u) * dot(v, w) - dot(u, v) * dot(u, w)) / gram;
+        let gram = u.dot(&u) * v.dot(&v) - u.dot(&v).powi(2);
+        let s = (v.dot(&v) * u.dot(&w) - u.dot(&v) * v.dot(&w)) / gram;
+        let t = (u.dot(&u) * v.dot(&w) - u.dot(&v) * u.dot(&w)) / gram;
         if self.vertices[1] != self.vertices[2] && s > 0.0 && t > 0.0 && s + t < 1.0 {
             return with([1.0 - s - t, s, t]);
         }
@@ -78,17 +74,17 @@ pub struct Projector(RTree<Simplex>);
 
 impl Projector {
     /// Onto the surface; for a mesh without facets, onto its vertices.
-    pub fn new(mesh: &InterfaceMesh) -> Self {
-        let facets: Vec<_> = mesh.facets().map(|facet| from_fn(|i| facet[i.min(facet.len() - 1)])).collect();
-        if facets.is_empty() { Self::onto_vertices(mesh) } else { Self::onto(mesh, facets) }
+    /// Projects onto the `facets` between the `points`, or onto the points themselves if there are no facets.
+    pub fn new<'a>(points: &[Point], facets: impl Iterator<Item = &'a [usize]>) -> Self {
+        let facets: Vec<_> = facets.map(|facet| from_fn(|i| facet[i.min(facet.len() - 1)])).collect();
+        if facets.is_empty() { Self::onto_vertices(points) } else { Self::onto(points, facets) }
     }
 
-    pub fn onto_vertices(mesh: &InterfaceMesh) -> Self {
-        Self::onto(mesh, (0..mesh.vertex_count()).map(|vertex| [vertex; 3]).collect())
+    pub fn onto_vertices(points: &[Point]) -> Self {
+        Self::onto(points, (0..points.len()).map(|vertex| [vertex; 3]).collect())
     }
 
-    fn onto(mesh: &InterfaceMesh, simplices: Vec<[usize; 3]>) -> Self {
-        let points = mesh.points();
+    fn onto(points: &[Point], simplices: Vec<[usize; 3]>) -> Self {
         let simplex = |vertices: [usize; 3]| Simplex { vertices, corners: vertices.map(|vertex| points[vertex]) };
         Self(RTree::bulk_load(simplices.into_iter().map(simplex).collect()))
     }
@@ -121,6 +117,7 @@ pub fn distribute(projections: &[Projection], source: &[f64], target: &mut [f64]
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::InterfaceMesh;
 
     #[test]
     fn a_point_projects_onto_a_triangles_face_edge_or_corner() {
@@ -130,7 +127,7 @@ mod tests {
             ([0.5, -4.0, 3.0], [0.75, 0.25, 0.0], 5.0),
             ([0.0, 5.0, 0.0], [0.0, 0.0, 1.0], 3.0),
         ] {
-            let found = Projector::new(&mesh).project(point).unwrap();
+            let found = mesh.projector().project(point).unwrap();
             assert_eq!((found.weights, found.distance), (weights, distance));
         }
     }

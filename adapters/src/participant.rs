@@ -1,3 +1,5 @@
+//! What a solver must supply to be coupled.
+
 use crate::{InterfaceMesh, SolverError};
 
 /// One step in time.
@@ -5,7 +7,7 @@ use crate::{InterfaceMesh, SolverError};
 pub struct Step {
     /// The time that it reaches.
     pub end: f64,
-    /// Its length. Infinity asks for the steady state.
+    /// The length of the step. Infinity asks for the steady state.
     pub size: f64,
 }
 
@@ -24,16 +26,16 @@ pub enum Condition<'a> {
     },
     /// The interface moves as given. At least one of the two is there, and the solver derives the other.
     Dirichlet {
-        /// At the end of the step.
+        /// The interface's displacement at the end of the step.
         displacement: Option<&'a [f64]>,
-        /// At the end of the step.
+        /// The interface's velocity at the end of the step.
         velocity: Option<&'a [f64]>,
     },
     /// The interface carries the sum of two loads.
     Neumann {
-        /// At each vertex; in 2D per depth.
+        /// The force at each vertex. In 2D it is per depth.
         force: &'a [f64],
-        /// Per deformed area.
+        /// A further force per deformed area.
         stress: Option<&'a [f64]>,
     },
     /// There is no partner: a fluid meets a rigid wall, and a solid is unloaded.
@@ -97,9 +99,10 @@ pub trait Participant {
     }
 
     /// Turns a vector field per area into sums at the vertices, as the solver does with a traction.
-    /// By default each vertex stands for its share of the undeformed facets.
+    /// By default each vertex stands for its fraction of the undeformed facets.
     fn integrate(&self, _frame: Frame, field: &[f64], sums: &mut [f64]) {
-        let (areas, dimensions) = (self.interface().areas(), self.interface().dimensions());
+        let areas = self.interface().areas();
+        let dimensions = self.interface().dimensions();
         sums.iter_mut().zip(field).enumerate().for_each(|(i, (sum, value))| *sum = areas[i / dimensions] * value);
     }
 

@@ -1,10 +1,12 @@
+//! The meshes that a participant provides, where they are not simply its interface.
+
 use crate::{Error, InterfaceMesh};
 
 /// One of the meshes that a participant provides: a part of its interface, perhaps with vertices repeated.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Patch {
     mesh: InterfaceMesh,
-    /// For each vertex, the interface's vertex that it stands for, and its share of the force there.
+    /// For each vertex, the interface's vertex that it stands for, and its fraction of the force there.
     sources: Vec<(usize, f64)>,
     /// The number of components of a vector on the interface.
     width: usize,
@@ -19,7 +21,8 @@ impl Patch {
 
     /// The part that `facets` cover, given as for [`InterfaceMesh::new`].
     pub fn part(interface: &InterfaceMesh, facets: &[usize]) -> Result<Self, Error> {
-        let (mut vertices, width) = (facets.to_vec(), interface.dimensions());
+        let mut vertices = facets.to_vec();
+        let width = interface.dimensions();
         vertices.sort_unstable();
         vertices.dedup();
         let coordinates = vertices.iter().filter_map(|&vertex| interface.coordinates().chunks(width).nth(vertex));
@@ -40,7 +43,8 @@ impl Patch {
 
     /// This 2D patch as the side of a 3D slab, from z = 0 to `thickness`.
     pub fn slab(&self, thickness: f64) -> Result<Self, Error> {
-        let (count, points) = (self.sources.len(), self.mesh.points());
+        let count = self.sources.len();
+        let points = self.mesh.points();
         let coordinates =
             [0.0, thickness].iter().flat_map(|&z| points.iter().flat_map(move |&[x, y, _]| [x, y, z])).collect();
         let facets = self
@@ -55,7 +59,7 @@ impl Patch {
         Self { mesh, sources, width }
     }
 
-    /// Its own vertices and facets.
+    /// The patch's own vertices and facets.
     pub fn mesh(&self) -> &InterfaceMesh {
         &self.mesh
     }

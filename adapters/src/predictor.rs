@@ -29,7 +29,8 @@ impl Predictor {
         // The highest difference is not needed for the new ones, so its storage takes the new solution.
         self.differences.rotate_right(1);
         self.differences[0].copy_from_slice(values);
-        let (mut terms, mut least_error) = (1, f64::INFINITY);
+        let mut terms = 1;
+        let mut least_error = f64::INFINITY;
         for order in 1..self.differences.len() {
             let (lower, higher) = self.differences.split_at_mut(order);
             higher[0].iter_mut().zip(&lower[order - 1]).for_each(|(old, new)| *old = new - *old);
@@ -48,7 +49,8 @@ mod tests {
     use super::*;
 
     fn guess_after_nine(solution: impl Fn(f64) -> f64) -> f64 {
-        let (mut predictor, mut values) = (Predictor::new(&[solution(0.0)]), [0.0]);
+        let mut predictor = Predictor::new(&[solution(0.0)]);
+        let mut values = [0.0];
         for window in 1..=9 {
             values = [solution(window.into())];
             predictor.advance(&mut values, |error| error[0].abs());

@@ -1,3 +1,5 @@
+//! The loop over the windows: read, solve, write, advance. Every participant runs through it.
+
 use std::ops::ControlFlow;
 
 use crate::{Coupler, CouplingDiagnostics, Error, Outcome, Participant, Scheme, SchemeState, SolverError, Step};
@@ -6,9 +8,9 @@ use crate::{Coupler, CouplingDiagnostics, Error, Outcome, Participant, Scheme, S
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Window {
-    /// Counted from one. Zero is the initial state.
+    /// The number of the window, counted from one. Zero stands for the initial state.
     pub index: u64,
-    /// Its end.
+    /// The time at the end of the window.
     pub time: f64,
     /// How many steps were solved in it, repeats included.
     pub solves: u32,
@@ -25,7 +27,7 @@ pub struct RestartPoint {
     pub window: u64,
     /// The end of that window.
     pub time: f64,
-    /// What the scheme had in mind then.
+    /// The scheme's state at that time.
     pub memory: SchemeState,
 }
 
@@ -52,28 +54,29 @@ pub fn run<P: Participant + ?Sized>(
     })
 }
 
-/// [`run`] for a solver with checkpoints. With a `resumption`, `participant` must be in that checkpoint's state.
+/// [`run`] for a solver with checkpoints. With a `restart`, `participant` must be in that checkpoint's state.
 ///
 /// `observe` also sees the scheme, and may end the run, which it should do on both sides after the same window.
 pub fn run_from<P: Participant + ?Sized>(
-    resumption: Option<&RestartPoint>,
+    restart: Option<&RestartPoint>,
     participant: &mut P,
     scheme: &mut dyn Scheme<P>,
     coupler: &mut dyn Coupler,
     mut observe: impl FnMut(&mut P, &dyn Scheme<P>, Window) -> Result<ControlFlow<()>, SolverError>,
 ) -> Result<(), Error> {
     let mut windows = || {
-        let (index, time) = match resumption {
+        let (index, time) = match restart {
             Some(from) => scheme.resume(participant, coupler, &from.memory).map(|()| (from.window, from.time))?,
             None => scheme.start(participant, coupler).map(|()| (0, 0.0))?,
         };
         let mut window = Window { index, time, robin: scheme.robin(), ..Window::default() };
         let mut flow = observe(participant, scheme, window).map_err(Error::Observer)?;
-        let (mut saved, mut solves) = (None::<P::State>, 0);
+        let mut saved = None::<P::State>;
+        let mut solves = 0;
         while flow.is_continue()
             && let Some(step) = coupler.next_step()?
         {
-            let step = resumption.map_or(step, |from| from.shift(step));
+            let step = restart.map_or(step, |from| from.shift(step));
             if solves == 0 && coupler.repeats_windows() {
                 saved.get_or_insert_with(|| participant.state().clone()).clone_from(participant.state());
             }

@@ -4,7 +4,8 @@ use crate::Config;
 use crate::dirichlet_neumann::{DataAccess, DirichletNeumannCoupling, QuantityLookup};
 use crate::error::Error;
 use crate::participant::ParticipantConfig;
-use crate::robin::{RobinCoupling, RobinParticipant, Role};
+use crate::robin::{RobinCoupling, RobinParticipant};
+use crate::role::Role;
 
 /// The former name of [`DataAccess`].
 #[deprecated(note = "use `DataAccess`")]

@@ -19,7 +19,7 @@ pub enum Quantity {
 }
 
 impl Quantity {
-    /// Each with the word that its data's names begin with.
+    /// Each quantity, with the word that its data's names begin with.
     pub const NAMED: [(&str, Self); 5] = [
         ("Force", Self::Force),
         ("Stress", Self::Stress),
@@ -44,11 +44,11 @@ impl Quantity {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct DataAccess {
-    /// Its mesh's place in [`ParticipantConfig::meshes`].
+    /// The index of the data's mesh in [`ParticipantConfig::meshes`].
     pub mesh: usize,
-    /// Its name.
+    /// The data's name in the XML.
     pub data: String,
-    /// What it means.
+    /// The quantity that the data stand for.
     pub quantity: Quantity,
     /// Whether its sign is the opposite of the usual one. No configuration says so; a solver's user may.
     pub flipped: bool,
@@ -58,11 +58,11 @@ pub struct DataAccess {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct DirichletNeumannCoupling {
-    /// The participant.
+    /// What the XML states about the participant.
     pub member: ParticipantConfig,
     /// Either all loads, or all motion.
     pub reads: Vec<DataAccess>,
-    /// What it writes.
+    /// The data that the participant writes.
     pub writes: Vec<DataAccess>,
 }
 
@@ -115,7 +115,7 @@ impl Config {
             })
         };
         accesses.try_for_each(|access| quantity(access).map(drop))?;
-        let member = self.member(name)?;
+        let member = self.participant_config(name)?;
         let channel = |access: &Element| {
             let mesh = access.require("mesh")?;
             let foreign = || {
@@ -131,7 +131,8 @@ impl Config {
             })
         };
         let channels = |tag| element.all(tag).map(channel).collect::<Result<Vec<_>, Error>>();
-        let (reads, writes) = (channels("read-data")?, channels("write-data")?);
+        let reads = channels("read-data")?;
+        let writes = channels("write-data")?;
         let loads = |channels: &[DataAccess]| channels.iter().filter(|channel| channel.quantity.is_load()).count();
         if loads(&reads) > 0 && (loads(&reads) < reads.len() || loads(&writes) > 0) {
             let message = format!("{name} reads a load, and also reads motion or writes a load");

@@ -1,3 +1,5 @@
+//! The error for a configuration that cannot be read or used.
+
 use std::fmt;
 
 /// A fault in a configuration, with its place and its remedy.
@@ -6,7 +8,7 @@ use std::fmt;
 pub struct Error {
     /// The name that the configuration was parsed under.
     pub file: String,
-    /// Counted from one.
+    /// The line of the fault, counted from one.
     pub line: usize,
     /// What is wrong.
     pub message: String,

@@ -1,5 +1,6 @@
-//! How often the Robin exchange solves a window.
+//! Reads and sets how often the Robin exchange solves a window.
 
+use crate::convergence::{Iteration, MEASURE, is_acceleration, is_measure, tolerance};
 use crate::schedule::count;
 use crate::serial::{self, SERIAL};
 use crate::xml::Element;
@@ -7,30 +8,7 @@ use crate::{Config, Data, Error, Role};
 
 const EXPLICIT: &str = "coupling-scheme:parallel-explicit";
 const IMPLICIT: &str = "coupling-scheme:parallel-implicit";
-pub(crate) const MEASURE: &str = "relative-convergence-measure";
 const QUASI_NEWTON: &str = "acceleration:IQN-ILS";
-
-/// How often a window is solved.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Iteration {
-    /// Once, and then this many times again.
-    Corrections(u32),
-    /// Until the data settle, with acceleration.
-    Converged {
-        /// The relative change that counts as settled.
-        tolerance: f64,
-        /// The window ends after this many solves all the same.
-        most_solves: u32,
-    },
-}
-
-pub(crate) fn is_measure(element: &Element) -> bool {
-    element.name.ends_with("-measure")
-}
-
-pub(crate) fn is_acceleration(element: &Element) -> bool {
-    element.name.starts_with("acceleration:")
-}
 
 /// The first child of `scheme` that iterates in a way that only preCICE has.
 pub(crate) fn special(scheme: &Element) -> Option<&Element> {
@@ -51,7 +29,8 @@ pub(crate) fn read(scheme: &Element, solid: &str) -> Result<Iteration, Error> {
     if scheme.name == SERIAL {
         return serial::read(scheme, solid);
     }
-    let (measure, acceleration) = (scheme.children.iter().find(|c| is_measure(c)), scheme.all("acceleration:").next());
+    let measure = scheme.children.iter().find(|c| is_measure(c));
+    let acceleration = scheme.all("acceleration:").next();
     match (scheme.name.as_str(), count(scheme, "max-iterations")?, measure, acceleration) {
         (EXPLICIT, None, None, None) => Ok(Iteration::Corrections(0)),
         (IMPLICIT, Some(solves), None, None) => Ok(Iteration::Corrections(solves - 1)),
@@ -73,18 +52,10 @@ pub(crate) fn read(scheme: &Element, solid: &str) -> Result<Iteration, Error> {
     }
 }
 
-/// The least relative limit. Absolute ones say nothing of it.
-pub(crate) fn tolerance(scheme: &Element) -> Result<f64, Error> {
-    scheme.all(MEASURE).try_fold(1.0, |least: f64, measure| {
-        let limit = measure.require("limit")?.trim().parse::<f64>().ok().filter(|limit| *limit > 0.0 && *limit <= 1.0);
-        Ok(least.min(limit.ok_or_else(|| measure.error("this is no relative limit", "give a number between 0 and 1"))?))
-    })
-}
-
 impl Config {
     /// Makes the scheme of a Robin exchange solve each window as `iteration` says, both sides in parallel.
     pub fn set_iteration(&mut self, iteration: Iteration) -> Result<(), Error> {
-        let fluid = self.robin_parties()?[0].name.to_owned();
+        let fluid = self.robin_participants()?[0].name.to_owned();
         serial::remove_indicator(&mut self.root);
         let scheme = self.scheme_mut()?;
         if scheme.name == SERIAL {
@@ -120,4 +91,26 @@ fn accelerate(scheme: &mut Element, tolerance: f64) {
     acceleration.set_child("initial-relaxation", 0.5);
     acceleration.set_child("max-used-iterations", 100);
     acceleration.set_child("time-windows-reused", 30);
+}
+
+impl Config {
+    /// Makes the sides of a Robin exchange take turns, the solid first, until their jumps in velocity and traction are
+    /// below `tolerance`, or for `most_solves`.
+    pub fn set_serial_iteration(&mut self, tolerance: f64, most_solves: u32) -> Result<(), Error> {
+        self.set_iteration(Iteration::Corrections(0))?;
+        let solid = self.robin_participants()?[1].name.to_owned();
+        serial::add_indicator(&mut self.root);
+        let scheme = self.scheme_mut()?;
+        let Some(exchange) = scheme.find("exchange", &[("data", Data::CONVERGENCE_INDICATOR)]) else {
+            let message = format!("{} is not exchanged", Data::ROBIN_PARAMETER);
+            return Err(scheme.error(message, "copy the <exchange> elements of a tutorial"));
+        };
+        let mesh = exchange.require("mesh")?.to_owned();
+        scheme.name = SERIAL.to_owned();
+        serial::swap_order(scheme, &solid);
+        scheme.set_child("max-iterations", most_solves);
+        let limit = format!("{tolerance:e}");
+        scheme.add(MEASURE, &[("limit", &limit), ("data", Data::CONVERGENCE_INDICATOR), ("mesh", &mesh)]);
+        Ok(())
+    }
 }

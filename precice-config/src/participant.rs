@@ -8,11 +8,11 @@ use crate::{Config, Error};
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ParticipantConfig {
-    /// Its name.
+    /// The participant's name in the XML.
     pub name: String,
     /// The meshes that it provides.
     pub meshes: Vec<String>,
-    /// Of all of them.
+    /// The number of dimensions of all the participant's meshes.
     pub dimensions: usize,
     /// The participants that it is connected to.
     pub peers: Vec<String>,
@@ -53,7 +53,8 @@ impl Config {
     pub fn check_several_ranks(&self, name: &str) -> Result<(), Error> {
         let participant = self.participant(name)?;
         for mapping in participant.all("mapping:") {
-            let (direction, constraint) = (mapping.require("direction")?, mapping.require("constraint")?);
+            let direction = mapping.require("direction")?;
+            let constraint = mapping.require("constraint")?;
             if !matches!((direction, constraint), ("read", "consistent") | ("write", "conservative")) {
                 let message = format!("on several ranks, {name} cannot {direction} by a {constraint} mapping");
                 let help = match constraint {
@@ -76,7 +77,7 @@ impl Config {
         })
     }
 
-    pub(crate) fn member(&self, name: &str) -> Result<ParticipantConfig, Error> {
+    pub(crate) fn participant_config(&self, name: &str) -> Result<ParticipantConfig, Error> {
         let element = self.participant(name)?;
         let meshes = element.all("provide-mesh").map(|mesh| mesh.require("name").map(str::to_owned));
         let meshes = meshes.collect::<Result<Vec<_>, _>>()?;
@@ -99,7 +100,8 @@ impl Config {
             return Err(schemes[index].error(message, "give them one <time-window-size>"));
         }
 
-        let (mut peers, mut exchange_directories) = (Vec::new(), Vec::new());
+        let mut peers = Vec::new();
+        let mut exchange_directories = Vec::new();
         for connection in self.root.all("m2n:") {
             let ends = [connection.require("acceptor")?, connection.require("connector")?];
             if let Some(own) = ends.iter().position(|&end| end == name) {

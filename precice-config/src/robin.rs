@@ -2,58 +2,7 @@
 
 use crate::serial::SERIAL;
 use crate::xml::Element;
-use crate::{Config, Error, Iteration, ParticipantConfig, Schedule, iteration};
-
-/// One of the two sides of the interface.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Role {
-    /// It sets the Robin parameter, and its mesh follows the solid.
-    Fluid,
-    /// It sends its displacement.
-    Solid,
-}
-
-impl Role {
-    /// The other side.
-    #[must_use]
-    pub fn peer(self) -> Self {
-        if self == Self::Fluid { Self::Solid } else { Self::Fluid }
-    }
-
-    /// `fluid` or `solid`.
-    pub fn name(self) -> &'static str {
-        if self == Self::Fluid { "fluid" } else { "solid" }
-    }
-}
-
-/// The names of the exchanged data.
-#[derive(Debug, Clone, Copy)]
-pub struct Data;
-
-impl Data {
-    /// L, a scalar that the fluid sends.
-    pub const ROBIN_PARAMETER: &str = "Robin-Parameter";
-    /// What the solid sends for the fluid's mesh to follow.
-    pub const DISPLACEMENT: &str = "Displacement";
-    /// A scalar that the fluid sends when the sides take turns. Its relative change is the coupling's residual.
-    pub const CONVERGENCE_INDICATOR: &str = "Convergence-Indicator";
-
-    /// The interface velocity of `role`.
-    pub fn velocity(role: Role) -> &'static str {
-        if role == Role::Fluid { "Velocity-Fluid" } else { "Velocity-Solid" }
-    }
-
-    /// The first Piola stress of `role` times its own outward reference normal.
-    pub fn traction(role: Role) -> &'static str {
-        if role == Role::Fluid { "Traction-Fluid" } else { "Traction-Solid" }
-    }
-
-    /// All that `role` sends.
-    pub fn sent_by(role: Role) -> [&'static str; 3] {
-        let own = if role == Role::Fluid { Self::ROBIN_PARAMETER } else { Self::DISPLACEMENT };
-        [Self::velocity(role), Self::traction(role), own]
-    }
-}
+use crate::{Config, Data, Error, Iteration, ParticipantConfig, Role, Schedule, iteration};
 
 /// How values get from one interface mesh to the other.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -81,9 +30,9 @@ pub struct RobinParticipant {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct RobinCoupling {
-    /// Of both meshes.
+    /// The number of dimensions of both meshes.
     pub dimensions: usize,
-    /// The windows.
+    /// The size of the windows, and the end time.
     pub schedule: Schedule,
     /// How often each window is solved.
     pub iteration: Iteration,
@@ -103,7 +52,7 @@ impl RobinCoupling {
 
 /// A participant's element, name and mesh.
 #[derive(Clone, Copy)]
-pub(crate) struct Party<'a> {
+pub(crate) struct ParticipantElement<'a> {
     element: &'a Element,
     pub name: &'a str,
     mesh: &'a str,
@@ -116,14 +65,15 @@ impl Config {
         telling.iter().any(|data| self.root.find("data:", &[("name", data)]).is_some())
     }
 
-    pub(crate) fn robin_parties(&self) -> Result<[Party<'_>; 2], Error> {
-        Ok([self.party(Role::Fluid)?, self.party(Role::Solid)?])
+    pub(crate) fn robin_participants(&self) -> Result<[ParticipantElement<'_>; 2], Error> {
+        Ok([self.robin_participant(Role::Fluid)?, self.robin_participant(Role::Solid)?])
     }
 
     /// Checks that every datum of the Robin exchange reaches the other side unchanged, from the start, once a solve.
     pub fn robin_coupling(&self) -> Result<RobinCoupling, Error> {
-        let (scheme, parties) = (self.scheme()?, self.robin_parties()?);
-        let [fluid, solid] = parties;
+        let scheme = self.scheme()?;
+        let participants = self.robin_participants()?;
+        let [fluid, solid] = participants;
         if fluid.name == solid.name || fluid.mesh == solid.mesh {
             return Err(solid.element.error("fluid and solid are not apart", "give each a participant and a mesh"));
         }
@@ -145,13 +95,13 @@ impl Config {
         if sides[1].member.dimensions != dimensions {
             return Err(self.mesh(solid)?.error("the two meshes differ in `dimensions`", "make them equal"));
         }
-        let needs_precice = self.needs_precice(scheme, parties);
+        let needs_precice = self.needs_precice(scheme, participants);
         let is_serial = scheme.name == SERIAL;
         Ok(RobinCoupling { dimensions, schedule: self.schedule()?, iteration, is_serial, needs_precice, sides })
     }
 
     /// The participant that writes the velocity of `role`.
-    fn party(&self, role: Role) -> Result<Party<'_>, Error> {
+    fn robin_participant(&self, role: Role) -> Result<ParticipantElement<'_>, Error> {
         let velocity = Data::velocity(role);
         let mut writers =
             self.root.all("participant").filter_map(|p| Some((p, p.find("write-data", &[("name", velocity)])?)));
@@ -159,29 +109,35 @@ impl Config {
             let help = format!("add <write-data name=\"{velocity}\" mesh=\"...\" /> to the {}", role.name());
             self.root.error(format!("no participant writes {velocity}, which the Robin exchange needs"), help)
         })?;
-        let party = Party { element, name: element.require("name")?, mesh: writing.require("mesh")? };
-        expect(element, "provide-mesh", &[("name", party.mesh)])?;
+        let participant =
+            ParticipantElement { element, name: element.require("name")?, mesh: writing.require("mesh")? };
+        expect(element, "provide-mesh", &[("name", participant.mesh)])?;
         if let Some(action) = element.all("action:").next() {
             return Err(action.error(format!("<{}> would change the Robin data", action.name), "remove it"));
         }
-        Ok(party)
+        Ok(participant)
     }
 
-    fn mesh(&self, party: Party) -> Result<&Element, Error> {
-        expect(&self.root, "mesh", &[("name", party.mesh)])
+    fn mesh(&self, participant: ParticipantElement) -> Result<&Element, Error> {
+        expect(&self.root, "mesh", &[("name", participant.mesh)])
     }
 
     /// Follows each datum from `writer` to `reader`, who plays `role`.
-    fn reading_side(&self, role: Role, reader: Party, writer: Party) -> Result<RobinParticipant, Error> {
+    fn reading_side(
+        &self,
+        role: Role,
+        reader: ParticipantElement,
+        writer: ParticipantElement,
+    ) -> Result<RobinParticipant, Error> {
         let mut mappings = Vec::new();
         let has_indicator = role == Role::Solid && self.scheme()?.name == SERIAL;
         for data in Data::sent_by(role.peer()).into_iter().chain(has_indicator.then_some(Data::CONVERGENCE_INDICATOR)) {
             let is_scalar = [Data::ROBIN_PARAMETER, Data::CONVERGENCE_INDICATOR].contains(&data);
             let kind = if is_scalar { "data:scalar" } else { "data:vector" };
             expect(&self.root, kind, &[("name", data)])?;
-            for (party, access) in [(writer, "write-data"), (reader, "read-data")] {
-                expect(self.mesh(party)?, "use-data", &[("name", data)])?;
-                expect(party.element, access, &[("name", data), ("mesh", party.mesh)])?;
+            for (participant, access) in [(writer, "write-data"), (reader, "read-data")] {
+                expect(self.mesh(participant)?, "use-data", &[("name", data)])?;
+                expect(participant.element, access, &[("name", data), ("mesh", participant.mesh)])?;
             }
             let route = |mesh| [("data", data), ("mesh", mesh), ("from", writer.name), ("to", reader.name)];
             let scheme = self.scheme()?;
@@ -209,16 +165,22 @@ impl Config {
         }
         let received = reader.element.find("receive-mesh", &[("name", writer.mesh)]);
         let peer_mesh = received.filter(|mesh| mesh.is_on("api-access")).map(|_| writer.mesh.to_owned());
-        let member = ParticipantConfig { meshes: vec![reader.mesh.to_owned()], peer_mesh, ..self.member(reader.name)? };
+        let member = ParticipantConfig {
+            meshes: vec![reader.mesh.to_owned()],
+            peer_mesh,
+            ..self.participant_config(reader.name)?
+        };
         Ok(RobinParticipant { member, mapping: mappings[0].1 })
     }
 
-    fn needs_precice(&self, scheme: &Element, parties: [Party; 2]) -> Option<Error> {
-        let is_ours = |element: &&Element| parties.iter().any(|party| std::ptr::eq(party.element, *element));
+    fn needs_precice(&self, scheme: &Element, participants: [ParticipantElement; 2]) -> Option<Error> {
+        let is_ours =
+            |element: &&Element| participants.iter().any(|participant| std::ptr::eq(participant.element, *element));
         let third = self.root.all("participant").filter(|element| !is_ours(element));
         let is_special =
             |child: &&Element| ["watch-", "export:", "mapping:rbf"].iter().any(|p| child.name.starts_with(p));
-        let special = parties.iter().flat_map(|party| party.element.children.iter().filter(is_special));
+        let special =
+            participants.iter().flat_map(|participant| participant.element.children.iter().filter(is_special));
         third.chain(special).chain(iteration::special(scheme)).next().map(|element| {
             let help = match element.name.split_once(':') {
                 Some(("mapping", _)) => "use <mapping:nearest-projection>",

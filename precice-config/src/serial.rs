@@ -3,10 +3,10 @@
 //! preCICE can only measure how much a datum changes between two iterations. So the fluid sends one more scalar, whose
 //! relative change it makes equal to its own residual. The solid need not read it.
 
-use crate::iteration::{MEASURE, is_acceleration, is_measure, tolerance};
+use crate::convergence::{MEASURE, is_acceleration, is_measure, tolerance};
 use crate::schedule::count;
 use crate::xml::Element;
-use crate::{Config, Data, Error, Iteration};
+use crate::{Data, Error, Iteration};
 
 pub(crate) const SERIAL: &str = "coupling-scheme:serial-implicit";
 const HELP: &str = "run with `--set coupling.tolerance=1e-3`, and copy the XML from the output folder's case/";
@@ -39,14 +39,14 @@ pub(crate) fn read(scheme: &Element, solid: &str) -> Result<Iteration, Error> {
 }
 
 /// Declares, writes, reads and exchanges the indicator wherever the Robin parameter is.
-fn add_indicator(element: &mut Element) {
+pub(crate) fn add_indicator(element: &mut Element) {
     for mut child in std::mem::take(&mut element.children) {
         add_indicator(&mut child);
-        let twin = is_about(&child, Data::ROBIN_PARAMETER).then(|| child.without_comments());
+        let copy = is_about(&child, Data::ROBIN_PARAMETER).then(|| child.without_comments());
         element.children.push(child);
-        if let Some(mut twin) = twin {
-            twin.set(if twin.name == "exchange" { "data" } else { "name" }, Data::CONVERGENCE_INDICATOR);
-            element.children.push(twin);
+        if let Some(mut copy) = copy {
+            copy.set(if copy.name == "exchange" { "data" } else { "name" }, Data::CONVERGENCE_INDICATOR);
+            element.children.push(copy);
         }
     }
 }
@@ -62,27 +62,5 @@ pub(crate) fn swap_order(scheme: &mut Element, first: &str) {
             order.set("first", first);
             order.set("second", other);
         }
-    }
-}
-
-impl Config {
-    /// Makes the sides of a Robin exchange take turns, the solid first, until their jumps in velocity and traction are
-    /// below `tolerance`, or for `most_solves`.
-    pub fn set_serial_iteration(&mut self, tolerance: f64, most_solves: u32) -> Result<(), Error> {
-        self.set_iteration(Iteration::Corrections(0))?;
-        let solid = self.robin_parties()?[1].name.to_owned();
-        add_indicator(&mut self.root);
-        let scheme = self.scheme_mut()?;
-        let Some(exchange) = scheme.find("exchange", &[("data", Data::CONVERGENCE_INDICATOR)]) else {
-            let message = format!("{} is not exchanged", Data::ROBIN_PARAMETER);
-            return Err(scheme.error(message, "copy the <exchange> elements of a tutorial"));
-        };
-        let mesh = exchange.require("mesh")?.to_owned();
-        scheme.name = SERIAL.to_owned();
-        swap_order(scheme, &solid);
-        scheme.set_child("max-iterations", most_solves);
-        let limit = format!("{tolerance:e}");
-        scheme.add(MEASURE, &[("limit", &limit), ("data", Data::CONVERGENCE_INDICATOR), ("mesh", &mesh)]);
-        Ok(())
     }
 }

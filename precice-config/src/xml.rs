@@ -102,8 +102,11 @@ pub fn parse(file: &str, text: &str) -> Result<Element, Error> {
     const HELP: &str = "mend the XML at this place";
     let (file, text): (Arc<str>, _) = (file.into(), text.trim_start_matches('\u{feff}'));
     let mut reader = Reader::from_str(text);
-    let (mut parents, mut current) = (Vec::new(), Element::new("", &file, 1));
-    let (mut comments, mut offset, mut line) = (Vec::new(), 0, 1);
+    let mut parents = Vec::new();
+    let mut current = Element::new("", &file, 1);
+    let mut comments = Vec::new();
+    let mut offset = 0;
+    let mut line = 1;
     loop {
         let start = (reader.buffer_position() as usize).clamp(offset, text.len());
         line += text.as_bytes()[offset..start].iter().filter(|&&byte| byte == b'\n').count();

@@ -25,7 +25,8 @@ fn bdf2_with_a_tolerance_is_accurate_in_few_solves() {
 /// Both sides prescribe the velocity at the ends of this interface, and not quite alike.
 #[test]
 fn a_converged_scheme_does_not_depend_on_its_robin_parameter() {
-    let (sandbox, set) = (Sandbox::with("manufactured-solution"), ["mesh.refinement=0.5", "coupling.tolerance=1e-7"]);
+    let sandbox = Sandbox::with("manufactured-solution");
+    let set = ["mesh.refinement=0.5", "coupling.tolerance=1e-7"];
     let [first, second] = ["coupling.robin=1", "coupling.robin=20"].map(|robin| sandbox.run(&[set[0], set[1], robin]));
     assert_near(first.error("solid.displacement_l2"), second.error("solid.displacement_l2"), 0.01);
 }
@@ -40,7 +41,9 @@ fn full_relaxation_nearly_halves_the_splitting_error() {
 #[test]
 fn an_automatic_robin_parameter_is_as_good_as_the_best_and_rarely_changes() {
     let with = |robin| wave(&["mesh.refinement=0.4", "time.window=2.5e-5", robin]);
-    let (automatic, best, poor) = (with("coupling.robin="), with("coupling.robin=380"), with("coupling.robin=3000"));
+    let automatic = with("coupling.robin=");
+    let best = with("coupling.robin=380");
+    let poor = with("coupling.robin=3000");
     assert!(error(&automatic) < 1.05 * error(&best) && error(&poor) > 2.0 * error(&best));
     let mut values = automatic.column("history.csv", "robin");
     values.dedup();
@@ -67,7 +70,7 @@ fn the_signal_falls_with_the_window() {
 
 /// With closed ends no work is done, and BDF2 with such small steps takes next to no energy of its own.
 #[test]
-fn the_ledger_accounts_for_the_energy() {
+fn the_energy_balance_accounts_for_the_energy() {
     let set = [
         SMALL[0],
         "time.window=2e-6",

@@ -14,7 +14,8 @@ const PLUG: &str = "density = 3\nviscosity = 0.5\nboundary.bottom.symmetry = tru
 
 /// ber and bei, which are the parts of J₀(i^(3/2) x).
 fn kelvin(x: f64) -> [f64; 2] {
-    let (mut term, mut parts) = (1.0, [0.0; 2]);
+    let mut term = 1.0;
+    let mut parts = [0.0; 2];
     for k in 0..30_u8 {
         parts[usize::from(k % 2)] += if k % 4 < 2 { term } else { -term };
         term *= (x / 2.0 / f64::from(k + 1)).powi(2);
@@ -41,7 +42,8 @@ fn a_periodic_waveform_of_pressure_drives_womersley_flow() {
     sandbox.write("beat.csv", (0..=40).map(row).collect::<String>());
     let results = sandbox.solve(&["fluid"], &["solver.tolerance=1e-6"]);
     for (file, radius) in [("probes/axis.csv", 0.0), ("probes/side.csv", 0.7)] {
-        let ([a, b], [c, d]) = (kelvin(3.0 * radius), kelvin(3.0));
+        let [a, b] = kelvin(3.0 * radius);
+        let [c, d] = kelvin(3.0);
         let [real, imaginary] = [a * c + b * d, b * c - a * d].map(|part| part / (c * c + d * d));
         let exact = |t: &f64| ((1.0 - real) * (2.0 * PI * t).sin() - imaginary * (2.0 * PI * t).cos()) / (2.0 * PI);
         let exact: Vec<f64> = results.column(file, "time")[200..].iter().map(exact).collect();

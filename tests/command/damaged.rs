@@ -41,7 +41,8 @@ const PATCHES: [&str; 26] = [
 
 /// The command must end by itself, with success or with an error, within 2 GB and 20 s of processor time.
 fn assert_withstands(sandbox: &Sandbox, file: &str, arguments: &[&str]) {
-    let (clean, mut refusals) = (fs::read(sandbox.path(file)).unwrap(), 0);
+    let clean = fs::read(sandbox.path(file)).unwrap();
+    let mut refusals = 0;
     let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &[4; 32]);
     let numbers: Vec<usize> = (0..clean.len()).filter(|&place| clean[place].is_ascii_digit()).collect();
     for case in 0..CASES {

@@ -8,7 +8,8 @@ fn assert_stops(coupler: &str, set: &[&str], (culprit, other): (&str, &str), wor
     let sandbox = Sandbox::with("pressure-wave");
     let message = sandbox.fail(&["run", "case", "--coupler", coupler], &[&SMALL, set].concat());
     let results = sandbox.results("case/results");
-    let (summary, windows) = (results.summary(), results.count(culprit, "windows"));
+    let summary = results.summary();
+    let windows = results.count(culprit, "windows");
     assert_mentions(&message, &[&format!("the {culprit} failed in window {} ", windows + 1), " at (", "help: "]);
     assert_mentions(&message, words);
     assert_eq!([&summary["status"], &summary[other]["status"]], ["failed", "stopped-by-peer"]);

@@ -46,9 +46,12 @@ fn on_the_pressure_wave_with_corrections() {
 
 #[test]
 fn on_steady_viscous_flow() {
-    // The Reynolds numbers are 1.75 and 17.5. The preconditioner knows no convection, which costs the second dearly.
+    // The Reynolds numbers are 1.75 and 17.5, and the solves take about 310 and 3,640 iterations. The second bound is
+    // so high because the preconditioner leaves convection to GMRES, and a steady flow has no inertia to outweigh it.
+    // The bounds guard against a further loss. `solver.method = "auto"` factorises a steady flow of this size.
     for (viscosity, most) in [("fluid.viscosity=100", 400), ("fluid.viscosity=10", 4000)] {
-        let (arguments, set) = (["fluid", FLUID, "--alone"], ["mesh.refinement=0.45", "time.steady=true", viscosity]);
+        let arguments = ["fluid", FLUID, "--alone"];
+        let set = ["mesh.refinement=0.45", "time.steady=true", viscosity];
         let results =
             assert_paths_agree(&Sandbox::with("beam-3d"), &arguments, &set, "forces/obstacle.csv", &["drag", "lift"]);
         assert!(results.count("fluid", "iterations") <= most);
@@ -65,7 +68,8 @@ fn on_steps_a_hundred_times_too_large() {
 fn on_a_slender_nearly_incompressible_solid_under_its_weight() {
     // Poisson's ratio is 0.499.
     let set = ["time.steady=true", "solid.lambda=1e9", "solid.body_force=[0, '-2 * density', 0]"];
-    let (sandbox, arguments) = (Sandbox::with("beam-3d"), ["solid", SOLID, "--alone"]);
+    let sandbox = Sandbox::with("beam-3d");
+    let arguments = ["solid", SOLID, "--alone"];
     let results = assert_paths_agree(&sandbox, &arguments, &set, "probes/tip.csv", &DISPLACEMENT);
     assert!(results.count("solid", "iterations") <= 500);
 }

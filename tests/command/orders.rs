@@ -38,7 +38,8 @@ fn coupled(physics: Physics) -> Sandbox {
 /// The step falls with the cube of the cell size, so that the error in time does not hide the third order.
 fn halving_the_cells(sandbox: &Sandbox, cells: [u32; 3]) -> [Results; 3] {
     cells.map(|cells| {
-        let (refinement, window) = (f64::from(cells) / 20.0, 0.02 / f64::from(cells.pow(3) / 8));
+        let refinement = f64::from(cells) / 20.0;
+        let window = 0.02 / f64::from(cells.pow(3) / 8);
         sandbox.run(&[&format!("mesh.refinement={refinement}"), &format!("time.window={window}"), "time.end=0.02"])
     })
 }

@@ -74,7 +74,8 @@ fn every_tutorial_in_the_repository_is_listed_and_ready() {
 
 /// The bytes of each array of a VTU file, by name.
 fn arrays(text: &str) -> HashMap<String, Vec<u8>> {
-    let (mut reader, mut arrays) = (quick_xml::Reader::from_str(text), HashMap::new());
+    let mut reader = quick_xml::Reader::from_str(text);
+    let mut arrays = HashMap::new();
     loop {
         match reader.read_event().unwrap() {
             Event::Start(tag) if tag.name().0 == "DataArray" => {
@@ -96,7 +97,8 @@ fn a_frame_holds_quadratic_cells_and_their_fields() {
     sandbox.run(&[]);
     let arrays = arrays(&sandbox.read("out-0/fluid/fluid-000000.vtu"));
     let numbers = |name: &str| arrays[name].as_chunks().0.iter().map(|&b| f64::from_le_bytes(b)).collect::<Vec<_>>();
-    let (points, velocity) = (numbers("Points"), numbers("velocity"));
+    let points = numbers("Points");
+    let velocity = numbers("velocity");
     assert_eq!(arrays["types"], [22; 800]);
     for cell in arrays["connectivity"].as_chunks::<4>().0.chunks(6) {
         let x = |node: usize| points[3 * u32::from_le_bytes(cell[node]) as usize];

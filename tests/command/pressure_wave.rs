@@ -35,7 +35,8 @@ fn the_full_problem_matches_with_little_work() {
 
 #[test]
 fn threads_and_simd_instructions_do_not_change_the_result() {
-    let (sandbox, set) = (Sandbox::with("pressure-wave"), ["mesh.refinement=0.6", "time.end=0.002"]);
+    let sandbox = Sandbox::with("pressure-wave");
+    let set = ["mesh.refinement=0.6", "time.end=0.002"];
     let with_threads =
         |threads| sandbox.solve(&["run", "case", "--threads", threads], &set).column("lines/axis.csv", "pressure");
     let on_one = with_threads("1");

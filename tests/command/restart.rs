@@ -94,7 +94,8 @@ fn a_run_survives_twenty_kills() {
 
 pub fn assert_signals_stop_at_a_checkpoint(coupler: &str) {
     for (scheme, tolerance) in [("coupling.corrections=1", 1e-8), ("coupling.tolerance=1e-6", 1e-4)] {
-        let (sandbox, set) = (Sandbox::with("pressure-wave"), [&STATEFUL[..], &["time.end=0.06", scheme]].concat());
+        let sandbox = Sandbox::with("pressure-wave");
+        let set = [&STATEFUL[..], &["time.end=0.06", scheme]].concat();
         let arguments = ["run", "case", "--coupler", coupler, "--restart"];
         // A terminal sends Ctrl-C to every process, and a batch system may send its signal to one.
         for is_terminal in [true, false] {
@@ -146,7 +147,8 @@ pub fn assert_a_failed_run_goes_on_from_its_last_good_window(coupler: &str) {
     ];
     let mended = ["fluid.boundary.outlet.pressure=0", "solid.body_force=[0, 0]"];
     for (scheme, tolerance) in [("coupling.corrections=0", 1e-8), ("coupling.tolerance=1e-6", 1e-4)] {
-        let (sandbox, set) = (Sandbox::with("pressure-wave"), [SMALL[0], SMALL[1], "solver.tolerance=1e-11", scheme]);
+        let sandbox = Sandbox::with("pressure-wave");
+        let set = [SMALL[0], SMALL[1], "solver.tolerance=1e-11", scheme];
         let unbroken = sandbox.run(&set).column("probes/midpoint.csv", "displacement_y");
         for (side, out) in ["fluid-fails", "solid-fails"].into_iter().enumerate() {
             let arguments = ["run", "case", "--coupler", coupler, "--restart", "--out", out];
@@ -182,7 +184,8 @@ fn a_restart_may_change_the_scheme() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_gives_an_error_and_leaves_the_last_checkpoint_usable() {
-    let (sandbox, restart) = (Sandbox::with("pressure-wave"), ["run", "case", "--restart", "--out", "out-0"]);
+    let sandbox = Sandbox::with("pressure-wave");
+    let restart = ["run", "case", "--restart", "--out", "out-0"];
     sandbox.run(&[&STATEFUL[..], &["time.end=0.02"]].concat());
     for file in ["checkpoints/solid-000300.checkpoint", "checkpoints/fluid-000400.checkpoint", "summary.json"] {
         std::os::unix::fs::symlink("/dev/full", sandbox.path(&format!("out-0/{file}.partial"))).unwrap();
@@ -195,7 +198,8 @@ fn a_full_disk_gives_an_error_and_leaves_the_last_checkpoint_usable() {
 
 #[test]
 fn a_damaged_checkpoint_gives_way_to_the_one_before_and_another_mesh_is_refused() {
-    let (sandbox, restart) = (Sandbox::with("pressure-wave"), ["run", "case", "--restart", "--out", "out-0"]);
+    let sandbox = Sandbox::with("pressure-wave");
+    let restart = ["run", "case", "--restart", "--out", "out-0"];
     sandbox.run(&[&STATEFUL[..], &["time.end=0.02", "output.checkpoint_every=0.01"]].concat());
     let before = sandbox.read("out-0/history.csv");
     assert_mentions(&sandbox.fail(&restart, &["time.end=0.03", "mesh.refinement=0.3"]), &["another mesh"]);
@@ -224,7 +228,8 @@ fn a_restart_may_change_the_step_and_keeps_second_order() {
 
 #[test]
 fn a_participant_that_runs_alone_restarts_in_3d() {
-    let (sandbox, alone) = (Sandbox::with("elastic-tube-3d"), ["fluid", FLUID, "--alone"]);
+    let sandbox = Sandbox::with("elastic-tube-3d");
+    let alone = ["fluid", FLUID, "--alone"];
     let set = ["mesh.refinement=0.5", "solver.method=iterative", "solver.tolerance=1e-10", "time.end=5e-4"];
     let unbroken = sandbox.solve(&alone, &set);
     let broken = sandbox.solve(&alone, &[&set[..3], &["time.end=2e-4"]].concat());
@@ -236,8 +241,8 @@ fn a_participant_that_runs_alone_restarts_in_3d() {
 /// Never write this fixture again: every release must open it as it is.
 #[test]
 fn a_checkpoint_of_version_1_opens() {
-    let (sandbox, fixture) =
-        (Sandbox::empty(), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/command/reference/version-1"));
+    let sandbox = Sandbox::empty();
+    let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/command/reference/version-1");
     succeeded(Command::new("cp").args(["-R", fixture]).arg(sandbox.path("case")).output().unwrap());
     let shown = sandbox.command(&["run", "case", "--restart", "--out", "case/stored"], &["time.end=0.006"]).output();
     assert_mentions(&succeeded(shown.unwrap()), &["going on from window 30"]);

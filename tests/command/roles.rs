@@ -1,6 +1,6 @@
 //! How participants find their parts in an XML of loads and motion. None of this needs the library.
 
-use crate::support::classic::{Layout, USUAL, flap};
+use crate::support::dirichlet_neumann::{Layout, USUAL, flap};
 use crate::support::{SMALL, Sandbox, XML, assert_mentions};
 
 const CHECK: [&str; 2] = ["check", "case"];
@@ -65,7 +65,8 @@ fn the_adapter_configuration_names_the_participant_its_meshes_and_its_data() {
 
 #[test]
 fn explicit_coupling_draws_a_warning_only_with_a_light_solid() {
-    let (heavy, light) = (flap(), Sandbox::with("pressure-wave"));
+    let heavy = flap();
+    let light = Sandbox::with("pressure-wave");
     [&heavy, &light]
         .iter()
         .for_each(|sandbox| sandbox.write(XML, Layout { scheme: "parallel-explicit", ..USUAL }.xml()));

@@ -12,14 +12,16 @@ fn encodings(text: &str) -> [Vec<u8>; 3] {
 
 #[test]
 fn a_case_gives_one_result_in_every_encoding() {
-    let (sandbox, json) = (Sandbox::with("pressure-wave"), "case/fluid-robin/precice-adapter-config.json");
+    let sandbox = Sandbox::with("pressure-wave");
+    let json = "case/fluid-robin/precice-adapter-config.json";
     let interfaces = r#""interfaces": [{ "mesh_name": "Fluid-Mesh", "patches": ["interface"] }]"#;
     let path = r#""precice_config_file_path": "../precice-config.xml""#;
     sandbox.write(json, format!("{{\n\"participant_name\": \"Fluid\",\n{path},\n{interfaces}\n}}"));
     sandbox.edit(GEOMETRY, "\"inlet\"", "\"entrée gauche\"");
     sandbox.edit(FLUID, "boundary.inlet", "boundary.'entrée gauche'");
     let result = || sandbox.run(&SMALL).column("flows/entrée gauche.csv", "outflow");
-    let (clean, files) = (result(), [FLUID, SOLID, GEOMETRY, XML, json]);
+    let clean = result();
+    let files = [FLUID, SOLID, GEOMETRY, XML, json];
     let saved = files.map(|file| encodings(&sandbox.read(file)));
     for encoding in 0..3 {
         files.iter().zip(&saved).for_each(|(file, saved)| sandbox.write(file, &saved[encoding]));

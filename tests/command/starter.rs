@@ -14,7 +14,11 @@ fn a_case_from_a_gmsh_file_gives_the_right_answer() {
     assert_mentions(&scales, &["the Reynolds number is", "1.1 times as dense", "longest period"]);
 
     let results = sandbox.solve(&["run", "own"], &["solid.probes.middle.at=[0.05, 0]"]);
-    let (viscosity, speed, length, height, thickness) = (1e-3, 2e-3, 0.1, 0.01, 0.002);
+    let viscosity = 1e-3;
+    let speed = 2e-3;
+    let length = 0.1;
+    let height = 0.01;
+    let thickness = 0.002;
     let modulus = 1e6 * (1.0 - 0.4) / ((1.0 + 0.4) * (1.0 - 0.8));
     assert_near(results.last("forces/solid.csv", "drag"), 6.0 * viscosity * speed / height * length, 0.01);
     let pressure = 12.0 * viscosity * speed / (height * height) * length / 2.0;
@@ -62,7 +66,9 @@ fn a_steel_pipe_under_a_high_pressure_follows_lame_and_poiseuille() {
         "solid.probes.wall.at=[0.01, 0, 0.01]",
         "time.end=0.02",
     ];
-    let (inner, outer, length) = (0.01_f64, 0.012_f64, 0.02);
+    let inner = 0.01_f64;
+    let outer = 0.012_f64;
+    let length = 0.02;
     let widening =
         1e7 * inner * 1.3 * (0.4 * inner.powi(2) + outer.powi(2)) / (2.1e11 * (outer.powi(2) - inner.powi(2)));
     let drop = 8.0 * 0.1 * length * 4e-6 / (std::f64::consts::PI * inner.powi(4));

@@ -35,7 +35,8 @@ fn it_runs_the_product_and_finds_orders_against_an_exact_solution() {
 
 #[test]
 fn the_finest_run_and_a_reference_give_the_same_order() {
-    let (sandbox, vary) = (Sandbox::with("pressure-wave"), ["--vary", "time.window=5e-6,2e-5,1e-5"]);
+    let sandbox = Sandbox::with("pressure-wave");
+    let vary = ["--vary", "time.window=5e-6,2e-5,1e-5"];
     assert_mentions(&study(&sandbox, &vary, &SMALL), &["finest run"]);
     assert_eq!(cells(&sandbox, "axis.pressure")[0], "");
     assert_near(cells(&sandbox, "midpoint.displacement.order")[2].parse().unwrap(), 1.0, 0.2);
@@ -53,7 +54,8 @@ fn the_finest_run_and_a_reference_give_the_same_order() {
 
 #[test]
 fn uneven_steps_give_no_order_and_a_short_reference_no_error() {
-    let (sandbox, vary) = (Sandbox::with("pressure-wave"), ["--vary", "time.window=1e-4,5e-5,1.25e-5"]);
+    let sandbox = Sandbox::with("pressure-wave");
+    let vary = ["--vary", "time.window=1e-4,5e-5,1.25e-5"];
     study(&sandbox, &vary, &SMALL);
     assert_eq!(cells(&sandbox, "axis.pressure.order"), ["", "", ""]);
     sandbox.run(&[SMALL[0], "time.end=2e-4"]);
@@ -81,7 +83,8 @@ fn it_carries_on_past_a_failed_run_and_keeps_values_as_text() {
 
 #[test]
 fn it_resumes_after_being_killed_and_starts_again_after_an_edit() {
-    let (sandbox, arguments) = (Sandbox::with("pressure-wave"), ["--vary", "time.end=0.3,0.001", "--jobs", "1"]);
+    let sandbox = Sandbox::with("pressure-wave");
+    let arguments = ["--vary", "time.end=0.3,0.001", "--jobs", "1"];
     let set = [SMALL[0], "output.vtu=false"];
     let mut first =
         sandbox.command(&[&["study", "case"], &arguments[..]].concat(), &set).stdout(Stdio::null()).spawn().unwrap();

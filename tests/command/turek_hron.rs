@@ -2,15 +2,22 @@
 
 use crate::support::{FLUID, SOLID, Sandbox, assert_near};
 
-/// The lift depends on the cells at the beam's corners by over a percent, until they are halved.
 #[test]
 fn cfd1_and_cfd2_give_the_published_drag_and_lift() {
     let sandbox = Sandbox::with("turek-hron-fsi3");
-    for (inflow, drag, lift) in [("define.mean_inflow=0.2", 14.29, 1.119), ("define.mean_inflow=1", 136.7, 10.53)] {
-        let results = sandbox.solve(&["fluid", FLUID, "--alone"], &["time.steady=true", "mesh.refinement=2", inflow]);
-        assert_near(results.last("forces/obstacle.csv", "drag"), drag, 0.01);
-        assert_near(results.last("forces/obstacle.csv", "lift"), lift, 0.01);
-    }
+    let drag_and_lift = |inflow: &str, refinement: &str| {
+        let results = sandbox.solve(&["fluid", FLUID, "--alone"], &["time.steady=true", inflow, refinement]);
+        ["drag", "lift"].map(|title| results.last("forces/obstacle.csv", title))
+    };
+    let [drag, lift] = drag_and_lift("define.mean_inflow=0.2", "mesh.refinement=1");
+    assert_near(drag, 14.29, 0.01);
+    assert_near(lift, 1.119, 0.01);
+    let [drag, _] = drag_and_lift("define.mean_inflow=1", "mesh.refinement=1");
+    assert_near(drag, 136.7, 0.01);
+    // CFD2's lift is a thirteenth of its drag, and depends on the cells at the beam's corners. On the tutorial's mesh it
+    // is 1.4 % too low, so it is checked on cells of half the size.
+    let [_, lift] = drag_and_lift("define.mean_inflow=1", "mesh.refinement=2");
+    assert_near(lift, 10.53, 0.01);
 }
 
 #[test]

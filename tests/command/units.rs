@@ -19,7 +19,8 @@ const IN_SI: [&str; 12] = [
 
 #[test]
 fn the_pressure_wave_is_the_same_in_si_and_in_cgs() {
-    let (sandbox, coarse) = (Sandbox::with("pressure-wave"), "mesh.refinement=0.4");
+    let sandbox = Sandbox::with("pressure-wave");
+    let coarse = "mesh.refinement=0.4";
     for (set, robin) in [
         (&[][..], "coupling.robin=5000"),
         (&[coarse, "solver.method=iterative"], "coupling.robin=5000"),

@@ -1,3 +1,5 @@
+//! The coupler of a participant that has no peer.
+
 use super::{Coupler, Outcome, ReadTime};
 use crate::{Error, Schedule, Step};
 
@@ -9,7 +11,7 @@ pub struct Clock {
 }
 
 impl Clock {
-    /// Each window is solved once.
+    /// Makes a clock that solves each window of `schedule` once.
     pub fn new(schedule: Schedule) -> Self {
         Self { schedule, completed: 0 }
     }
@@ -29,7 +31,8 @@ impl Coupler for Clock {
     }
 
     fn next_step(&mut self) -> Result<Option<Step>, Error> {
-        let (Schedule { window, end }, next) = (self.schedule, self.completed + 1);
+        let Schedule { window, end } = self.schedule;
+        let next = self.completed + 1;
         let rest = end - self.completed as f64 * window;
         Ok(match next.cmp(&self.schedule.windows()) {
             std::cmp::Ordering::Less => Some(Step { end: next as f64 * window, size: window }),

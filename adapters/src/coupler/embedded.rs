@@ -1,3 +1,5 @@
+//! The coupler that joins two threads of one process, and needs no library.
+
 use std::ops::Range;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
@@ -25,7 +27,7 @@ pub struct Embedded {
     iteration: Iteration,
     is_serial: bool,
     solves: u32,
-    /// Each own vertex on the peer's mesh.
+    /// The projection of each own vertex onto the peer's mesh.
     projections: Vec<Projection>,
     meshes_match: bool,
     /// Where each side's three fields stand in `latest` and `iterate`. The convergence indicator, as one number, comes
@@ -37,7 +39,8 @@ pub struct Embedded {
     /// The root of the area of each entry of the fluid's and the solid's vectors.
     weights: Vec<f64>,
     residual: Vec<f64>,
-    /// For both sides at once to a tolerance. Each thread runs them on the same numbers, so they agree without a message.
+    /// The acceleration of a parallel implicit scheme. Each thread runs it on the same numbers, so the two agree
+    /// without a message.
     acceleration: Option<(Accelerator, Predictor)>,
     speed: SpeedScale,
     /// Packets go to and fro, so an exchange allocates nothing.
@@ -46,7 +49,7 @@ pub struct Embedded {
     /// Whether this end lets the other solve first, and the packet that shows that it has.
     waits: bool,
     early: Option<Vec<f64>>,
-    /// In turns, whether the fluid has the solid's data for its next solve.
+    /// Whether the fluid of a serial scheme has the solid's data for its next solve.
     has_turn: bool,
 }
 
@@ -61,17 +64,19 @@ impl Embedded {
         }
         fluid.check_covers(solid)?;
         solid.check_covers(fluid)?;
-        let (f, s, mut length) = (fluid.coordinates().len(), solid.coordinates().len(), INDICATOR + 1);
+        let f = fluid.coordinates().len();
+        let s = solid.coordinates().len();
+        let mut length = INDICATOR + 1;
         let mut place = |size: usize| {
             length += size;
             length - size..length
         };
         let layout = [[f, f, fluid.vertex_count()], [s, s, s]].map(|sizes| sizes.map(&mut place));
         let weights: Vec<f64> = [fluid, solid].iter().flat_map(|mesh| mesh.areas_by_entry()).map(f64::sqrt).collect();
-        let end = |role, own: &InterfaceMesh, peer, channel| {
+        let end = |role, own: &InterfaceMesh, peer: &InterfaceMesh, channel| {
             let projector = match coupling.participant(role).mapping {
-                Mapping::NearestNeighbor => Projector::onto_vertices(peer),
-                _ => Projector::new(peer),
+                Mapping::NearestNeighbor => Projector::onto_vertices(&peer.points()),
+                _ => peer.projector(),
             };
             Self {
                 role,
@@ -96,7 +101,8 @@ impl Embedded {
             }
         };
         // A side is at most one exchange ahead of the other.
-        let ((to_solid, from_fluid), (to_fluid, from_solid)) = (sync_channel(2), sync_channel(2));
+        let (to_solid, from_fluid) = sync_channel(2);
+        let (to_fluid, from_solid) = sync_channel(2);
         Ok([
             end(Role::Fluid, fluid, solid, (to_solid, from_solid)),
             end(Role::Solid, solid, fluid, (to_fluid, from_fluid)),
@@ -155,12 +161,14 @@ impl Embedded {
     fn accelerate(&mut self, tolerance: f64, most_solves: u32) -> bool {
         let Self { layout, weights, latest, iterate, residual, .. } = self;
         let robins = layout[Role::Fluid as usize][2].clone();
-        let (robin, has_new_robin) = (iterate[robins.start], iterate[robins.start] != latest[robins.start]);
+        let robin = iterate[robins.start];
+        let has_new_robin = iterate[robins.start] != latest[robins.start];
         let entries = || {
             let pairs = layout.iter().flat_map(|[velocity, traction, _]| velocity.clone().zip(traction.clone()));
             pairs.zip(weights.iter())
         };
-        let (mut speed, mut traction) = (0.0_f64, 0.0_f64);
+        let mut speed = 0.0_f64;
+        let mut traction = 0.0_f64;
         for (((v, t), weight), residual) in entries().zip(residual.iter_mut()) {
             *residual = weight * (robin * (latest[v] - iterate[v]) - (latest[t] - iterate[t]));
             traction += (weight * latest[t]).powi(2);
@@ -168,7 +176,8 @@ impl Embedded {
                 speed += (weight * latest[v]).powi(2);
             }
         }
-        let (jump, speed) = (dot(residual, residual).sqrt() / 2.0, speed.sqrt());
+        let jump = dot(residual, residual).sqrt() / 2.0;
+        let speed = speed.sqrt();
         let is_done = jump <= tolerance * robin * self.speed.scale(speed)
             || SpeedScale::is_rounding(jump, traction.sqrt())
             || self.solves >= most_solves;

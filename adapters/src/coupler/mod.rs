@@ -1,3 +1,5 @@
+//! The couplers, which carry data between participants and decide on the steps.
+
 mod clock;
 mod embedded;
 #[cfg(feature = "precice")]
@@ -58,7 +60,7 @@ pub trait Coupler {
     /// Ends the step. At the end of a window, exchanges what was written, and waits for the other side to do the same.
     fn advance(&mut self) -> Result<Outcome, Error>;
 
-    /// The share of the window that is done at the end of the step.
+    /// The fraction of the window that is done at the end of the step.
     fn progress(&self) -> f64 {
         1.0
     }

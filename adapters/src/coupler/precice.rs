@@ -1,3 +1,5 @@
+//! The coupler that calls the preCICE library.
+
 use std::path::Path;
 
 use precice_config::{ParticipantConfig, Windows};
@@ -26,7 +28,7 @@ pub struct Precice {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Phase {
-    /// Before `initialize`, with whether preCICE takes initial data.
+    /// `initialize` has not been called. The flag tells whether preCICE takes initial data.
     Starting(bool),
     Running,
     /// preCICE or the peer has failed.
@@ -45,7 +47,8 @@ impl Precice {
         Self::on_ranks(config, member, meshes, Box::new(SingleRank))
     }
 
-    /// The same for one of several `ranks`, with the vertices that it owns. They must be all of `MPI_COMM_WORLD`.
+    /// Does what [`Precice::new`] does for one of several `ranks`, whose meshes have the vertices that it owns.
+    /// The ranks must be all of `MPI_COMM_WORLD`.
     pub fn on_ranks(
         config: &Path,
         member: &ParticipantConfig,
@@ -118,7 +121,8 @@ impl Precice {
 
     fn compare_meshes(&mut self) -> Result<(), Error> {
         let Some(name) = &self.member.peer_mesh else { return Ok(()) };
-        let (count, own) = (self.library.get_mesh_vertex_size(name)? as usize, &self.meshes[0].0);
+        let count = self.library.get_mesh_vertex_size(name)? as usize;
+        let own = &self.meshes[0].0;
         let mut coordinates = vec![0.0; count * own.dimensions()];
         self.library.get_mesh_vertex_ids_and_coordinates(name, &mut vec![0; count], &mut coordinates)?;
         let peer = InterfaceMesh::new(own.dimensions(), coordinates, Vec::new())?;

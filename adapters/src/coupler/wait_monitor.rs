@@ -1,3 +1,5 @@
+//! Lets another thread see how long a participant has been waiting in preCICE.
+
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 

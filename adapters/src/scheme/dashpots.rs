@@ -18,7 +18,7 @@ use precice_config::{DataAccess, DirichletNeumannCoupling, Quantity};
 
 use super::read_finite;
 use crate::algebra::{MassSolver, fill};
-use crate::mapping::{Projection, Projector, distribute, interpolate};
+use crate::mapping::{Projection, distribute, interpolate};
 use crate::{
     Condition, Coupler, CouplingDiagnostics, Error, Frame, InterfaceMesh, Participant, Patch, ReadTime, Scheme, Step,
 };
@@ -26,7 +26,7 @@ use crate::{
 /// A solid that reads forces, writes displacements, and has a dashpot at each interface node.
 #[derive(Debug, Clone)]
 pub struct DashpotSolid {
-    /// Its interface nodes and faces.
+    /// The solid's interface nodes and faces.
     pub surface: InterfaceMesh,
     /// The area of each node.
     pub areas: Vec<f64>,
@@ -42,7 +42,8 @@ pub struct DashpotSolid {
 #[derive(Debug, Clone)]
 pub struct Dashpots {
     solid: DashpotSolid,
-    /// Of each entry of a field on the wall; in 2D per depth. The wall is the solid's nodes, with those behind each
+    /// The area of each entry of a field on the wall, in 2D per depth.
+    /// The wall is the solid's nodes, with those behind each
     /// other in a slab merged if the fluid is 2D.
     areas: Vec<f64>,
     thickness: f64,
@@ -51,12 +52,14 @@ pub struct Dashpots {
     projections: Vec<Projection>,
     relaxation: f64,
     solver: MassSolver,
-    /// On the wall: the load of the last window, of this one and of the next; the last outgoing wave; the displacement.
+    /// The load on the wall in the last window, in this one and in the next.
     loads: [Vec<f64>; 3],
+    /// The Robin data that the fluid has last sent out, on the wall.
     outgoing: Vec<f64>,
+    /// The wall's displacement.
     displacement: Vec<f64>,
     on_wall: Vec<f64>,
-    /// On the fluid's interface.
+    /// The incoming Robin data on the fluid's interface.
     wave: Vec<f64>,
     mesh_displacement: Vec<f64>,
     on_fluid: [Vec<f64>; 3],
@@ -69,7 +72,9 @@ pub struct Dashpots {
 
 /// Merges the nodes of a slab's side that differ only in z. Returns each one's number in the plane too.
 fn flatten(surface: &InterfaceMesh) -> Result<(InterfaceMesh, Vec<usize>), Error> {
-    let (points, mut known, mut coordinates) = (surface.points(), HashMap::new(), Vec::new());
+    let points = surface.points();
+    let mut known = HashMap::new();
+    let mut coordinates = Vec::new();
     let grain = 1e-9 * points.iter().map(|&[x, y, _]| x.abs().max(y.abs())).fold(f64::MIN_POSITIVE, f64::max);
     let number = |&[x, y, _]: &[f64; 3]| {
         *known.entry([x, y].map(|c| (c / grain).round() as i64)).or_insert_with(|| {
@@ -115,7 +120,8 @@ impl Dashpots {
                 return Err(Error::Coupler(wanted.to_owned()));
             }
         };
-        let (width, count) = (fluid.dimensions(), solid.surface.vertex_count());
+        let width = fluid.dimensions();
+        let count = solid.surface.vertex_count();
         if solid.areas.len() != count || solid.surface.dimensions() < coupling.member.dimensions.max(width) {
             return Err(Error::Coupler(
                 "the dashpots are not those of a solid of the coupling's dimensions".to_owned(),
@@ -134,8 +140,9 @@ impl Dashpots {
                 numbers.iter().zip(&solid.areas).map(|(&number, area)| (number, area / thickness / areas[number]));
             Patch::new(solid.surface.clone(), sources.collect(), width)
         };
-        let (projector, on_wall, on_fluid) =
-            (Projector::new(&wall), vec![0.0; wall.coordinates().len()], vec![0.0; fluid.coordinates().len()]);
+        let projector = wall.projector();
+        let on_wall = vec![0.0; wall.coordinates().len()];
+        let on_fluid = vec![0.0; fluid.coordinates().len()];
         Ok(Self {
             solid,
             solver: MassSolver::new(&areas, width),
@@ -174,9 +181,11 @@ impl Dashpots {
 
     /// Works out the wave that the solid sent in a window of length `size`, from its new displacement.
     fn keep_books(&mut self, size: f64) -> Result<(), Error> {
-        let ([earlier, load, _], robin) = (&self.loads, self.solid.robin);
+        let [earlier, load, _] = &self.loads;
+        let robin = self.solid.robin;
         for i in 0..self.outgoing.len() {
-            let (moved, mean) = (self.on_wall[i] - self.displacement[i], (earlier[i] + load[i]) / 2.0);
+            let moved = self.on_wall[i] - self.displacement[i];
+            let mean = (earlier[i] + load[i]) / 2.0;
             self.outgoing[i] = 2.0 * robin * moved / size - if self.solid.averages_loads { mean } else { load[i] };
             for (work, force) in self.work.iter_mut().zip([mean, load[i], robin * moved / size]) {
                 *work += self.areas[i] * force * moved;
@@ -230,7 +239,8 @@ impl<P: Participant + ?Sized> Scheme<P> for Dashpots {
         self.solver.solve(&robin_fsi_algebra::SingleRank, multiply, u);
         interpolate(projections, u, field);
 
-        let ([_, load, next], omega) = (&mut self.loads, self.relaxation);
+        let [_, load, next] = &mut self.loads;
+        let omega = self.relaxation;
         fill(next, |i| (1.0 - omega) * load[i] + omega * (2.0 * u[i] - h_s[i]));
         (0..wave.len()).for_each(|i| wave[i] = (1.0 - omega) * wave[i] + omega * (2.0 * field[i] - h_f[i]));
         let DataAccess { mesh, data, quantity, .. } = &self.channels[1];

@@ -1,3 +1,5 @@
+//! The exchange of loads and motion.
+
 use precice_config::{DataAccess, DirichletNeumannCoupling, Quantity};
 
 use super::{SchemeState, read_finite};
@@ -13,7 +15,7 @@ pub struct DirichletNeumann {
     /// Each mesh, with room for a field on it.
     patches: Vec<(Patch, Vec<f64>)>,
     thickness: f64,
-    /// What was read.
+    /// The force that was last read. The next three fields hold the other data that are read.
     force: Vec<f64>,
     stress: Mean,
     displacement: Mean,
@@ -109,7 +111,8 @@ impl DirichletNeumann {
             let (patch, values) = &mut self.patches[channel.mesh];
             read_finite(coupler, channel.mesh, &channel.data, at, values)?;
             patch.for_each(|own, entry, share| {
-                let (value, start) = (sign(channel) * values[own], self.start[entry]);
+                let value = sign(channel) * values[own];
+                let start = self.start[entry];
                 match channel.quantity {
                     Quantity::Force => self.force[entry] += value / self.thickness,
                     Quantity::Stress => self.stress.add(entry, share, value),

@@ -1,12 +1,14 @@
+//! The coupling schemes, which turn exchanged data into a participant's interface condition.
+
 mod dashpots;
 mod dirichlet_neumann;
-mod memory;
 mod robin;
+mod state;
 
 pub use dashpots::{DashpotSolid, Dashpots};
 pub use dirichlet_neumann::DirichletNeumann;
-pub use memory::SchemeState;
 pub use robin::{CouplingDiagnostics, Robin};
+pub use state::SchemeState;
 
 use crate::{Condition, Coupler, Error, Participant, ReadTime, SolverError, Step};
 

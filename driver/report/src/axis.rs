@@ -82,9 +82,9 @@ impl Axis {
         for value in values {
             // Rust prints as many digits as tell a number from all others, so that no label is repeated.
             let label = if is_scientific && value != 0.0 { format!("{value:e}") } else { value.to_string() };
-            if let Some(position) = axis.position(value) {
-                axis.ticks.push(Tick { position, label });
-            }
+            // A tick keeps its own place even where a value of that size is drawn as zero.
+            let coordinate = if scale == Scale::Logarithmic { value.log10() } else { value };
+            axis.ticks.push(Tick { position: (coordinate - low) / (high - low), label });
         }
         axis
     }

@@ -12,7 +12,8 @@ pub fn scalar_matrix<const D: usize>(space: &Space<D>, coefficients: impl Fn(usi
     let graph = space.neighbours(false);
     let mut values = vec![0.0; graph.nodes.len()];
     let of_cell = |cell| {
-        let ([mass, stiffness], mut local) = (coefficients(cell), [[0.0; MAX_NODES]; MAX_NODES]);
+        let [mass, stiffness] = coefficients(cell);
+        let mut local = [[0.0; MAX_NODES]; MAX_NODES];
         for Point { shape, gradients, weight, .. } in space.cell_points(&space.nodes, cell) {
             for a in 0..node_count(D) {
                 for b in 0..=a {
@@ -44,9 +45,12 @@ pub struct Jacobian<const D: usize> {
 
 impl<const D: usize> Jacobian<D> {
     pub fn new(space: &Space<D>, has_pressure: bool) -> Self {
-        let (graph, size) = (space.neighbours(false), space.unknowns(has_pressure));
-        let (first_pressure, pressures) = (space.unknowns(false) as u32, (size - space.unknowns(false)) as u32);
-        let (mut starts, mut columns) = (vec![0], Vec::new());
+        let graph = space.neighbours(false);
+        let size = space.unknowns(has_pressure);
+        let first_pressure = space.unknowns(false) as u32;
+        let pressures = (size - space.unknowns(false)) as u32;
+        let mut starts = vec![0];
+        let mut columns = Vec::new();
         for unknown in 0..size {
             let around = graph.of(space.node_of_unknown(unknown));
             columns.extend(around.iter().flat_map(|&node| node * D as u32..(node + 1) * D as u32));
@@ -58,8 +62,10 @@ impl<const D: usize> Jacobian<D> {
     }
 
     pub fn add_cells(&mut self, nodes: &BatchNodes, matrices: &CellMatrices, cells: usize) {
-        let (values, first_pressure) = (self.matrix.data_mut(), D * (self.graph.starts.len() - 1));
-        let (local_pressure, pressures) = (D * node_count(D), if self.has_pressure { D + 1 } else { 0 });
+        let values = self.matrix.data_mut();
+        let first_pressure = D * (self.graph.starts.len() - 1);
+        let local_pressure = D * node_count(D);
+        let pressures = if self.has_pressure { D + 1 } else { 0 };
         for lane in 0..cells {
             for a in 0..node_count(D) {
                 let node = nodes[a][lane];
@@ -84,7 +90,8 @@ impl<const D: usize> Jacobian<D> {
     /// Adds `coefficient ∫ u·v` over `surface`.
     pub fn add_surface_mass(&mut self, surface: &Surface, coefficient: f64) {
         for (a, b, mass) in surface.mass_entries() {
-            let (node, position) = (surface.nodes[a] as usize, self.graph.position(surface.nodes[a], surface.nodes[b]));
+            let node = surface.nodes[a] as usize;
+            let position = self.graph.position(surface.nodes[a], surface.nodes[b]);
             (0..D).for_each(|i| {
                 self.matrix.data_mut()[self.starts[D * node + i] + D * position + i] += coefficient * mass
             });

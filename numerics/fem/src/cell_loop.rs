@@ -31,8 +31,9 @@ struct Chunk {
     batches: Vec<Batch>,
     nodes: Vec<u32>,
     sums: Vec<[f64; 4]>,
-    /// Over its cells: the last integral, and the least volume ratio.
+    /// The last integral over the chunk's cells.
     integral: [f64; 3],
+    /// The least volume ratio in the chunk's cells.
     least_ratio: f64,
 }
 
@@ -77,7 +78,8 @@ impl Chunk {
         fields: &Fields<D>,
         unknown: Split<D>,
     ) {
-        let (physics, fields) = (&physics.in_part(self.part), &fields.in_part(self.part));
+        let physics = &physics.in_part(self.part);
+        let fields = &fields.in_part(self.part);
         self.sums.fill([0.0; 4]);
         self.least_ratio = f64::MAX;
         for batch in &self.batches {
@@ -95,7 +97,8 @@ impl Chunk {
         fields: &Fields<D>,
         unknown: Split<D>,
     ) {
-        let (physics, fields) = (&physics.in_part(self.part), &fields.in_part(self.part));
+        let physics = &physics.in_part(self.part);
+        let fields = &fields.in_part(self.part);
         (self.integral, self.least_ratio) = ([0.0; 3], f64::MAX);
         for batch in &self.batches {
             let (integrals, least) = Cells::gather::<P>(simd, fields, unknown, &batch.nodes).integrals(physics);
@@ -114,7 +117,8 @@ impl Chunk {
         fields: &Fields<D>,
         [unknown, direction]: [Split<D>; 2],
     ) {
-        let (physics, fields) = (&physics.in_part(self.part), &fields.in_part(self.part));
+        let physics = &physics.in_part(self.part);
+        let fields = &fields.in_part(self.part);
         self.sums.fill([0.0; 4]);
         for batch in &self.batches {
             let direction = Local::gather(simd, direction, &batch.nodes, P::HAS_PRESSURE);
@@ -151,7 +155,8 @@ impl<const D: usize> CellLoop<D> {
         let chunks: Vec<Chunk> = chunks.map(|cells| Chunk::new(space, cells)).collect();
         let mut pieces = vec![Vec::new(); space.nodes.len().div_ceil(NODES_PER_PIECE)];
         for (index, chunk) in chunks.iter().enumerate() {
-            let (piece, mut start) = (|node: u32| node as usize / NODES_PER_PIECE, 0);
+            let piece = |node: u32| node as usize / NODES_PER_PIECE;
+            let mut start = 0;
             for run in chunk.nodes.chunk_by(|&a, &b| piece(a) == piece(b)) {
                 pieces[piece(run[0])].push((index, start..start + run.len()));
                 start += run.len();
@@ -231,7 +236,8 @@ impl<const D: usize> CellLoop<D> {
         let mut matrices = [[[0.0; LANES]; MAX_UNKNOWNS]; MAX_UNKNOWNS];
         for (part, batch) in self.chunks.iter().flat_map(|chunk| chunk.batches.iter().map(|batch| (chunk.part, batch)))
         {
-            let (physics, fields) = (&physics.in_part(part), &fields.in_part(part));
+            let physics = &physics.in_part(part);
+            let fields = &fields.in_part(part);
             vectorised!(simd => Cells::gather::<P>(simd, fields, unknown, &batch.nodes).jacobians(physics, &mut matrices));
             add(&batch.nodes, &matrices, batch.cells);
         }

@@ -31,7 +31,8 @@ pub fn node_position(dimension: usize, node: usize) -> Barycentric {
 
 /// λᵢ (2 λᵢ - 1) at a vertex, 4 λᵢ λⱼ at an edge.
 pub const fn shape(dimension: usize, at: &Barycentric) -> [f64; MAX_NODES] {
-    let (mut values, mut node) = ([0.0; MAX_NODES], 0);
+    let mut values = [0.0; MAX_NODES];
+    let mut node = 0;
     while node < node_count(dimension) {
         let [i, j] = node_ends(dimension, node);
         values[node] = if i == j { at[i] * (2.0 * at[i] - 1.0) } else { 4.0 * at[i] * at[j] };
@@ -42,9 +43,11 @@ pub const fn shape(dimension: usize, at: &Barycentric) -> [f64; MAX_NODES] {
 
 /// The derivatives of the shape functions along the reference axes, which run from vertex 0 to the others.
 pub const fn shape_slopes(dimension: usize, at: &Barycentric) -> [[f64; 3]; MAX_NODES] {
-    let (mut slopes, mut node) = ([[0.0; 3]; MAX_NODES], 0);
+    let mut slopes = [[0.0; 3]; MAX_NODES];
+    let mut node = 0;
     while node < node_count(dimension) {
-        let ([i, j], mut by) = (node_ends(dimension, node), [0.0; 4]);
+        let [i, j] = node_ends(dimension, node);
+        let mut by = [0.0; 4];
         (by[i], by[j]) = if i == j { (0.0, 4.0 * at[i] - 1.0) } else { (4.0 * at[j], 4.0 * at[i]) };
         slopes[node] = [by[1] - by[0], by[2] - by[0], by[3] - by[0]];
         node += 1;
@@ -80,7 +83,8 @@ const SEGMENT: [Sample; 3] = {
 };
 
 const TRIANGLE: [Sample; 7] = {
-    let (mut rule, mut i) = ([one_apart(2, 1.0 / 3.0, 0, 9.0 / 40.0); 7], 0);
+    let mut rule = [one_apart(2, 1.0 / 3.0, 0, 9.0 / 40.0); 7];
+    let mut i = 0;
     while i < 3 {
         rule[1 + i] = one_apart(2, (6.0 - ROOT_15) / 21.0, i, (155.0 - ROOT_15) / 1200.0);
         rule[4 + i] = one_apart(2, (6.0 + ROOT_15) / 21.0, i, (155.0 + ROOT_15) / 1200.0);
@@ -90,7 +94,8 @@ const TRIANGLE: [Sample; 7] = {
 };
 
 const TETRAHEDRON: [Sample; 14] = {
-    let (mut rule, mut i) = ([sample(3, [0.25; 4], 0.0); 14], 0);
+    let mut rule = [sample(3, [0.25; 4], 0.0); 14];
+    let mut i = 0;
     while i < 6 {
         let mut at = [0.045_503_704_125_649_65; 4];
         (at[EDGES[i][0]], at[EDGES[i][1]]) = (0.5 - at[0], 0.5 - at[0]);

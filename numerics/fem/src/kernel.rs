@@ -28,7 +28,7 @@ pub type CellMatrices = [[[f64; LANES]; MAX_UNKNOWNS]; MAX_UNKNOWNS];
 /// A quadratic vector field on a cell.
 pub struct Quadratic<T, const D: usize> {
     pub nodes: [[T; D]; MAX_NODES],
-    /// Its derivatives along the reference axes, at each vertex.
+    /// The field's derivatives along the reference axes, at each vertex.
     slopes: [Tensor<T, D>; 4],
 }
 
@@ -171,7 +171,8 @@ impl<T: Real, const D: usize> Local<T, D> {
     /// Adds `flux` times each test function. `collect_slopes` completes the sums.
     #[inline(always)]
     fn test(&mut self, sample: &Sample, map: &Map<T, D>, flux: &PointValues<T, D>) {
-        let (weight, pulled) = (map.weight, times_transpose(&flux.gradient, &transpose(&map.to_gradient)));
+        let weight = map.weight;
+        let pulled = times_transpose(&flux.gradient, &transpose(&map.to_gradient));
         for i in 0..D {
             let value = flux.value[i] * weight;
             for node in 0..node_count(D) {
@@ -257,7 +258,8 @@ impl<S: Simd, const D: usize> Cells<S, D> {
     /// The integral of the flux's `value`, and the least volume ratio.
     #[inline(always)]
     pub fn integrals<P: Physics<D>>(&self, physics: &P) -> ([f64x4<S>; D], f64) {
-        let (mut integrals, mut least_ratio) = ([self.zero; D], self.zero + f64::MAX);
+        let mut integrals = [self.zero; D];
+        let mut least_ratio = self.zero + f64::MAX;
         for sample in quadrature(D) {
             let map = self.map(sample);
             let unknown = self.unknown.values_at::<P>(sample, &map);
@@ -288,7 +290,8 @@ impl<S: Simd, const D: usize> Cells<S, D> {
     /// The derivatives of the residuals: `matrices[column][row]`.
     #[inline(always)]
     pub fn jacobians<P: Physics<D>>(&self, physics: &P, matrices: &mut CellMatrices) {
-        let (nodes, pressures) = (node_count(D), if P::HAS_PRESSURE { D + 1 } else { 0 });
+        let nodes = node_count(D);
+        let pressures = if P::HAS_PRESSURE { D + 1 } else { 0 };
         for column in &mut matrices[..nodes * D + pressures] {
             column[..nodes * D + pressures].fill([0.0; LANES]);
         }
@@ -304,7 +307,9 @@ impl<S: Simd, const D: usize> Cells<S, D> {
                 gradients[node] = apply(&map.to_gradient, &gradients[node]);
             }
             for column in 0..nodes * D + pressures {
-                let (mut change, (node, i)) = (PointValues::filled(self.zero), (column / D, column % D));
+                let mut change = PointValues::filled(self.zero);
+                let node = column / D;
+                let i = column % D;
                 if node < nodes {
                     change.value[i] = map.weight * sample.shape[node];
                     for k in 0..D {

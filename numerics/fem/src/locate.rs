@@ -1,3 +1,5 @@
+//! Finds the cell that holds a point.
+
 use std::array::from_fn;
 
 use robin_fsi_mesh::point::{bounds, difference, distance};

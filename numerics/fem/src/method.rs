@@ -62,13 +62,15 @@ pub struct Costs {
 impl Costs {
     /// This factorises only the graph of the vertices, symbolically, which is quick even where the real factors are too large.
     pub fn estimate<const D: usize>(space: &Space<D>, has_pressure: bool) -> Self {
-        let (graph, count) = (space.neighbours(true), space.vertex_count());
+        let graph = space.neighbours(true);
+        let count = space.vertex_count();
         let values = vec![0.0; graph.nodes.len()];
         let pattern = Matrix::new((count, count), graph.starts, graph.nodes, values);
         let size = FactorSize::of(&pattern, &space.elimination_blocks()[..count]);
         // The unknowns for each vertex of a separator, which is a line in 2D and a surface of triangles in 3D.
         let width = (D * if D == 2 { 2 } else { 4 } + usize::from(has_pressure)) as f64;
-        let (entries, unknowns) = (size.entries * width.powi(2), space.unknowns(has_pressure) as f64);
+        let entries = size.entries * width.powi(2);
+        let unknowns = space.unknowns(has_pressure) as f64;
         Self {
             iterative_iteration: ITERATION * unknowns,
             direct_iteration: RESIDUAL * unknowns + ENTRY * entries,
@@ -125,7 +127,8 @@ impl PathChooser {
 
     /// Whether to change paths after one solve that took this `work`, and perhaps gave up.
     pub fn review(&mut self, is_direct: bool, work: Counts, has_given_up: bool) -> bool {
-        let (costs, iterations) = (self.costs, work.iterations as f64);
+        let costs = self.costs;
+        let iterations = work.iterations as f64;
         let difference = if is_direct {
             let cost = iterations * costs.direct_iteration + work.factorisations as f64 * costs.factorisation;
             cost - self.iterative_cost / self.iterative_solves

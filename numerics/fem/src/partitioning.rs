@@ -33,7 +33,8 @@ impl<const D: usize> Space<D> {
             list.dedup();
             list.shrink_to_fit();
         }
-        let (halo, vertices) = (Halo::new(communicator, numbers.len(), neighbour_entries), space.vertex_count());
+        let halo = Halo::new(communicator, numbers.len(), neighbour_entries);
+        let vertices = space.vertex_count();
         let vertex_halo = halo.map(vertices, |node| (node < vertices).then_some(node));
         space.partition = Partition { halo, vertex_halo, numbers, ..self.partition };
         Some(space)

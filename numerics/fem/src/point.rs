@@ -61,8 +61,10 @@ impl<const D: usize> Space<D> {
     /// This is inlined, so that the compiler leaves out what the caller does not use.
     #[inline(always)]
     fn sample(&self, positions: &[[f64; D]], cell: usize, sample: &Sample) -> Point<'_, D> {
-        let (nodes, &Sample { at, weight, shape, ref slopes }) = (self.cell(cell), sample);
-        let (mut position, mut map) = ([0.0; D], [[0.0; D]; D]);
+        let nodes = self.cell(cell);
+        let &Sample { at, weight, shape, ref slopes } = sample;
+        let mut position = [0.0; D];
+        let mut map = [[0.0; D]; D];
         for local in 0..node_count(D) {
             for i in 0..D {
                 let coordinate = positions[nodes[local] as usize][i];

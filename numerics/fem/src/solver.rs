@@ -70,7 +70,8 @@ impl Solver {
         x: &mut [f64],
         limits: Limits,
     ) -> Result<(), Stop> {
-        let (before, is_direct) = (self.counts(), self.is_direct());
+        let before = self.counts();
+        let is_direct = self.is_direct();
         equations.is_direct = is_direct;
         let outcome = match &mut self.path {
             Path::Direct(newton) => newton.solve(equations, x, limits),

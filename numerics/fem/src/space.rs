@@ -127,7 +127,8 @@ impl<const D: usize> Space<D> {
                 cells_of[first_cell[node as usize]] = index;
             }
         }
-        let (mut neighbours, mut seen_by) = (Neighbours { starts: vec![0], nodes: Vec::new() }, vec![count; count]);
+        let mut neighbours = Neighbours { starts: vec![0], nodes: Vec::new() };
+        let mut seen_by = vec![count; count];
         for node in 0..count {
             let cells = &cells_of[first_cell[node]..first_cell[node + 1]];
             let around = cells.iter().flat_map(|&cell| &self.cells[cell as usize][..per_cell]);

@@ -46,7 +46,8 @@ impl<T: Real, const D: usize> Corners<T, D> {
         pressures: &[T; 4],
     ) {
         for vertex in 0..D + 1 {
-            let (gradient, corner) = (times_transpose(&slopes[vertex], to_gradient), &self.0[vertex]);
+            let gradient = times_transpose(&slopes[vertex], to_gradient);
+            let corner = &self.0[vertex];
             for i in 0..D {
                 values.pressure_gradient[i] = values.pressure_gradient[i] + pressures[vertex] * corner[i];
                 values.diffusion[i] = values.diffusion[i] + dot(&gradient[i], corner) + trace(&gradient) * corner[i];
@@ -58,7 +59,9 @@ impl<T: Real, const D: usize> Corners<T, D> {
     #[inline(always)]
     pub fn complete_velocity(&self, values: &mut PointValues<T, D>, node: usize, i: usize, weight: T) {
         let [first, second] = node_ends(D, node);
-        let (a, b, weight) = (&self.0[first], &self.0[second], weight * if first == second { 2.0 } else { 4.0 });
+        let a = &self.0[first];
+        let b = &self.0[second];
+        let weight = weight * if first == second { 2.0 } else { 4.0 };
         for k in 0..D {
             values.diffusion[k] = (a[i] * b[k] + a[k] * b[i]) * weight;
         }

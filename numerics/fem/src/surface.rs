@@ -56,7 +56,8 @@ impl Surface {
         for &facet in &self.facets {
             let mut local = [[0.0; MAX_NODES]; MAX_NODES];
             for point in space.facet_points(positions, facet) {
-                let (shape, weight) = (point.shape, point.weight * factor(&point, facet));
+                let shape = point.shape;
+                let weight = point.weight * factor(&point, facet);
                 local
                     .iter_mut()
                     .zip(shape)
@@ -64,7 +65,8 @@ impl Surface {
             }
             for (a, first) in space.facet_nodes(facet) {
                 for (b, second) in space.facet_nodes(facet) {
-                    let (first, second) = (self.own(first), self.own(second));
+                    let first = self.own(first);
+                    let second = self.own(second);
                     self.mass.get_mut(first, second).into_iter().for_each(|entry| *entry += local[a][b]);
                 }
             }

@@ -72,7 +72,10 @@ pub fn cofactor<T: Real, const D: usize>(a: &Tensor<T, D>) -> Tensor<T, D> {
     let mut result = *a;
     for i in 0..D {
         for k in 0..D {
-            let (i1, i2, k1, k2) = ((i + 1) % D, (i + 2) % D, (k + 1) % D, (k + 2) % D);
+            let i1 = (i + 1) % D;
+            let i2 = (i + 2) % D;
+            let k1 = (k + 1) % D;
+            let k2 = (k + 2) % D;
             result[i][k] = match D {
                 2 if i == k => a[i1][k1],
                 2 => -a[i1][k1],

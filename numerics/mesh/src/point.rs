@@ -2,19 +2,15 @@
 
 use std::array::from_fn;
 
-use nalgebra::Matrix3;
+use nalgebra::{Matrix3, SVector};
 
 /// The vector a − b.
 pub fn difference<const D: usize>(a: [f64; D], b: [f64; D]) -> [f64; D] {
     from_fn(|k| a[k] - b[k])
 }
 
-pub fn dot<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
-    (0..D).map(|k| a[k] * b[k]).sum()
-}
-
 pub fn norm<const D: usize>(a: [f64; D]) -> f64 {
-    dot(a, a).sqrt()
+    SVector::from(a).norm()
 }
 
 pub fn distance<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {

@@ -1,7 +1,8 @@
 //! The built-in mesher.
 
+use nalgebra::Vector2;
 use robin_fsi_input::{Document, Result};
-use robin_fsi_mesh::point::{difference, dot, norm};
+use robin_fsi_mesh::point::difference;
 use robin_fsi_mesh::{Mesh, MeshSettings};
 
 const CHANNEL: &str = include_str!("../../../tutorials/turek-hron-fsi3/geometry.toml");
@@ -22,7 +23,7 @@ fn cells_are_well_shaped_and_follow_the_refinement() {
         for (cell, i) in mesh.cells.iter().flat_map(|cell| (0..3).map(move |i| (cell, i))) {
             let side =
                 |j: usize| difference(mesh.vertices[cell[(i + j) % 3] as usize], mesh.vertices[cell[i] as usize]);
-            let angle = (dot(side(1), side(2)) / norm(side(1)) / norm(side(2))).acos().to_degrees();
+            let angle = Vector2::from(side(1)).angle(&Vector2::from(side(2))).to_degrees();
             assert!(angle > 22.0, "{angle} degrees at refinement {refinement}");
         }
         assert_eq!(mesh.boundaries.iter().map(|boundary| boundary.facets.len()).sum::<usize>(), mesh.surface.len());

@@ -37,7 +37,8 @@ fn volume<const D: usize>(mesh: &Mesh<D>) -> f64 {
 fn assert_curved_disc<const D: usize>() {
     for format in FORMATS {
         let path = fixture(&format!("{D}d-curved-{format}"));
-        let (disc, ring) = (load::<D>(&path, "fluid", "").unwrap(), load::<D>(&path, "solid", "region = 7").unwrap());
+        let disc = load::<D>(&path, "fluid", "").unwrap();
+        let ring = load::<D>(&path, "solid", "region = 7").unwrap();
         assert!(
             (0.88..1.0).contains(&(volume(&disc) / (PI / 4.0))) && (0.93..1.0).contains(&(volume(&ring) / (0.75 * PI)))
         );
@@ -95,7 +96,8 @@ fn faults_name_their_place_and_remedy() {
         );
         fault(load_bytes(text.as_bytes()))
     };
-    let (nodes, triangle) = ("4\n1 0 0 0\n5 1 0 0\n90 0 1 0\n91 2 0 0", "1\n1 2 0 1 5 90");
+    let nodes = "4\n1 0 0 0\n5 1 0 0\n90 0 1 0\n91 2 0 0";
+    let triangle = "1\n1 2 0 1 5 90";
     for (message, expected) in [
         (
             mesh(&nodes.replacen('4', "9000000000000", 1), triangle),

@@ -8,12 +8,11 @@ use mpi::collective::SystemOperation;
 use mpi::traits::{Communicator, CommunicatorCollectives};
 use robin_fsi_solvers::ranks::Ranks;
 
-use crate::Mpi;
-use crate::world::broadcast;
+use crate::communicators::{Mpi, broadcast};
 
 /// How long a rank with a fault waits for the others, which may be waiting for its data. Later ranks wait a little
 /// longer, so that only the first speaks.
-const PATIENCE: Duration = Duration::from_secs(5);
+const WAIT_FOR_OTHERS: Duration = Duration::from_secs(5);
 const STAGGER: Duration = Duration::from_millis(500);
 /// The exit status of ranks that end without a summary. It tells them from a side that has given up on its peer.
 const SUDDEN_END: i32 = 3;
@@ -26,13 +25,14 @@ impl Mpi {
         }
         self.record(|traffic| traffic.reductions += 1);
         let told = [if own.is_some() { self.index() } else { self.count() } as u64, u64::from(!is_last)];
-        let (mut least, asked) = ([0_u64; 2], Instant::now());
+        let mut least = [0_u64; 2];
+        let asked = Instant::now();
         mpi::request::scope(|scope| {
             let mut request =
                 self.faults.immediate_all_reduce_into(scope, &told[..], &mut least[..], SystemOperation::min());
             let Some(fault) = &own else { return request.wait_without_status() };
             while let Err(pending) = request.test() {
-                if asked.elapsed() > PATIENCE + STAGGER * self.index().min(20) as u32 {
+                if asked.elapsed() > WAIT_FOR_OTHERS + STAGGER * self.index().min(20) as u32 {
                     report(fault);
                     self.faults.abort(SUDDEN_END);
                 }
@@ -51,7 +51,7 @@ impl Mpi {
         self.compare_faults(own, true)
     }
 
-    /// Waits for the leader to finish writing, since a launcher ends all ranks once one has left with a failure.
+    /// Waits for the primary rank to finish writing, since a launcher ends all ranks once one has left with a failure.
     pub fn leave(&self) {
         let mut request = self.faults.immediate_barrier();
         while let Err(pending) = request.test() {

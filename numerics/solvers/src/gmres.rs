@@ -1,3 +1,5 @@
+//! The generalised minimal residual method.
+
 use crate::Halo;
 use crate::vector::{add_scaled, combine, copy, in_pieces, scale};
 
@@ -48,7 +50,8 @@ impl Gmres {
         vector: &mut [f64],
         goal: f64,
     ) -> Cycle {
-        let (halo, communicator) = (&self.halo, self.halo.communicator());
+        let halo = &self.halo;
+        let communicator = self.halo.communicator();
         let unweight = |to: &mut [f64], from: &[f64]| {
             in_pieces(to, |start, to| {
                 let entries = from[start..].iter().zip(&weights[start..]);
@@ -66,7 +69,8 @@ impl Gmres {
                 self.basis.push(vec![0.0; vector.len()]);
             }
             let (known, rest) = self.basis.split_at_mut(count + 1);
-            let (new, column) = (&mut rest[0], &mut self.triangle[count * self.length..][..=count]);
+            let new = &mut rest[0];
+            let column = &mut self.triangle[count * self.length..][..=count];
             scale(&mut known[count], 1.0 / new_length);
             unweight(&mut self.direction, &known[count]);
             apply(&self.direction, new);
@@ -109,7 +113,8 @@ mod tests {
     #[test]
     fn it_takes_one_iteration_for_each_eigenvalue() {
         let apply = |x: &[f64], y: &mut [f64]| (0..40).for_each(|i| y[i] = (1 + i % 20) as f64 * x[i]);
-        let (mut vector, weights) = (vec![1.0; 40], (1..=40).map(f64::from).collect::<Vec<_>>());
+        let mut vector = vec![1.0; 40];
+        let weights = (1..=40).map(f64::from).collect::<Vec<_>>();
         let cycle = Gmres::new(40, Halo::default()).solve(apply, &weights, &mut vector, 1e-9);
         assert!(cycle.iterations == 20 && cycle.remaining < 1e-9, "{cycle:?}");
         assert!((0..40).all(|i| (vector[i] * (1 + i % 20) as f64 - 1.0).abs() < 1e-9));

@@ -12,7 +12,8 @@ static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
 
 /// Where each vertex's neighbours start, with one entry more for the end; and those neighbours.
 fn compressed<I: Iterator<Item = u32>>(vertices: usize, neighbours: impl Fn(usize) -> I) -> [Vec<idx_t>; 2] {
-    let (mut starts, mut adjacent) = (vec![0], Vec::new());
+    let mut starts = vec![0];
+    let mut adjacent = Vec::new();
     for vertex in 0..vertices {
         adjacent.extend(neighbours(vertex).filter(|&other| other as usize != vertex).map(|other| other as idx_t));
         starts.push(idx_t::try_from(adjacent.len()).expect("the limit on cells bounds the graph"));
@@ -24,7 +25,8 @@ fn compressed<I: Iterator<Item = u32>>(vertices: usize, neighbours: impl Fn(usiz
 /// Each vertex's place in a fill-reducing order.
 pub fn nested_dissection<I: Iterator<Item = u32>>(vertices: usize, neighbours: impl Fn(usize) -> I) -> Vec<u32> {
     let [mut starts, mut adjacent] = compressed(vertices, neighbours);
-    let (mut order, mut places) = (vec![0; vertices], vec![0; vertices]);
+    let mut order = vec![0; vertices];
+    let mut places = vec![0; vertices];
     let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
     #[allow(unsafe_code, reason = "the safe `metis` crate has no nested dissection")]
     // SAFETY: `starts` has an entry for each vertex and one more, all within `adjacent`, whose entries are vertices.

@@ -1,3 +1,5 @@
+//! The earlier values of the unknowns, from which the next step gets its first guess.
+
 use crate::vector::{PIECE, add_scaled, combine, dot, in_pieces};
 use crate::{Communicator, parallel};
 
@@ -25,7 +27,7 @@ impl History {
         Self { differences, squares, known: 1, step: 0.0, useful: 1 }
     }
 
-    /// One that knows only its `latest` value, and the `change` in the last step.
+    /// A history that knows only its `latest` value, and the `change` in the last step.
     pub fn resumed(latest: Vec<f64>, change: Vec<f64>, step: f64) -> Self {
         let mut history = Self { known: 2, step, ..Self::new(latest) };
         history.differences[1] = change;

@@ -68,8 +68,11 @@ impl Newton {
         copy(&mut self.guess, x);
         // Iterations with the current Jacobian, if it was made in this solve.
         let mut age = None;
-        let (mut last_size, mut last_ratio, mut halvings) = (f64::INFINITY, 0.0, 0);
-        let (mut overshoots, mut change) = (0, f64::NAN);
+        let mut last_size = f64::INFINITY;
+        let mut last_ratio = 0.0;
+        let mut halvings = 0;
+        let mut overshoots = 0;
+        let mut change = f64::NAN;
         let before = self.statistics.counts;
         for _ in 0..limits.steps {
             if self.statistics.counts.factorisations - before.factorisations > MOST_RENEWALS {

@@ -55,10 +55,14 @@ impl NewtonKrylov {
     /// Improves the guess `x` to the solution.
     pub fn solve(&mut self, system: &mut impl MatrixFree, x: &mut [f64], limits: Limits) -> Result<(), Stop> {
         copy(&mut self.guess, x);
-        let (start, mut change) = (self.statistics.counts.iterations, f64::NAN);
-        let (mut last_step, mut overshoots, mut fruitless) = (f64::INFINITY, 0, 0);
+        let start = self.statistics.counts.iterations;
+        let mut change = f64::NAN;
+        let mut last_step = f64::INFINITY;
+        let mut overshoots = 0;
+        let mut fruitless = 0;
         let mut first_error = None;
-        let (mut may_start_again, mut is_exact_start) = (false, false);
+        let mut may_start_again = false;
+        let mut is_exact_start = false;
         for _ in 0..limits.steps {
             if !self.statistics.is_current {
                 self.statistics.renew(system, x, self.communicator)?;

@@ -17,7 +17,7 @@ pub struct Report {
 pub struct Progress(Arc<Mutex<Option<Report>>>);
 
 impl Progress {
-    /// `None` between two solves.
+    /// The latest report, or `None` between two solves.
     pub fn get(&self) -> Option<Report> {
         *self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }

@@ -34,7 +34,7 @@ pub trait System {
 pub struct Limits {
     /// The solve has converged when its estimated error is below this share of the solution, in the weighted norm.
     pub tolerance: f64,
-    /// It has stalled after this many steps of Newton's method, or once its linear solves have taken this many
+    /// A solve has stalled after this many steps of Newton's method, or once its linear solves have taken this many
     /// iterations in all.
     pub steps: usize,
     pub linear_iterations: usize,

@@ -61,7 +61,8 @@ impl Exact {
             let Some((name, exact)) = self.fields.iter().find(|known| known.0 == field.name) else { continue };
             let slopes: Vec<[Scalar; D]> =
                 exact.iter().map(|e| std::array::from_fn(|axis| e.derivative(axis))).collect();
-            let (mut of_value, mut of_gradient) = (0.0, 0.0);
+            let mut of_value = 0.0;
+            let mut of_gradient = 0.0;
             for point in space.owned_cells().flat_map(|cell| space.cell_points(positions, cell)) {
                 let square =
                     |found: f64, exact: &Scalar| Ok(point.weight * (found - exact.at(&point.position, time)?).powi(2));
@@ -70,7 +71,8 @@ impl Exact {
                     continue;
                 }
                 let nodal = field.values.as_chunks::<D>().0;
-                let (value, gradient) = (point.value(nodal), point.gradient(nodal));
+                let value = point.value(nodal);
+                let gradient = point.gradient(nodal);
                 for i in 0..D {
                     of_value += square(value[i], &exact[i])?;
                     of_gradient += (0..D).map(|k| square(gradient[i][k], &slopes[i][k])).sum::<Result<f64>>()?;

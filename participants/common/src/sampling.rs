@@ -85,7 +85,8 @@ pub fn locate<const D: usize>(region: &Region<D>, model: &dyn Model) -> Result<[
                 .error("a line cannot have this many points")
                 .help(format!("give 2 to {MAX_LINE_POINTS}")));
         }
-        let (from, to) = (position(&line.from, &place.at("from"))?, position(&line.to, &place.at("to"))?);
+        let from = position(&line.from, &place.at("from"))?;
+        let to = position(&line.to, &place.at("to"))?;
         let fractions = (0..line.points).map(|i| f64::from(i) / f64::from(line.points - 1));
         Ok(Series {
             name: name.clone(),

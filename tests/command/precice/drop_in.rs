@@ -1,6 +1,6 @@
 //! Our own pair under XML files of loads and motion. On matching meshes, every converged coupling has one answer.
 
-use crate::support::classic::{Layout, USUAL, flap};
+use crate::support::dirichlet_neumann::{Layout, USUAL, flap};
 use crate::support::{FLUID, GEOMETRY, Results, SMALL, Sandbox, XML, assert_mentions, assert_near, difference};
 
 /// A flap that starts bent, and changes its area as it bends further.
@@ -14,12 +14,12 @@ fn tip(results: &Results) -> Vec<f64> {
     ["displacement_x", "displacement_y"].map(|title| results.column("probes/tip.csv", title)).concat()
 }
 
-struct Bench {
+struct Comparison {
     sandbox: Sandbox,
     converged: Results,
 }
 
-impl Bench {
+impl Comparison {
     fn new(sandbox: Sandbox, set: &[&str]) -> Self {
         Self { converged: sandbox.run(&[&PHYSICS, set, &["coupling.tolerance=1e-8"]].concat()), sandbox }
     }
@@ -36,17 +36,17 @@ impl Bench {
 
 #[test]
 fn every_kind_of_data_gives_the_converged_robin_answer() {
-    let bench = Bench::new(flap(), &[]);
-    bench.assert_within(1e-5, USUAL.xml(), &[]);
-    bench.assert_within(1e-5, Layout { data: [&["Stress"], &["Displacement", "Velocity"]], ..USUAL }.xml(), &[]);
-    bench.assert_within(1e-5, USUAL.xml(), &["coupling.data.Force.flip=true", "coupling.thickness=0.2"]);
+    let comparison = Comparison::new(flap(), &[]);
+    comparison.assert_within(1e-5, USUAL.xml(), &[]);
+    comparison.assert_within(1e-5, Layout { data: [&["Stress"], &["Displacement", "Velocity"]], ..USUAL }.xml(), &[]);
+    comparison.assert_within(1e-5, USUAL.xml(), &["coupling.data.Force.flip=true", "coupling.thickness=0.2"]);
     let slab = Layout { dimensions: 3, ..USUAL };
-    bench.assert_within(1e-5, slab.xml(), &["coupling.thickness=0.2"]);
+    comparison.assert_within(1e-5, slab.xml(), &["coupling.thickness=0.2"]);
     // Neither of these tells the fluid of a displacement at the start.
     let unbent = ["solid.initial="];
-    let bench = Bench::new(flap(), &unbent);
+    let comparison = Comparison::new(flap(), &unbent);
     for motion in ["DisplacementDelta", "Velocity"] {
-        bench.assert_within(1e-5, Layout { data: [&["Force"], &[motion]], ..USUAL }.xml(), &unbent);
+        comparison.assert_within(1e-5, Layout { data: [&["Force"], &[motion]], ..USUAL }.xml(), &unbent);
     }
 }
 
@@ -54,18 +54,18 @@ fn every_kind_of_data_gives_the_converged_robin_answer() {
 fn every_scheme_and_acceleration_does() {
     let sandbox = flap();
     sandbox.edit(FLUID, "[10, 0]", GENTLE_INFLOW);
-    let bench = Bench::new(sandbox, &[]);
+    let comparison = Comparison::new(sandbox, &[]);
     for (scheme, acceleration) in [("parallel-implicit", "IQN-ILS"), ("parallel-implicit", "constant")] {
-        bench.assert_within(1e-5, Layout { scheme, acceleration, ..USUAL }.xml(), &[]);
+        comparison.assert_within(1e-5, Layout { scheme, acceleration, ..USUAL }.xml(), &[]);
     }
     for scheme in ["serial-explicit", "parallel-explicit"] {
-        let results = bench.assert_within(0.06, Layout { scheme, ..USUAL }.xml(), &[]);
+        let results = comparison.assert_within(0.06, Layout { scheme, ..USUAL }.xml(), &[]);
         assert_eq!(results.count("fluid", "solves"), 30);
     }
     let led_by_the_fluid = USUAL.xml().replace("value='0.01'", "method='first-participant'");
-    bench.sandbox.write(XML, led_by_the_fluid.clone());
-    assert_mentions(&bench.sandbox.fail(&["check", "case"], &[]), &["time.step"]);
-    bench.assert_within(1e-5, led_by_the_fluid, &["time.step=0.01"]);
+    comparison.sandbox.write(XML, led_by_the_fluid.clone());
+    assert_mentions(&comparison.sandbox.fail(&["check", "case"], &[]), &["time.step"]);
+    comparison.assert_within(1e-5, led_by_the_fluid, &["time.step=0.01"]);
 }
 
 #[test]
@@ -110,7 +110,7 @@ fn two_interfaces_share_the_force_where_they_meet() {
         "fluid.coupling.meshes={ Fluid-A-Mesh-Faces = 'front', Fluid-A-Mesh-Nodes = 'front', Fluid-B-Mesh-Faces = 'back', Fluid-B-Mesh-Nodes = 'back' }",
         "solid.coupling.meshes={ Solid-A-Mesh = 'front', Solid-B-Mesh = 'back' }",
     ];
-    Bench::new(sandbox, &both).assert_within(
+    Comparison::new(sandbox, &both).assert_within(
         1e-5,
         Layout { interfaces: &["-A", "-B"], ..USUAL }.xml(),
         &[both, meshes].concat(),
@@ -126,29 +126,28 @@ fn the_written_forces_sum_to_the_load_on_the_thickness() {
     let results = sandbox.run(&["coupling.thickness=0.25"]);
     let log = sandbox.read("out-0/case/solid-robin/precice-Solid-watchintegral-Sum.log");
     let cells = |line: Option<&str>| line.unwrap().split_whitespace().map(str::to_owned).collect::<Vec<_>>();
-    let (titles, last) = (cells(log.lines().find(|line| line.contains("Force0"))), cells(log.lines().last()));
+    let titles = cells(log.lines().find(|line| line.contains("Force0")));
+    let last = cells(log.lines().last());
     let sum: f64 = last[titles.iter().position(|title| title == "Force0").unwrap()].parse().unwrap();
     assert_near(sum, 0.25 * results.last("forces/flap.csv", "drag"), 1e-6);
 }
 
 #[test]
 fn the_solid_can_be_the_side_whose_motion_is_prescribed() {
-    let (sandbox, set) = (
-        Sandbox::with("manufactured-solution"),
-        [
-            "mesh.refinement=0.3",
-            "time.window=0.01",
-            "time.end=0.3",
-            "solver.tolerance=1e-10",
-            "fluid.viscosity=100",
-            "fluid.density=100",
-        ],
-    );
+    let sandbox = Sandbox::with("manufactured-solution");
+    let set = [
+        "mesh.refinement=0.3",
+        "time.window=0.01",
+        "time.end=0.3",
+        "solver.tolerance=1e-10",
+        "fluid.viscosity=100",
+        "fluid.density=100",
+    ];
     let converged = sandbox.run(&[&set[..], &["coupling.tolerance=1e-8"]].concat());
     sandbox.write(XML, Layout { data: [&["Velocity"], &["Force"]], acceleration: "IQN-ILS", ..USUAL }.xml());
     let reversed =
         sandbox.run(&[&set[..], &["fluid.coupling.participant=Fluid", "solid.coupling.participant=Solid"]].concat());
-    assert_near(reversed.error("solid.displacement_l2"), converged.error("solid.displacement_l2"), 0.01);
+    assert_near(reversed.error("solid.displacement_l2"), converged.error("solid.displacement_l2"), 1e-3);
 }
 
 #[test]

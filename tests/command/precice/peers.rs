@@ -13,7 +13,8 @@ use crate::support::{GEOMETRY, Results, SOLID, Sandbox, XML, assert_near, differ
 
 /// The tutorial `ours`, with the XML and the participants of preCICE's tutorial `official`.
 fn mixed(ours: &str, official: &str) -> Sandbox {
-    let (sandbox, all) = (Sandbox::with(ours), setting("PRECICE_TUTORIALS"));
+    let sandbox = Sandbox::with(ours);
+    let all = setting("PRECICE_TUTORIALS");
     for (from, to) in [(all.join(official).join("."), "case"), (all.join("tools"), ".")] {
         succeeded(Command::new("cp").arg("-R").arg(from).arg(sandbox.path(to)).output().unwrap());
     }
@@ -87,7 +88,8 @@ fn under_the_fake_fluid_our_solid_follows_the_fenics_one() {
 #[test]
 #[ignore = "needs other codes"]
 fn our_pair_runs_under_the_official_fsi3() {
-    let (set, sandbox) = (["time.end=0.3", "output.vtu=false"], mixed("turek-hron-fsi3", "turek-hron-fsi3"));
+    let set = ["time.end=0.3", "output.vtu=false"];
+    let sandbox = mixed("turek-hron-fsi3", "turek-hron-fsi3");
     let converged = Sandbox::with("turek-hron-fsi3").run(&[&set[..], &["coupling.tolerance=1e-5"]].concat());
     let results = sandbox.run(&set);
     for (file, title) in [("probes/tip.csv", "displacement_x"), ("forces/obstacle.csv", "drag")] {
@@ -103,8 +105,8 @@ fn the_official_tube_runs_with_our_solid_and_with_calculix() {
     let set =
         ["mesh.refinement=0.6", "time.integrator=bdf2", "time.end=2e-3", "fluid.probes.wall.at=[0, 0.005, 0.005]"];
     let bulge = |results: Results| largest(&results.column("probes/wall.csv", "displacement_y"));
-    let (ours, theirs) =
-        (bulge(sandbox.run(&set)), bulge(sandbox.solve(&["run", "case", "--solid", "solid-calculix"], &set)));
+    let ours = bulge(sandbox.run(&set));
+    let theirs = bulge(sandbox.solve(&["run", "case", "--solid", "solid-calculix"], &set));
     println!("tube: {ours:.3e} with our solid, {theirs:.3e} with CalculiX");
     assert_near(ours, theirs, 0.05);
 }
@@ -167,7 +169,8 @@ fn wall(results: &Results) -> Vec<f64> {
 #[test]
 #[ignore = "needs other codes"]
 fn stock_calculix_converges_to_our_solid_and_stays_bounded_when_light() {
-    let (sandbox, run) = (Sandbox::with("pressure-wave"), ["run", "case", "--solid", "solid-calculix"]);
+    let sandbox = Sandbox::with("pressure-wave");
+    let run = ["run", "case", "--solid", "solid-calculix"];
     let set = ["mesh.refinement=0.5", "time.end=0.004", "time.integrator=bdf2"];
     let converged = wall(
         &sandbox.run(&[&set[..], &["solid.material=linear", "time.window=1e-5", "coupling.tolerance=1e-4"]].concat()),
@@ -195,8 +198,8 @@ fn stock_calculix_converges_to_our_solid_and_stays_bounded_when_light() {
 #[test]
 #[ignore = "needs other codes"]
 fn the_fenics_template_gives_our_solids_answer() {
-    let (sandbox, set) =
-        (Sandbox::with("pressure-wave"), ["mesh.refinement=0.5", "time.end=0.004", "coupling.corrections=1"]);
+    let sandbox = Sandbox::with("pressure-wave");
+    let set = ["mesh.refinement=0.5", "time.end=0.004", "coupling.corrections=1"];
     let gap =
         difference(&wall(&sandbox.solve(&["run", "case", "--solid", "solid-fenics"], &set)), &wall(&sandbox.run(&set)));
     assert!(gap < 1e-5, "{gap}");
@@ -212,7 +215,8 @@ fn configurations(folder: &Path) -> Vec<PathBuf> {
 #[test]
 #[ignore = "needs other codes"]
 fn every_official_configuration_is_read_and_judged() {
-    let (sandbox, all) = (Sandbox::empty(), configurations(&setting("PRECICE_TUTORIALS")));
+    let sandbox = Sandbox::empty();
+    let all = configurations(&setting("PRECICE_TUTORIALS"));
     let mut playable = 0;
     for path in &all {
         precice_config::Config::parse("", &std::fs::read_to_string(path).unwrap()).unwrap();

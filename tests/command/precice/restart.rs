@@ -27,7 +27,8 @@ fn a_failed_run_goes_on_from_its_last_good_window() {
 
 #[test]
 fn started_by_hand_both_sides_stop_when_one_is_asked_to_and_go_on() {
-    let (sandbox, set) = (Sandbox::with("pressure-wave"), [SMALL[0], "time.end=0.1", "solver.tolerance=1e-11"]);
+    let sandbox = Sandbox::with("pressure-wave");
+    let set = [SMALL[0], "time.end=0.1", "solver.tolerance=1e-11"];
     let start = |side: &str| {
         let mut script = Command::new(sandbox.path(&format!("case/{side}-robin/run.sh")));
         script.env("ROBIN_FSI", BINARY).args(["--restart", "--wait=100"]).args(set.map(|set| format!("--set={set}")));
@@ -50,7 +51,8 @@ fn started_by_hand_both_sides_stop_when_one_is_asked_to_and_go_on() {
 
 #[test]
 fn dirichlet_neumann_coupling_restarts() {
-    let (sandbox, set) = (Sandbox::with("perpendicular-flap"), ["mesh.refinement=0.5", "solver.tolerance=1e-10"]);
+    let sandbox = Sandbox::with("perpendicular-flap");
+    let set = ["mesh.refinement=0.5", "solver.tolerance=1e-10"];
     let [unbroken, broken] = ["time.end=0.2", "time.end=0.1"].map(|end| sandbox.run(&[set[0], set[1], end]));
     sandbox.succeed(&["run", "case", "--restart", "--out", "out-1", "--set", "time.end=0.2"]);
     let [broken, unbroken] = [broken, unbroken].map(|results| results.column("probes/tip.csv", "displacement_x"));

@@ -12,7 +12,8 @@ pub const THROUGH_PRECICE: [&str; 4] = ["run", "case", "--coupler", "precice"];
 
 #[track_caller]
 fn assert_couplers_agree(sandbox: &Sandbox, set: &[&str]) {
-    let (embedded, precice) = (sandbox.run(set), sandbox.solve(&THROUGH_PRECICE, set));
+    let embedded = sandbox.run(set);
+    let precice = sandbox.solve(&THROUGH_PRECICE, set);
     assert_eq!([&embedded.summary()["coupler"], &precice.summary()["coupler"]], ["embedded", "precice"]);
     assert_eq!(embedded.summary()["solves"], precice.summary()["solves"]);
     for (file, title) in [
@@ -76,7 +77,8 @@ fn the_couplers_agree_on_initial_data_in_2d_and_3d() {
     for dimension in [2, 3] {
         let sandbox = manufactured::case(dimension, Physics::Nonlinear);
         let set = ["mesh.refinement=0.2", "time.end=0.05", "coupling.corrections=1"];
-        let (embedded, precice) = (sandbox.run(&set), sandbox.solve(&THROUGH_PRECICE, &set));
+        let embedded = sandbox.run(&set);
+        let precice = sandbox.solve(&THROUGH_PRECICE, &set);
         for norm in ["fluid.pressure_l2", "solid.velocity_l2"] {
             assert_near(precice.error(norm), embedded.error(norm), 1e-8);
         }
@@ -88,7 +90,8 @@ fn the_couplers_agree_on_the_tube_where_its_meshes_match_and_where_not() {
     let sandbox = Sandbox::with("elastic-tube-3d");
     for solid in ["solid.mesh.refinement=0.5", "solid.mesh.refinement=0.6"] {
         let set = ["mesh.refinement=0.5", solid, "time.window=1e-4", "time.end=0.005", "solver.tolerance=1e-10"];
-        let (embedded, precice) = (sandbox.run(&set), sandbox.solve(&THROUGH_PRECICE, &set));
+        let embedded = sandbox.run(&set);
+        let precice = sandbox.solve(&THROUGH_PRECICE, &set);
         for (file, title) in [("probes/midpoint.csv", "displacement_y"), ("lines/axis.csv", "pressure")] {
             let gap = difference(&precice.column(file, title), &embedded.column(file, title));
             assert!(gap < 1e-8, "{solid}, {title}: {gap}");

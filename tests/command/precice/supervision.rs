@@ -90,7 +90,8 @@ fn killing_any_process_ends_all_the_others() {
 #[test]
 fn started_by_hand_a_side_notices_a_dead_peer_and_records_no_stale_data() {
     for (victim, survivor, corrections) in [("solid", "fluid", 0), ("fluid", "solid", 0), ("fluid", "solid", 1)] {
-        let (sandbox, corrections) = (Sandbox::with("pressure-wave"), format!("coupling.corrections={corrections}"));
+        let sandbox = Sandbox::with("pressure-wave");
+        let corrections = format!("coupling.corrections={corrections}");
         let [mut doomed, other] = [victim, survivor].map(|side| {
             let mut script = Command::new(sandbox.path(&format!("case/{side}-robin/run.sh")));
             script

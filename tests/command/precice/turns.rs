@@ -20,7 +20,8 @@ fn the_balloon_keeps_its_inflow_in_the_same_solves() {
     let sandbox = Sandbox::with_case("balloon");
     for solid in ["solid.mesh.refinement=1", "solid.mesh.refinement=1.5"] {
         let set = [TOLERANCE, BDF2, "time.end=4", solid];
-        let (embedded, precice) = (sandbox.run(&set), sandbox.solve(&THROUGH_PRECICE, &set));
+        let embedded = sandbox.run(&set);
+        let precice = sandbox.solve(&THROUGH_PRECICE, &set);
         assert_near(kept_inflow(&precice), 1.0, 0.005);
         assert_near(precice.solves_per_window(), embedded.solves_per_window(), 0.1);
         let [embedded, precice] = [embedded, precice].map(|results| results.column("probes/top.csv", "displacement_y"));

@@ -35,14 +35,16 @@ fn a_layered_and_supported_wall_does() {
     let load = "solid.body_force=[0, '1e6 * t', 0]";
     let stress = "solid.probes.wall.fields=['von_mises', 'displacement']";
     for method in ["solver.method=direct", "solver.method=iterative"] {
-        let (arguments, set) = (["solid", SOLID, "--alone"], [TIGHT, load, stress, method, "time.end=0.01"]);
+        let arguments = ["solid", SOLID, "--alone"];
+        let set = [TIGHT, load, stress, method, "time.end=0.01"];
         assert_agree(&sandbox.solve_on(3, &arguments, &set), &sandbox.solve(&arguments, &set), 1e-6);
     }
 }
 
 #[test]
 fn a_3d_flow_takes_about_as_many_iterations_on_eight_ranks() {
-    let (sandbox, set) = (Sandbox::with("beam-3d"), ["time.end=0.005", "output.vtu=false", "solver.tolerance=1e-8"]);
+    let sandbox = Sandbox::with("beam-3d");
+    let set = ["time.end=0.005", "output.vtu=false", "solver.tolerance=1e-8"];
     let serial = sandbox.solve(&FLUID_ALONE, &set);
     let [one, eight] = [1, 8].map(|ranks| sandbox.solve_on(ranks, &FLUID_ALONE, &set));
     assert_agree(&eight, &serial, 1e-6);

@@ -9,7 +9,7 @@ use super::TIGHT;
 use crate::failures::NAN;
 use crate::precice::supervision::{kill, message_of, processes};
 use crate::restart::{STATEFUL, start, wait_for_rows};
-use crate::support::classic::{Layout, USUAL, flap};
+use crate::support::dirichlet_neumann::{Layout, USUAL, flap};
 use crate::support::ranks::assert_agree;
 use crate::support::{FLUID, Results, SMALL, SOLID, Sandbox, XML, assert_mentions, difference, succeeded, wait_until};
 use crate::untuned::TOLERANCE;
@@ -20,7 +20,8 @@ fn run_on(sandbox: &Sandbox, split: &str, set: &[&str]) -> Results {
 
 #[test]
 fn the_pressure_wave_is_the_same_on_any_split() {
-    let (sandbox, set) = (Sandbox::with("pressure-wave"), [SMALL[0], SMALL[1], TIGHT]);
+    let sandbox = Sandbox::with("pressure-wave");
+    let set = [SMALL[0], SMALL[1], TIGHT];
     let serial = sandbox.run(&set);
     for split in ["fluid=1,solid=1", "fluid=2,solid=1", "fluid=3,solid=2", "solid=2"] {
         let results = run_on(&sandbox, split, &set);
@@ -71,7 +72,8 @@ fn so_are_a_steady_solve_and_a_mesh_that_slides_or_resists() {
 
 #[test]
 fn so_is_dirichlet_neumann_coupling() {
-    let (sandbox, set) = (flap(), ["solid.material=st-venant-kirchhoff", "time.end=0.05"]);
+    let sandbox = flap();
+    let set = ["solid.material=st-venant-kirchhoff", "time.end=0.05"];
     for layout in [USUAL, Layout { data: [&["Stress"], &["Displacement", "Velocity"]], ..USUAL }] {
         // On ranks, preCICE writes only conservatively. Between matching meshes, that changes no stress.
         let to_solid = "to='Solid-Mesh' constraint=";
@@ -83,8 +85,8 @@ fn so_is_dirichlet_neumann_coupling() {
 
 #[test]
 fn meshes_that_do_not_match_differ_only_where_ranks_meet() {
-    let (sandbox, set) =
-        (Sandbox::with("pressure-wave"), [SMALL[1], "fluid.mesh.refinement=0.2", "solid.mesh.refinement=0.37"]);
+    let sandbox = Sandbox::with("pressure-wave");
+    let set = [SMALL[1], "fluid.mesh.refinement=0.2", "solid.mesh.refinement=0.37"];
     let [spread, serial] = [run_on(&sandbox, "fluid=3,solid=2", &set), sandbox.run(&set)];
     let [spread, serial] = [spread, serial].map(|results| results.column("lines/interface.csv", "displacement_y"));
     assert!(difference(&spread, &serial) < 0.01, "{}", difference(&spread, &serial));
@@ -92,7 +94,8 @@ fn meshes_that_do_not_match_differ_only_where_ranks_meet() {
 
 #[test]
 fn sides_that_are_started_by_hand_find_each_other() {
-    let (sandbox, set) = (Sandbox::with("pressure-wave"), [SMALL[0], SMALL[1], TIGHT]);
+    let sandbox = Sandbox::with("pressure-wave");
+    let set = [SMALL[0], SMALL[1], TIGHT];
     let serial = sandbox.run(&set);
     sandbox.edit(XML, "<receive-mesh ", "<receive-mesh api-access=\"true\" ");
     let sides = [(3, "fluid", FLUID), (2, "solid", SOLID)].map(|(ranks, side, file)| {
@@ -142,11 +145,13 @@ fn a_fault_on_one_rank_ends_the_peer_too() {
 
 #[test]
 fn so_does_one_of_petsc_or_of_precice_on_a_later_rank() {
-    let (sandbox, run) = (Sandbox::with("pressure-wave"), ["run", "case", "--ranks", "fluid=2"]);
+    let sandbox = Sandbox::with("pressure-wave");
+    let run = ["run", "case", "--ranks", "fluid=2"];
     let message = sandbox.fail(&run, &[SMALL[0], "fluid.solver.petsc='-jacobian_pc_type magic'"]);
     assert_mentions(&message, &["the fluid ended", "magic"]);
 
-    let (exports, provided) = (sandbox.path("exports"), "<provide-mesh name=\"Fluid-Mesh\" />");
+    let exports = sandbox.path("exports");
+    let provided = "<provide-mesh name=\"Fluid-Mesh\" />";
     sandbox.edit(XML, provided, &format!("{provided}<export:vtu directory='{}' />", exports.display()));
     std::fs::create_dir_all(exports.join("Solid-Mesh-Fluid.dt3_1.vtu")).unwrap();
     assert_mentions(&sandbox.fail(&run, &SMALL), &["the fluid", "dt3_1.vtu"]);

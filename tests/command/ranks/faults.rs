@@ -11,7 +11,8 @@ const FLOW: &str = "density = 1\nviscosity = 1\ntime = { window = 0.1, end = 0.5
 #[test]
 fn a_formula_that_fails_at_either_end_stops_all_and_leaves_the_results() {
     for side in ["left", "right"] {
-        let (sandbox, key) = (sandbox("fluid", CHANNEL, FLOW), format!("boundary.{side}.pressure"));
+        let sandbox = sandbox("fluid", CHANNEL, FLOW);
+        let key = format!("boundary.{side}.pressure");
         let message = sandbox.fail_on(3, &["fluid"], &[&format!("fluid.{key}=sqrt(0.25 - t)")]);
         assert_mentions(&message, &["failed in window 3", &key, "NaN"]);
         assert_mentions(sandbox.results("results").summary()["error"].as_str().unwrap(), &[&key]);

@@ -51,7 +51,8 @@ impl Writer {
 
     /// The solid's displacement `d` and stress `P`, with `up` for the last coordinate.
     fn solid(&mut self, up: &str) {
-        let (top, nonlinear) = (self.axes[self.axes.len() - 1], self.nonlinear);
+        let top = self.axes[self.axes.len() - 1];
+        let nonlinear = self.nonlinear;
         let across = if self.axes.len() == 3 { "sin(pi * x) * sin(pi * y)" } else { "sin(pi * x)" };
         self.scalar("lift", &format!("0.08 * sin(3 * t) * {across}"));
         self.scalar("shear", "0.06 * cos(t + x)");
@@ -73,7 +74,8 @@ impl Writer {
     }
 
     fn fluid(&mut self) {
-        let (top, nonlinear) = (self.axes[self.axes.len() - 1], self.nonlinear);
+        let top = self.axes[self.axes.len() - 1];
+        let nonlinear = self.nonlinear;
         self.solid("0");
         self.scalar("gap", &format!("{top} - {nonlinear} * lift"));
         self.scalar("p0", "0.5 + 0.3 * cos(2 * x + t)");
@@ -131,13 +133,15 @@ pub fn case(dimension: usize, physics: Physics) -> Sandbox {
 
     let mut w = writer();
     w.fluid();
-    let (model, u) = (["stokes", "navier-stokes"][usize::from(nonlinear)], w.list(|i| format!("u{i}")));
+    let model = ["stokes", "navier-stokes"][usize::from(nonlinear)];
+    let u = w.list(|i| format!("u{i}"));
     let force = w.list(|i| {
-        let (convection, stress) =
-            (w.sum(|k| format!("u{k} * diff(u{i}, {k})")), w.sum(|k| format!("diff(s{i}{k}, {k})")));
+        let convection = w.sum(|k| format!("u{k} * diff(u{i}, {k})"));
+        let stress = w.sum(|k| format!("diff(s{i}{k}, {k})"));
         format!("density * (diff(u{i}, t) + {nonlinear} * {convection}) - {stress}")
     });
-    let (source, solution) = (w.sum(|k| format!("diff(u{k}, {k})")), format!("{{ velocity = {u}, pressure = 'p' }}"));
+    let source = w.sum(|k| format!("diff(u{k}, {k})"));
+    let solution = format!("{{ velocity = {u}, pressure = 'p' }}");
     sandbox.write(
         FLUID,
         format!(
@@ -150,7 +154,8 @@ pub fn case(dimension: usize, physics: Physics) -> Sandbox {
 
     let mut w = writer();
     w.solid(w.axes[dimension - 1]);
-    let (material, d) = (["linear", "st-venant-kirchhoff"][usize::from(nonlinear)], w.list(|i| format!("d{i}")));
+    let material = ["linear", "st-venant-kirchhoff"][usize::from(nonlinear)];
+    let d = w.list(|i| format!("d{i}"));
     let force = w.list(|i| {
         format!("density * diff(diff(d{i}, t), t) + recoil * d{i} - {}", w.sum(|k| format!("diff(P{i}{k}, {k})")))
     });

@@ -1,7 +1,7 @@
 //! Runs the command in a folder of its own, and reads what it writes.
 
 pub mod alone;
-pub mod classic;
+pub mod dirichlet_neumann;
 pub mod manufactured;
 pub mod ranks;
 
@@ -43,7 +43,8 @@ impl Sandbox {
 
     /// With a copy of a folder of `tests/cases` in the folder `case`.
     pub fn with_case(name: &str) -> Self {
-        let (sandbox, source) = (Self::empty(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases").join(name));
+        let sandbox = Self::empty();
+        let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases").join(name);
         succeeded(Command::new("cp").arg("-R").arg(source).arg(sandbox.path("case")).output().unwrap());
         sandbox
     }

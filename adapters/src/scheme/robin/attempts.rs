@@ -34,7 +34,7 @@ impl Attempts {
     }
 
     /// Takes a failed solve for a failed trial, if the solver `may_retry` and the window has room for another.
-    pub fn forgive(&mut self, outcome: Result<(), SolverError>, may_retry: bool) -> Result<(), SolverError> {
+    pub fn tolerate_failure(&mut self, outcome: Result<(), SolverError>, may_retry: bool) -> Result<(), SolverError> {
         if outcome.is_ok() || !may_retry || self.is_last() || self.failures == MOST_FAILURES {
             return outcome;
         }

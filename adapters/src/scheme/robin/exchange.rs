@@ -104,7 +104,8 @@ impl Exchange {
         let (low, high) = self.coefficients.iter().fold((f64::MAX, f64::MIN), |(l, h), &c| (l.min(c), h.max(c)));
         let mut extremes = [-low, high, self.coefficients.first().copied().unwrap_or(f64::MIN)];
         ranks.largest(&mut extremes);
-        let (low, [_, high, first]) = (-extremes[0], extremes);
+        let low = -extremes[0];
+        let [_, high, first] = extremes;
         if low <= 0.0 || high - low > 1e-4 * high {
             return Err(Error::Coupler(format!(
                 "{} must be one positive number, and arrives as {low} to {high}\n\
@@ -120,7 +121,10 @@ impl Exchange {
 
     /// The condition with this `relaxation` of the latest data.
     pub fn condition(&mut self, relaxation: f64) -> Condition<'_> {
-        let (own, peer, l, omega) = (&self.own, &self.peer, self.coefficient, relaxation);
+        let own = &self.own;
+        let peer = &self.peer;
+        let l = self.coefficient;
+        let omega = relaxation;
         let arriving = |i: usize| l * peer.velocity[i] - peer.traction[i];
         if omega == 1.0 {
             fill(&mut self.wave, arriving);

@@ -6,7 +6,7 @@
 use super::exchange::Trace;
 use crate::Ranks;
 
-/// The share of the sums that is kept from one window to the next.
+/// The fraction of the sums that is kept from one window to the next.
 const KEPT: f64 = 0.9;
 
 #[derive(Debug, Clone)]
@@ -46,7 +46,7 @@ impl Impedance {
         }
     }
 
-    /// `None` until two answers have differed. A fluid's can be negative, since its mesh moves too.
+    /// The impedance, or `None` until two answers have differed. A fluid's can be negative, since its mesh moves too.
     pub fn value(&self) -> Option<f64> {
         Some(self.sums[0] / self.sums[1]).filter(|value| value.is_finite())
     }

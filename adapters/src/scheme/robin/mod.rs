@@ -1,20 +1,20 @@
 //! The Robin exchange: both sides at once, or in turns.
 
 mod attempts;
+mod diagnostics;
 mod exchange;
 mod impedance;
+mod interface_edge;
 mod parallel;
-mod rim;
 mod serial_fluid;
 mod serial_solid;
-mod signal;
 mod tuner;
 
+pub use diagnostics::CouplingDiagnostics;
 use parallel::Parallel;
 use serial_fluid::SerialFluid;
 use serial_solid::SerialSolid;
-pub use signal::CouplingDiagnostics;
-use tuner::Tuner;
+use tuner::RobinTuner;
 
 use super::SchemeState;
 use crate::{
@@ -59,12 +59,17 @@ impl Robin {
     /// The fluid's side, which finds the Robin parameter as it goes. `mass` is roughly that of the fluid and the solid
     /// which a unit area of the interface moves.
     pub fn tuned_fluid(coupling: &RobinCoupling, interface: &InterfaceMesh, mass: f64) -> Self {
-        let tuner = Tuner::new(mass / coupling.schedule.window, coupling.iteration);
+        let tuner = RobinTuner::new(mass / coupling.schedule.window, coupling.iteration);
         let first = tuner.coefficient() * if coupling.is_serial { SERIAL_START } else { 1.0 };
         Self::new_fluid(coupling, interface, first, Some(tuner))
     }
 
-    fn new_fluid(coupling: &RobinCoupling, interface: &InterfaceMesh, coefficient: f64, tuner: Option<Tuner>) -> Self {
+    fn new_fluid(
+        coupling: &RobinCoupling,
+        interface: &InterfaceMesh,
+        coefficient: f64,
+        tuner: Option<RobinTuner>,
+    ) -> Self {
         Self(match coupling.is_serial {
             true => Variant::SerialFluid(SerialFluid::new(coupling, interface, coefficient).into()),
             false => Variant::Parallel(Parallel::new(Role::Fluid, coupling, interface, coefficient, tuner).into()),
@@ -89,7 +94,7 @@ impl Robin {
     /// L then changes no result. But far below the interface's impedance within one step, the iteration is slow.
     pub fn least_coefficient(coupling: &RobinCoupling, mass: f64) -> Option<f64> {
         let converges = matches!(coupling.iteration, Iteration::Converged { .. });
-        converges.then(|| Tuner::new(mass / coupling.schedule.window, coupling.iteration).coefficient())
+        converges.then(|| RobinTuner::new(mass / coupling.schedule.window, coupling.iteration).coefficient())
     }
 
     /// The solid's side, which receives the Robin parameter.

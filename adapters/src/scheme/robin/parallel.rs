@@ -1,15 +1,15 @@
 //! Either side of the Robin exchange when both solve at once, with one L.
 
+use super::diagnostics::DiagnosticsMeter;
 use super::exchange::Exchange;
-use super::rim::Rim;
-use super::signal::Meter;
-use super::tuner::{LARGEST_CHANGE, Tuner};
+use super::interface_edge::InterfaceEdge;
+use super::tuner::{LARGEST_CHANGE, RobinTuner};
 use crate::{
     Condition, Coupler, CouplingDiagnostics, Error, InterfaceMesh, Iteration, Participant, Ranks, ReadTime,
     RobinCoupling, Role, Scheme, SchemeState, SolverError, Step,
 };
 
-/// At the start, the fluid may slip by this share of the spacing of the interface's vertices in a window. L is raised at most
+/// At the start, the fluid may slip by this fraction of the spacing of the interface's vertices in a window. L is raised at most
 /// the other number of times to achieve that.
 const LARGEST_SLIP: f64 = 0.1;
 const MOST_RAISES: usize = 3;
@@ -25,10 +25,10 @@ pub struct Parallel {
     sent_coefficient: f64,
     next_coefficient: f64,
     /// A fluid with a fixed L may have a tuner too, which then only gives advice.
-    tuner: Option<Tuner>,
+    tuner: Option<RobinTuner>,
     is_fixed: bool,
-    meter: Option<Meter>,
-    rim: Option<Rim>,
+    meter: Option<DiagnosticsMeter>,
+    edge: Option<InterfaceEdge>,
 }
 
 impl Parallel {
@@ -37,7 +37,7 @@ impl Parallel {
         coupling: &RobinCoupling,
         interface: &InterfaceMesh,
         coefficient: f64,
-        tuner: Option<Tuner>,
+        tuner: Option<RobinTuner>,
     ) -> Self {
         let most_solves = match coupling.iteration {
             Iteration::Converged { most_solves, .. } => Some(most_solves),
@@ -53,8 +53,8 @@ impl Parallel {
             next_coefficient: coefficient,
             is_fixed: tuner.is_none(),
             tuner,
-            meter: (role == Role::Fluid).then(|| Meter::new(interface)),
-            rim: None,
+            meter: (role == Role::Fluid).then(|| DiagnosticsMeter::new(interface)),
+            edge: None,
         }
     }
 
@@ -82,7 +82,8 @@ impl Parallel {
             self.keep_raised_coefficient();
             return Ok(());
         }
-        let (fixed, state) = (self.exchange.coefficient, participant.state().clone());
+        let fixed = self.exchange.coefficient;
+        let state = participant.state().clone();
         self.exchange.retry_with_larger_coefficient(participant, step, self.relaxation, error)?;
         participant.restore(&state);
         Err(format!(
@@ -129,7 +130,8 @@ impl Parallel {
         step: Step,
         before: &P::State,
     ) -> Result<(), SolverError> {
-        let (first_coefficient, last_velocity) = (self.exchange.coefficient, self.exchange.own.velocity.clone());
+        let first_coefficient = self.exchange.coefficient;
+        let last_velocity = self.exchange.own.velocity.clone();
         let mut velocity = last_velocity.clone();
         participant.velocity(&mut velocity);
         let [last_excess, mut excess] = [&last_velocity, &velocity]
@@ -177,7 +179,8 @@ impl<P: Participant + ?Sized> Scheme<P> for Parallel {
 
     fn resume(&mut self, participant: &P, coupler: &mut dyn Coupler, memory: &SchemeState) -> Result<(), Error> {
         self.exchange.take_first_state(participant, memory);
-        let (mut sent, mut next) = (self.sent_coefficient, self.next_coefficient);
+        let mut sent = self.sent_coefficient;
+        let mut next = self.next_coefficient;
         memory.load(self.tuned_slots([&mut sent, &mut next]));
         (self.sent_coefficient, self.next_coefficient) = (sent, next);
         self.tuner.iter_mut().for_each(|tuner| tuner.resume(memory, next));
@@ -186,17 +189,18 @@ impl<P: Participant + ?Sized> Scheme<P> for Parallel {
         if let Some(meter) = &mut self.meter {
             meter.start(&self.exchange.own, &self.exchange.peer, memory);
             let needs_smoothing = self.most_solves.is_some() || !coupler.meshes_match();
-            self.rim = Rim::new(participant, coupler.ranks()).filter(|_| needs_smoothing);
+            self.edge = InterfaceEdge::new(participant, coupler.ranks()).filter(|_| needs_smoothing);
         }
         self.exchange.adopt_coefficient(coupler.ranks())
     }
 
     fn memory(&self) -> Option<SchemeState> {
         let mut memory = self.exchange.memory();
-        let (mut sent, mut next) = (self.sent_coefficient, self.next_coefficient);
+        let mut sent = self.sent_coefficient;
+        let mut next = self.next_coefficient;
         memory.store(self.tuned_slots([&mut sent, &mut next]));
         self.meter.iter().for_each(|meter| meter.store(&mut memory));
-        self.tuner.into_iter().for_each(|mut tuner| memory.store(tuner.slots()));
+        self.tuner.into_iter().for_each(|mut tuner| memory.store(tuner.by_name()));
         Some(memory)
     }
 
@@ -235,7 +239,7 @@ impl<P: Participant + ?Sized> Scheme<P> for Parallel {
         self.exchange.take_solution(participant);
         if self.exchange.role == Role::Fluid {
             let traction = &mut self.exchange.own.traction;
-            self.rim.iter_mut().for_each(|rim| rim.smooth(participant, coupler.ranks(), traction));
+            self.edge.iter_mut().for_each(|edge| edge.smooth(participant, coupler.ranks(), traction));
             self.sent_coefficient = self.next_coefficient;
             self.exchange.coefficients.fill(self.sent_coefficient);
         }

@@ -15,10 +15,10 @@
 use precice_config::Data;
 
 use super::attempts::Attempts;
+use super::diagnostics::DiagnosticsMeter;
 use super::exchange::{Arrival, Exchange};
 use super::impedance::Impedance;
-use super::rim::Rim;
-use super::signal::Meter;
+use super::interface_edge::InterfaceEdge;
 use crate::accelerator::Accelerator;
 use crate::algebra::fill;
 use crate::convergence::SpeedScale;
@@ -30,12 +30,12 @@ use crate::{
 
 /// An L changes when it is off by this factor. Each change costs a factorisation and the accelerator's columns.
 const SLACK: f64 = 3.0;
-/// The fluid's impedance is taken to be at least this share of the solid's.
+/// The fluid's impedance is taken to be at least this fraction of the solid's.
 const LEAST_SHARE: f64 = 0.01;
 
 #[derive(Debug, Clone)]
 pub struct SerialFluid {
-    /// Its coefficient is `L_f`.
+    /// The fluid's half of the exchange, whose coefficient is `L_f`.
     exchange: Exchange,
     solid_coefficient: f64,
     /// If the fluid could not be solved with the solid's impedance in this window, the `L_f` with which it could.
@@ -55,7 +55,7 @@ pub struct SerialFluid {
     /// The `L_s` of that trial, if there is one.
     good_coefficient: Option<f64>,
     failures_in_a_row: i32,
-    /// Each entry is weighted by the root of its area.
+    /// The residual of the iteration. Each entry is weighted by the root of its area.
     residual: Vec<f64>,
     areas: Vec<f64>,
     accelerator: Accelerator,
@@ -67,14 +67,15 @@ pub struct SerialFluid {
     indicator: f64,
     indicators: Vec<f64>,
     is_converged: bool,
-    meter: Meter,
-    rim: Option<Rim>,
+    meter: DiagnosticsMeter,
+    edge: Option<InterfaceEdge>,
 }
 
 impl SerialFluid {
     /// Both sides start with this `coefficient`. In a steady solve the fluid keeps it, and the solid has none.
     pub fn new(coupling: &RobinCoupling, interface: &InterfaceMesh, coefficient: f64) -> Self {
-        let (length, is_steady) = (interface.coordinates().len(), coupling.schedule.window.is_infinite());
+        let length = interface.coordinates().len();
+        let is_steady = coupling.schedule.window.is_infinite();
         Self {
             exchange: Exchange::new(Role::Fluid, interface, coefficient),
             solid_coefficient: if is_steady { 0.0 } else { coefficient },
@@ -99,8 +100,8 @@ impl SerialFluid {
             indicator: 1.0,
             indicators: vec![1.0; interface.vertex_count()],
             is_converged: false,
-            meter: Meter::new(interface),
-            rim: None,
+            meter: DiagnosticsMeter::new(interface),
+            edge: None,
         }
     }
 
@@ -153,15 +154,15 @@ impl SerialFluid {
     fn take_answer<P: Participant + ?Sized>(&mut self, participant: &P, ranks: &dyn Ranks) {
         self.exchange.take_solution(participant);
         let Exchange { own, peer, coefficient, .. } = &mut self.exchange;
-        if let Some(rim) = &mut self.rim {
+        if let Some(edge) = &mut self.edge {
             let jump = &mut self.residual;
             fill(jump, |i| own.velocity[i] - peer.velocity[i]);
-            rim.clear(participant, ranks, jump);
+            edge.clear(participant, ranks, jump);
             fill(&mut own.velocity, |i| peer.velocity[i] + jump[i]);
             fill(&mut own.traction, |i| -peer.traction[i] - *coefficient * jump[i]);
         }
         self.fluid_impedance.learn(ranks, &self.areas, own);
-        self.rim.iter_mut().for_each(|rim| rim.smooth(participant, ranks, &mut own.traction));
+        self.edge.iter_mut().for_each(|edge| edge.smooth(participant, ranks, &mut own.traction));
         let length = self.areas.len();
         self.answer[..length].copy_from_slice(&own.velocity);
         self.answer[length..].copy_from_slice(&own.traction);
@@ -229,7 +230,8 @@ impl SerialFluid {
             self.accelerator.reset();
         }
         if self.is_converged || self.attempts.is_last() {
-            let (areas, coefficient) = (&self.areas, self.solid_coefficient);
+            let areas = &self.areas;
+            let coefficient = self.solid_coefficient;
             self.predictor.advance(&mut self.trial, |error| {
                 let (velocity, traction) = error.split_at(areas.len());
                 let squares = (0..areas.len()).map(|i| areas[i] * (coefficient * velocity[i] - traction[i]).powi(2));
@@ -239,7 +241,7 @@ impl SerialFluid {
         residual
     }
 
-    /// Changes the indicator by the share `residual` of its new value, up or down so that it stays near one.
+    /// WindowChanges the indicator by the share `residual` of its new value, up or down so that it stays near one.
     fn indicate(&mut self, residual: f64) {
         // The coupler must come to the fluid's own verdict, whatever its rounding.
         let limit = self.tolerance;
@@ -256,7 +258,8 @@ impl SerialFluid {
         if self.exchange.receive_trial(coupler, ReadTime::WindowEnd)? == Arrival::FailedTrial {
             return Ok(Arrival::FailedTrial);
         }
-        let (peer, (velocity, traction)) = (&mut self.exchange.peer, self.trial.split_at(self.areas.len()));
+        let peer = &mut self.exchange.peer;
+        let (velocity, traction) = self.trial.split_at(self.areas.len());
         self.mapped_traction.copy_from_slice(&peer.traction);
         fill(&mut peer.traction, |i| self.solid_coefficient * (velocity[i] - peer.velocity[i]) - traction[i]);
         self.solid_impedance.learn(coupler.ranks(), &self.areas, &self.exchange.peer);
@@ -289,7 +292,7 @@ impl<P: Participant + ?Sized> Scheme<P> for SerialFluid {
         coupler.write(0, Data::CONVERGENCE_INDICATOR, &self.indicators)?;
         self.exchange.meet(coupler, memory)?;
         self.meter.start(&self.exchange.own, &self.exchange.peer, memory);
-        self.rim = Rim::new(participant, coupler.ranks());
+        self.edge = InterfaceEdge::new(participant, coupler.ranks());
         Ok(())
     }
 
@@ -329,7 +332,7 @@ impl<P: Participant + ?Sized> Scheme<P> for SerialFluid {
             }
             outcome => outcome,
         };
-        Ok(self.attempts.forgive(outcome, participant.may_retry()))
+        Ok(self.attempts.tolerate_failure(outcome, participant.may_retry()))
     }
 
     fn write(&mut self, participant: &P, coupler: &mut dyn Coupler) -> Result<(), Error> {
@@ -355,7 +358,8 @@ impl<P: Participant + ?Sized> Scheme<P> for SerialFluid {
     ) -> Result<Option<CouplingDiagnostics>, Error> {
         let step = if self.is_steady { Step { size: f64::INFINITY, ..step } } else { step };
         self.exchange.peer.traction.copy_from_slice(&self.mapped_traction);
-        let (ranks, exchange) = (coupler.ranks(), &self.exchange);
+        let ranks = coupler.ranks();
+        let exchange = &self.exchange;
         self.speed.finish_window(self.norm(ranks, |i| exchange.peer.velocity[i]));
         self.attempts.finish_window();
         self.accelerator.finish_window();

@@ -66,7 +66,7 @@ impl<P: Participant + ?Sized> Scheme<P> for SerialSolid {
         let condition = Scheme::<P>::read(self, coupler)?;
         coupler.section("solve")?;
         let outcome = participant.step(step, condition);
-        Ok(self.attempts.forgive(outcome, participant.may_retry()))
+        Ok(self.attempts.tolerate_failure(outcome, participant.may_retry()))
     }
 
     fn write(&mut self, participant: &P, coupler: &mut dyn Coupler) -> Result<(), Error> {

@@ -7,54 +7,66 @@
 //! A change of L may raise the energy stored in the interface by its ratio, and costs a factorisation. So within those
 //! bounds, changes are limited, and grow rarer.
 
-use super::signal::Changes;
 use crate::{Iteration, SchemeState};
 
-/// The first L as a share of the mass's impedance, and the least L as a share of the stiffness's. Below that, the fluid
+/// The first L as a fraction of the mass's impedance, and the least L as a fraction of the stiffness's. Below that, the fluid
 /// passes through a stiff wall.
 const LOW: f64 = 0.05;
-/// The largest L, as a share of both impedances. The splitting adds a mass of about `2 L Δt` per area, which must not
+/// The largest L, as a fraction of both impedances. The splitting adds a mass of about `2 L Δt` per area, which must not
 /// weigh the solid down while it hardly moves.
 const HIGH: f64 = 0.5;
-/// The least L where the traction vanishes, as a share of the mass's impedance.
+/// The least L where the traction vanishes, as a fraction of the mass's impedance.
 const FLOOR: f64 = 1e-5;
-/// Under a tolerance, L is the stiffness's impedance and this share of the mass's.
+/// Under a tolerance, L is the stiffness's impedance and this fraction of the mass's.
 const CONVERGED: f64 = 0.25;
 /// L is kept while `L*` is within this factor of it. It changes by at most the other, unless it is that far too low.
 const SLACK: f64 = 1.5;
 pub const LARGEST_CHANGE: f64 = 3.0;
-/// The memory, and the least time between changes, are these shares of the run so far.
+/// The memory, and the least time between changes, are these fractions of the run so far.
 const MEMORY: f64 = 0.1;
 const PAUSE: f64 = 0.1;
-/// In windows, both are at least this. It is about what a wave takes to come back.
+/// The memory and the time between changes are at least this many windows. That is about what a wave takes to come back.
 const SHORTEST: f64 = 4.0;
 
-/// The share of a fading sum that is kept from one window to the next, after this many `windows`.
+/// The fraction of a fading sum that is kept from one window to the next, after this many `windows`.
 pub fn fading(windows: f64) -> f64 {
     1.0 - 1.0 / (MEMORY * windows).max(SHORTEST)
 }
 
+/// Products over the interface that show how one window has changed it.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct WindowChanges {
+    /// The squared change of the two participants' mean velocity.
+    pub velocity: f64,
+    /// The squared change of the two participants' mean traction.
+    pub traction: f64,
+    /// The solid's velocity times itself.
+    pub solid_speed: f64,
+    /// The solid's velocity times the change of its traction.
+    pub solid_loading: f64,
+}
+
 #[derive(Debug, Clone, Copy)]
-pub struct Tuner {
+pub struct RobinTuner {
     coefficient: f64,
     inertia: f64,
     converges: bool,
-    /// Fading sums.
-    sums: Changes,
+    /// The sums of the changes so far, in which older windows fade.
+    sums: WindowChanges,
     windows: f64,
     last_change: f64,
 }
 
-impl Tuner {
+impl RobinTuner {
     /// `inertia` is the moving mass per area over the window.
     pub fn new(inertia: f64, iteration: Iteration) -> Self {
         let converges = matches!(iteration, Iteration::Converged { .. });
         let coefficient = inertia * if converges { CONVERGED } else { LOW };
-        Self { coefficient, inertia, converges, sums: Changes::default(), windows: 0.0, last_change: 0.0 }
+        Self { coefficient, inertia, converges, sums: WindowChanges::default(), windows: 0.0, last_change: 0.0 }
     }
 
-    /// Its state, by the names in a checkpoint.
-    pub fn slots(&mut self) -> [(&'static str, &mut f64); 7] {
+    /// The tuner's state, by the names in a checkpoint.
+    pub fn by_name(&mut self) -> [(&'static str, &mut f64); 7] {
         [
             ("tuner_robin", &mut self.coefficient),
             ("tuner_velocity", &mut self.sums.velocity),
@@ -71,7 +83,7 @@ impl Tuner {
         if memory.numbers.contains_key("next_robin") {
             self.coefficient = coefficient;
         }
-        memory.load(self.slots());
+        memory.load(self.by_name());
     }
 
     pub fn coefficient(&self) -> f64 {
@@ -91,13 +103,14 @@ impl Tuner {
     }
 
     /// Chooses the next L, after a window with these `changes`.
-    pub fn review(&mut self, changes: Changes) {
+    pub fn review(&mut self, changes: WindowChanges) {
         // Waiting for a load does not make the run older.
-        if self.sums == Changes::default() && changes == Changes::default() {
+        if self.sums == WindowChanges::default() && changes == WindowChanges::default() {
             return;
         }
         self.windows += 1.0;
-        let (sums, kept) = (&mut self.sums, fading(self.windows));
+        let sums = &mut self.sums;
+        let kept = fading(self.windows);
         sums.velocity = kept * sums.velocity + changes.velocity;
         sums.traction = kept * sums.traction + changes.traction;
         sums.solid_speed = kept * sums.solid_speed + changes.solid_speed;
@@ -107,7 +120,8 @@ impl Tuner {
             true => (CONVERGED * self.inertia + stiffness, CONVERGED * self.inertia + stiffness),
             false => ((LOW * stiffness).max(FLOOR * self.inertia), HIGH * (self.inertia + stiffness)),
         };
-        let (current, best) = (self.coefficient, (sums.traction / sums.velocity).sqrt().max(least).min(most));
+        let current = self.coefficient;
+        let best = (sums.traction / sums.velocity).sqrt().max(least).min(most);
         let is_due = self.windows - self.last_change >= (PAUSE * self.windows).max(SHORTEST);
         let is_far_too_high = current > LARGEST_CHANGE * most && sums.solid_speed > 0.0;
         let slack = if self.converges { LARGEST_CHANGE } else { SLACK };
@@ -128,10 +142,10 @@ mod tests {
 
     /// L in each of 10,000 windows, if window `n` shows `best(n)` and the solid this `stiffness`.
     fn follow(stiffness: f64, best: impl Fn(u32) -> f64) -> Vec<f64> {
-        let mut tuner = Tuner::new(1e4, Iteration::Corrections(0));
+        let mut tuner = RobinTuner::new(1e4, Iteration::Corrections(0));
         let mut next = |n| {
             let traction = best(n).powi(2);
-            tuner.review(Changes { velocity: 1.0, traction, solid_speed: 1.0, solid_loading: stiffness });
+            tuner.review(WindowChanges { velocity: 1.0, traction, solid_speed: 1.0, solid_loading: stiffness });
             tuner.coefficient()
         };
         (0..10_000).map(&mut next).collect()

@@ -5,7 +5,7 @@
 
 use crate::format::MeshFormat;
 
-/// Declares each module and lists its `FORMAT`. `cargo fmt` does not see these modules, so run `rustfmt` on them.
+/// Declares each module and lists its `FORMAT`.
 macro_rules! mesh_formats {
     ($($module:ident,)+) => {
         $(mod $module;)+

@@ -2,11 +2,12 @@
 
 use std::f64::consts::{FRAC_PI_4, PI};
 
+use nalgebra::Vector2;
 use robin_fsi_input::{Finite, Place, Positive, Result};
 use serde::Deserialize;
 
 use super::refinement::{refined_count, too_many_cells};
-use crate::point::{between, bounds, difference, distance, dot};
+use crate::point::{between, bounds, difference, distance};
 
 const MAX_EDGES: usize = 200_000;
 
@@ -154,8 +155,8 @@ impl Segment {
             return Err(error.help("give more digits"));
         }
         // angle = atan2(a × b, a · b)
-        let [a, b] = ends.map(|end| difference(end, centre));
-        let angle = (a[0] * b[1] - a[1] * b[0]).atan2(dot(a, b));
+        let [a, b] = ends.map(|end| Vector2::from(difference(end, centre)));
+        let angle = a.perp(&b).atan2(a.dot(&b));
         if angle.abs() > PI - 1e-6 {
             return Err(place.error("half a circle could run either way").help("add a point on the arc"));
         }

@@ -5,7 +5,7 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, MatRef, Par};
 
 use super::panels::{Panels, Precision, STRIP, TILE, Tile};
-use super::plan::{Child, Front, Part};
+use super::plan::{Child, Front, TreeSection};
 use crate::{Matrix, vectorised};
 
 /// The columns that one pass of the inversion takes, before a matrix product updates the others.
@@ -30,7 +30,7 @@ pub struct Workspace {
 }
 
 impl Workspace {
-    pub fn new(part: &Part) -> Self {
+    pub fn new(part: &TreeSection) -> Self {
         let largest = |measure: fn(&Front) -> usize| part.fronts.iter().map(measure).max().unwrap_or(0);
         Self {
             front: vec![0.0; largest(|front| front.size().pow(2))],
@@ -43,9 +43,9 @@ impl Workspace {
     /// Fills `panels`. `branches` are those that hang from this part, already eliminated.
     pub fn eliminate<T: Precision>(
         &mut self,
-        part: &Part,
+        part: &TreeSection,
         system: Scaled,
-        branches: (&[Part], &[Workspace]),
+        branches: (&[TreeSection], &[Workspace]),
         panels: &mut Panels<T>,
     ) {
         self.updates.clear();
@@ -53,7 +53,9 @@ impl Workspace {
         panels.backward.clear();
         for front in &part.fronts {
             self.assemble(part, front, system, branches);
-            let (size, pivots, rows) = (front.size(), front.pivots, front.rows.len());
+            let size = front.size();
+            let pivots = front.pivots;
+            let rows = front.rows.len();
             let dense = &mut self.front[..size * size];
             invert(dense, size, &mut self.swaps[..pivots], &mut self.product);
             let (inverse, right, mut below, mut corner) =
@@ -73,11 +75,18 @@ impl Workspace {
         }
     }
 
-    fn assemble(&mut self, part: &Part, front: &Front, system: Scaled, branches: (&[Part], &[Workspace])) {
+    fn assemble(
+        &mut self,
+        part: &TreeSection,
+        front: &Front,
+        system: Scaled,
+        branches: (&[TreeSection], &[Workspace]),
+    ) {
         let size = front.size();
         let dense = &mut self.front[..size * size];
         dense.fill(0.0);
-        let (columns, values) = (system.matrix.indices(), system.matrix.data());
+        let columns = system.matrix.indices();
+        let values = system.matrix.data();
         for entry in &front.entries {
             let [index, mirror, row, column] = [entry.index, entry.mirror, entry.row, entry.column].map(|i| i as usize);
             let scale = system.scales[columns[index] as usize] * system.scales[columns[mirror] as usize];

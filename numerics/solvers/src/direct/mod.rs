@@ -12,14 +12,12 @@ mod supernodes;
 use eliminate::{Scaled, Workspace};
 pub(crate) use panels::single;
 use panels::{Panels, Precision};
-use plan::{Part, Plan};
+use plan::{Plan, TreeSection};
 use supernodes::Elimination;
+pub use supernodes::LEFT_OUT;
 
 use crate::vector::{PIECE, weighted_norm};
 use crate::{Matrix, parallel, row, row_times};
-
-/// The block of an unknown that takes no part. Solves set it to zero.
-pub const LEFT_OUT: u32 = u32::MAX;
 
 /// The largest error of a trial solve with single- and with double-precision factors.
 const SINGLE_ERROR: f64 = 1e-2;
@@ -168,7 +166,8 @@ impl Factorisation {
     }
 
     fn is_symmetric(&self, matrix: &Matrix) -> bool {
-        let (columns, values) = (matrix.indices(), matrix.data());
+        let columns = matrix.indices();
+        let values = matrix.data();
         self.plan.fronts().flat_map(|front| &front.entries).all(|entry| {
             let [index, mirror] = [entry.index as usize, entry.mirror as usize];
             let scale = self.scales[columns[index] as usize] * self.scales[columns[mirror] as usize];
@@ -218,7 +217,7 @@ impl<T: Precision> Factors<T> {
 
     fn solve(&mut self, plan: &Plan, scales: &[f64], length: f64, vector: &mut [f64]) {
         let reciprocal = 1.0 / length;
-        let load = |part: &Part, panels: &mut Panels<T>| {
+        let load = |part: &TreeSection, panels: &mut Panels<T>| {
             let (own, shared) = panels.vector.split_at_mut(part.unknowns.len());
             for (value, &unknown) in own.iter_mut().zip(&part.unknowns) {
                 *value = T::round(vector[unknown as usize] * scales[unknown as usize] * reciprocal);

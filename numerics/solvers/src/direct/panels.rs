@@ -6,7 +6,7 @@
 
 use fearless_simd::{Simd, SimdBase, SimdFloat, SimdFloatElement, f32x8, f64x8};
 
-use super::plan::{Front, Part};
+use super::plan::{Front, TreeSection};
 use crate::simd::prefetch;
 use crate::{parallel, vectorised};
 
@@ -69,7 +69,7 @@ impl Shape {
         Self { start: front.start, pivots: front.pivots, rows: front.rows.len() }
     }
 
-    /// In tiles.
+    /// The height, counted in tiles.
     fn height(self) -> usize {
         (self.pivots + self.rows).div_ceil(TILE)
     }
@@ -108,7 +108,7 @@ macro_rules! by_width {
 }
 
 impl<T: Precision> Panels<T> {
-    pub fn new(part: &Part) -> Self {
+    pub fn new(part: &TreeSection) -> Self {
         let shapes: Vec<Shape> = part.fronts.iter().map(Shape::of).collect();
         let room = |height: fn(Shape) -> usize| Vec::with_capacity(shapes.iter().map(|&s| s.pivots * height(s)).sum());
         Self {
@@ -136,14 +136,16 @@ impl<T: Precision> Panels<T> {
 
     #[inline(always)]
     fn forward_kernel<S: Simd>(&mut self, simd: S, threads: usize) {
-        let (mut tiles, mut all_rows) = (&self.forward[..], &self.rows[..]);
+        let mut tiles = &self.forward[..];
+        let mut all_rows = &self.rows[..];
         for shape in &self.shapes {
-            let (pivots, results) =
-                (&mut self.vector[shape.start..][..shape.pivots], &mut self.front_vector[..shape.height()]);
+            let pivots = &mut self.vector[shape.start..][..shape.pivots];
+            let results = &mut self.front_vector[..shape.height()];
             let rows;
             (rows, all_rows) = all_rows.split_at(shape.rows);
             prefetch_all(rows, LEAD / 4);
-            let (panel, height) = (&tiles[..pivots.len() * results.len()], results.len());
+            let panel = &tiles[..pivots.len() * results.len()];
+            let height = results.len();
             tiles = &tiles[panel.len()..];
             match threads.min(panel.len() / SMALLEST_SHARE) {
                 0 | 1 => multiply(simd, panel, [0, height], pivots, results),
@@ -163,11 +165,11 @@ impl<T: Precision> Panels<T> {
     #[inline(always)]
     fn backward_kernel<S: Simd>(&mut self, simd: S, threads: usize) {
         let symmetric = self.backward.is_empty();
-        let (mut tiles, mut all_rows) =
-            (if symmetric { &self.forward[..] } else { &self.backward[..] }, &self.rows[..]);
+        let mut tiles = if symmetric { &self.forward[..] } else { &self.backward[..] };
+        let mut all_rows = &self.rows[..];
         for shape in self.shapes.iter().rev() {
-            let (known, rows) =
-                (&mut self.front_vector[..shape.backward_height()], &all_rows[all_rows.len() - shape.rows..]);
+            let known = &mut self.front_vector[..shape.backward_height()];
+            let rows = &all_rows[all_rows.len() - shape.rows..];
             all_rows = &all_rows[..all_rows.len() - shape.rows];
             prefetch_all(rows, -LEAD / 4);
             if let Some(last) = known.len().checked_sub(1) {
@@ -177,8 +179,8 @@ impl<T: Precision> Panels<T> {
                 }
             }
             let height = if symmetric { shape.height() } else { known.len() };
-            let (values, panel) =
-                (&mut self.vector[shape.start..][..shape.pivots], &tiles[tiles.len() - shape.pivots * height..]);
+            let values = &mut self.vector[shape.start..][..shape.pivots];
+            let panel = &tiles[tiles.len() - shape.pivots * height..];
             tiles = &tiles[..tiles.len() - panel.len()];
             match threads.min(values.len() * known.len() / SMALLEST_SHARE) {
                 0 | 1 => subtract(simd, panel, height, known, values),

@@ -3,8 +3,7 @@
 
 use std::collections::BinaryHeap;
 
-use super::LEFT_OUT;
-use super::supernodes::{Elimination, Supernode};
+use super::supernodes::{Elimination, LEFT_OUT, Supernode};
 use crate::{Matrix, row};
 
 /// Below this many entries, handing work to another thread costs more than it saves.
@@ -45,8 +44,9 @@ impl Front {
     }
 }
 
+/// A branch of the elimination tree, which one thread works on, or its trunk.
 #[derive(Default)]
-pub struct Part {
+pub struct TreeSection {
     pub fronts: Vec<Front>,
     /// The unknowns that it eliminates. They come first in its numbering.
     pub unknowns: Vec<u32>,
@@ -55,8 +55,8 @@ pub struct Part {
 }
 
 pub struct Plan {
-    pub branches: Vec<Part>,
-    pub trunk: Part,
+    pub branches: Vec<TreeSection>,
+    pub trunk: TreeSection,
     /// Each unknown's part, with the trunk last, and its number there.
     pub homes: Vec<[u32; 2]>,
 }
@@ -84,9 +84,13 @@ impl Plan {
         let in_trunk = planner.local.clone();
         let branches = branches.iter().map(|nodes| {
             let shared = &tree.supernodes[nodes[nodes.len() - 1]].rows;
-            Part { shared: shared.iter().map(|&p| in_trunk[p as usize]).collect(), ..planner.part(nodes, shared) }
+            TreeSection {
+                shared: shared.iter().map(|&p| in_trunk[p as usize]).collect(),
+                ..planner.part(nodes, shared)
+            }
         });
-        let (branches, mut homes) = (branches.collect::<Vec<_>>(), vec![[LEFT_OUT; 2]; block_of.len()]);
+        let branches = branches.collect::<Vec<_>>();
+        let mut homes = vec![[LEFT_OUT; 2]; block_of.len()];
         for (index, part) in (0..).zip(branches.iter().chain([&trunk])) {
             (0..).zip(&part.unknowns).for_each(|(number, &unknown)| homes[unknown as usize] = [index, number]);
         }
@@ -96,7 +100,8 @@ impl Plan {
 
 /// The supernodes of each branch, and those of the trunk.
 fn split(tree: &Elimination) -> (Vec<Vec<usize>>, Vec<usize>) {
-    let (mut weight, mut first) = (Vec::<usize>::new(), Vec::<usize>::new());
+    let mut weight = Vec::<usize>::new();
+    let mut first = Vec::<usize>::new();
     for (index, node) in tree.supernodes.iter().enumerate() {
         weight.push(node.entries() + node.children.iter().map(|&child| weight[child]).sum::<usize>());
         first.push(node.children.first().map_or(index, |&child| first[child]));
@@ -120,13 +125,13 @@ struct Planner<'a> {
     tree: &'a Elimination,
     branch_roots: Vec<usize>,
     parent: Vec<Option<&'a Supernode>>,
-    /// By place: the number in the current part, and the position in the current front.
+    /// For each place in the order, the number in the current part, and the position in the current front.
     local: Vec<u32>,
     position: Vec<u32>,
 }
 
 impl Planner<'_> {
-    fn part(&mut self, nodes: &[usize], shared: &[u32]) -> Part {
+    fn part(&mut self, nodes: &[usize], shared: &[u32]) -> TreeSection {
         let tree = self.tree;
         let own: Vec<usize> = nodes.iter().flat_map(|&node| tree.supernodes[node].pivots.clone()).collect();
         for (number, place) in (0..).zip(own.iter().copied().chain(shared.iter().map(|&place| place as usize))) {
@@ -148,7 +153,11 @@ impl Planner<'_> {
                 entries: self.entries(node),
             }
         });
-        Part { fronts: fronts.collect(), unknowns: own.iter().map(|&p| tree.order[p]).collect(), shared: Vec::new() }
+        TreeSection {
+            fronts: fronts.collect(),
+            unknowns: own.iter().map(|&p| tree.order[p]).collect(),
+            shared: Vec::new(),
+        }
     }
 
     fn entries(&mut self, node: &Supernode) -> Vec<Entry> {

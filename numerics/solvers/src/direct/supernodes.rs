@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
-use super::LEFT_OUT;
 use crate::{Matrix, row};
+
+/// The block of an unknown that takes no part. Solves set it to zero.
+pub const LEFT_OUT: u32 = u32::MAX;
 
 /// Unknowns go by their place in the order of elimination.
 pub struct Supernode {
@@ -50,7 +52,8 @@ impl Elimination {
         (0..).zip(&order).for_each(|(index, &unknown)| place[unknown as usize] = index);
 
         let mut this = Self { order, place, supernodes: Vec::new(), roots: Vec::new() };
-        let (mut start, mut seen_by) = (0, vec![usize::MAX; this.order.len()]);
+        let mut start = 0;
+        let mut seen_by = vec![usize::MAX; this.order.len()];
         for block in blocks {
             this.add_block(pattern, start..start + block.len(), &mut seen_by);
             start += block.len();
@@ -91,7 +94,8 @@ fn worth_merging(child: &Supernode, parent: &Supernode) -> bool {
 /// The blocks in an order of the same fill, in which every subtree of the elimination tree is one run.
 fn postorder(pattern: &Matrix, block_of: &[u32], members: &[Vec<u32>]) -> impl Iterator<Item = usize> + use<> {
     const NONE: usize = usize::MAX;
-    let (mut children, mut ancestor) = (vec![Vec::new(); members.len()], vec![NONE; members.len()]);
+    let mut children = vec![Vec::new(); members.len()];
+    let mut ancestor = vec![NONE; members.len()];
     for (block, unknowns) in members.iter().enumerate() {
         for &column in unknowns.iter().flat_map(|&unknown| row(pattern, unknown as usize).0) {
             let mut earlier = block_of[column as usize] as usize;

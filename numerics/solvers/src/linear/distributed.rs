@@ -26,7 +26,8 @@ fn counts(halo: &Halo, task: MatrixKind, index: usize) -> bool {
 fn entries(matrix: &Matrix, halo: &Halo, task: MatrixKind, numbers: &[f64]) -> impl Iterator<Item = (i32, i32, f64)> {
     let rows = (0..matrix.rows()).filter(move |&index| counts(halo, task, index));
     let all = rows.flat_map(move |index| {
-        let ((columns, values), number) = (row(matrix, index), numbers[index] as i32);
+        let (columns, values) = row(matrix, index);
+        let number = numbers[index] as i32;
         columns.iter().zip(values).map(move |(&column, &value)| (number, numbers[column as usize] as i32, value))
     });
     // Only a Jacobian gets new values.
@@ -42,7 +43,8 @@ impl Distributed {
             .for_each(|(number, &index)| numbers[index] = number as f64);
         halo.update(&mut numbers);
         let (rows, columns) = entries(pattern, halo, task, &numbers).map(|entry| (entry.0, entry.1)).unzip();
-        let (solver, values) = (world.solver(task, owned.len(), rows, columns), vec![0.0; owned.len()]);
+        let solver = world.solver(task, owned.len(), rows, columns);
+        let values = vec![0.0; owned.len()];
         Self { halo: halo.clone(), task, numbers, owned, values, solver, weights: Vec::new() }
     }
 
@@ -72,7 +74,8 @@ impl Distributed {
 
     /// The relative error of a solve whose answer is known. Rounding hides a singular matrix from MUMPS.
     fn trial_error(&mut self, matrix: &Matrix) -> f64 {
-        let (communicator, mut answer) = (self.halo.communicator(), vec![0.0; self.numbers.len()]);
+        let communicator = self.halo.communicator();
+        let mut answer = vec![0.0; self.numbers.len()];
         self.owned.iter().for_each(|&i| answer[i] = scrambled(self.numbers[i] as usize) / self.weights[i]);
         self.halo.update(&mut answer);
         let mut solved = self.summed(|index| row_times::<1>(matrix, index, answer.as_chunks().0)[0]);

@@ -16,7 +16,7 @@ pub enum LinearSolver {
 }
 
 impl LinearSolver {
-    /// As for a [`Factorisation`]. Among ranks, a block only tells whether its unknown is left out.
+    /// The arguments are those of a [`Factorisation`]. Among ranks, a block only tells whether its unknown is left out.
     ///
     /// A rank gives a Jacobian's owned rows. Any other matrix is the sum of the ranks'.
     pub fn new(pattern: &Matrix, block_of: &[u32], halo: &Halo, task: MatrixKind) -> Self {
@@ -26,7 +26,7 @@ impl LinearSolver {
         }
     }
 
-    /// For a matrix that never changes.
+    /// Makes and factorises the solver for a matrix that never changes.
     pub fn once(matrix: &Matrix, block_of: &[u32], halo: &Halo, task: MatrixKind) -> Result<Self, Singular> {
         if !halo.communicator().is_distributed() {
             return Ok(Self::Own(Factorisation::once(matrix, block_of)?.into()));

@@ -124,7 +124,7 @@ impl Communicator {
         counts[..self.rank()].iter().sum::<f64>() as usize
     }
 
-    /// Of all ranks' `values`, none of them negative, the one that this `fraction` of them lie below.
+    /// The value that this `fraction` of all ranks' `values` lie below. None of them may be negative.
     pub fn quantile(self, mut values: Vec<f64>, fraction: f64) -> f64 {
         values.sort_unstable_by(f64::total_cmp);
         let wanted = (fraction * self.sum(values.len() as f64)).floor();

@@ -1,6 +1,8 @@
+//! The exchange of ghost values between neighbouring ranks.
+
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{Communicator, Parcel};
+use super::{Communicator, HaloMessage};
 
 /// An entry of a list that ranks share.
 pub trait Entry: Copy {
@@ -64,18 +66,19 @@ struct Shared {
     communicator: Communicator,
     is_ghost: Vec<bool>,
     links: Vec<NeighbourEntries>,
-    parcels: Mutex<Vec<Parcel>>,
+    messages: Mutex<Vec<HaloMessage>>,
 }
 
 impl Halo {
-    /// For a list of this `length`.
+    /// Makes the halo for a list of this `length`.
     pub fn new(communicator: Communicator, length: usize, mut links: Vec<NeighbourEntries>) -> Self {
         links.retain(|link| link.lent.len() + link.borrowed.len() > 0);
         let mut is_ghost = vec![false; length];
         links.iter().flat_map(|link| &link.borrowed).for_each(|&entry| is_ghost[entry as usize] = true);
-        let parcel = |link: &NeighbourEntries| Parcel { rank: link.rank, outgoing: Vec::new(), incoming: Vec::new() };
-        let parcels = Mutex::new(links.iter().map(parcel).collect());
-        Self(Some(Arc::new(Shared { communicator, is_ghost, links, parcels })))
+        let message =
+            |link: &NeighbourEntries| HaloMessage { rank: link.rank, outgoing: Vec::new(), incoming: Vec::new() };
+        let messages = Mutex::new(links.iter().map(message).collect());
+        Self(Some(Arc::new(Shared { communicator, is_ghost, links, messages })))
     }
 
     pub fn communicator(&self) -> Communicator {
@@ -87,7 +90,7 @@ impl Halo {
         self.0.as_ref().is_none_or(|shared| !shared.is_ghost[entry])
     }
 
-    /// That of another list, in which each entry of this one stands for some `entries`.
+    /// The halo of another list, in which each entry of this one stands for some `entries`.
     pub fn map<I: IntoIterator<Item = usize>>(&self, length: usize, entries: impl Fn(usize) -> I) -> Self {
         let Some(shared) = &self.0 else { return Self::default() };
         let map = |list: &[u32]| list.iter().flat_map(|&entry| entries(entry as usize)).map(|new| new as u32).collect();
@@ -99,21 +102,23 @@ impl Halo {
         Self::new(shared.communicator, length, shared.links.iter().map(link).collect())
     }
 
-    /// That of the list with `width` entries for each of these.
+    /// The halo of the list with `width` entries for each of these.
     pub fn widen(&self, width: usize) -> Self {
         let length = self.0.as_ref().map_or(0, |shared| shared.is_ghost.len());
         self.map(width * length, |entry| width * entry..width * (entry + 1))
     }
 
-    /// That of the list of the ascending `entries`. The owner of each must have it among its own.
+    /// The halo of the list of the ascending `entries`. The owner of each must have it among its own.
     pub fn select(&self, entries: &[u32]) -> Self {
         let Some(shared) = &self.0 else { return Self::default() };
         let place = |entry: &u32| entries.binary_search(entry).ok().map(|place| place as u32);
-        let (mut is_wanted, mut links) = (vec![false; shared.is_ghost.len()], Vec::new());
+        let mut is_wanted = vec![false; shared.is_ghost.len()];
+        let mut links = Vec::new();
         entries.iter().for_each(|&entry| is_wanted[entry as usize] = true);
         shared.exchange(&mut is_wanted, true, |_, link, answers| {
             let lent = link.lent.iter().zip(answers).filter(|pair| bool::unpack(&[*pair.1])).map(|pair| pair.0);
-            let (lent, borrowed) = (lent.filter_map(place), link.borrowed.iter().filter_map(place));
+            let lent = lent.filter_map(place);
+            let borrowed = link.borrowed.iter().filter_map(place);
             links.push(NeighbourEntries { rank: link.rank, lent: lent.collect(), borrowed: borrowed.collect() });
         });
         Self::new(shared.communicator, entries.len(), links)
@@ -151,8 +156,8 @@ impl Shared {
         back: bool,
         mut take: impl FnMut(&mut [T], &NeighbourEntries, &[f64]),
     ) {
-        let mut parcels = self.parcels.lock().unwrap_or_else(PoisonError::into_inner);
-        for (link, Parcel { outgoing, incoming, .. }) in self.links.iter().zip(&mut *parcels) {
+        let mut messages = self.messages.lock().unwrap_or_else(PoisonError::into_inner);
+        for (link, HaloMessage { outgoing, incoming, .. }) in self.links.iter().zip(&mut *messages) {
             let (sent, received) = if back { (&link.borrowed, &link.lent) } else { (&link.lent, &link.borrowed) };
             outgoing.resize(T::WIDTH * sent.len(), 0.0);
             incoming.resize(T::WIDTH * received.len(), 0.0);
@@ -160,7 +165,7 @@ impl Shared {
                 values[entry as usize].pack(numbers);
             }
         }
-        self.communicator.0.inspect(|world| world.exchange(&mut parcels));
-        self.links.iter().zip(&*parcels).for_each(|(link, parcel)| take(values, link, &parcel.incoming));
+        self.communicator.0.inspect(|world| world.exchange(&mut messages));
+        self.links.iter().zip(&*messages).for_each(|(link, message)| take(values, link, &message.incoming));
     }
 }

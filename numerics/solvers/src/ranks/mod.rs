@@ -10,4 +10,4 @@ mod world;
 pub use communicator::Communicator;
 pub use halo::{Entry, Halo, NeighbourEntries};
 pub use robin_fsi_algebra::Ranks;
-pub use world::{GlobalSolver, MatrixKind, Parcel, Traffic, World};
+pub use world::{GlobalSolver, HaloMessage, MatrixKind, Traffic, World};

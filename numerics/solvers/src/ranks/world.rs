@@ -6,7 +6,7 @@ use crate::Singular;
 
 /// What goes to one neighbour, and room for just what comes from it.
 #[derive(Debug)]
-pub struct Parcel {
+pub struct HaloMessage {
     pub rank: usize,
     pub outgoing: Vec<f64>,
     pub incoming: Vec<f64>,
@@ -15,7 +15,7 @@ pub struct Parcel {
 /// What a matrix is, which decides how it is solved across ranks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum MatrixKind {
-    /// That of a whole problem.
+    /// The Jacobian of a whole problem.
     Jacobian,
     /// A flow's Schur complement, which is like a Laplacian.
     Schur,
@@ -35,7 +35,7 @@ impl MatrixKind {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Traffic {
     pub reductions: u64,
-    /// Those of ghosts, and the messages and numbers that it has sent in them.
+    /// The exchanges of ghost values. `messages` and `numbers` count what this rank has sent in them.
     pub exchanges: u64,
     pub messages: u64,
     pub numbers: u64,
@@ -50,7 +50,7 @@ pub trait World: Ranks + Sync {
         self.count()
     }
 
-    fn exchange(&self, parcels: &mut [Parcel]);
+    fn exchange(&self, messages: &mut [HaloMessage]);
 
     /// The values of one rank after another on rank 0, and none on the others.
     fn gather(&self, values: &[f64]) -> Vec<f64>;
@@ -61,7 +61,7 @@ pub trait World: Ranks + Sync {
     /// The fault of the lowest rank that has one. A rank that waits in vain with its own ends them all.
     fn first_error(&self, own: Option<String>) -> Option<String>;
 
-    /// For a matrix whose entries are the sums of those that the ranks give for these `rows` and `columns`. Unknowns are
+    /// Makes the solver for a matrix whose entries are the sums of those that the ranks give for these `rows` and `columns`. Unknowns are
     /// numbered rank after rank, and this one has `owned` of them.
     fn solver(
         &'static self,

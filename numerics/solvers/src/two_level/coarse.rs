@@ -12,12 +12,12 @@ const VERTICES_PER_TASK: usize = 512;
 
 /// The coarse problem of some components. A scalar matrix has one for each pattern of prescribed nodes.
 pub struct Coarse {
-    /// Each is solved by itself, unless `width` is more than one: then the `width` components from it go together.
+    /// The first component of each coarse solve. A solve takes `width` components from there on.
     components: Vec<usize>,
     width: usize,
     solver: LinearSolver,
     halo: Halo,
-    /// From the nodes to the vertices, for one component.
+    /// The restriction from the nodes to the vertices, for one component.
     restriction: Matrix,
     residual: Vec<[f32; 4]>,
     vector: Vec<f64>,
@@ -76,8 +76,8 @@ impl Coarse {
         let block = |unknown: usize| {
             if is_free(unknown / width, unknown % width) { nodes.vertex_order[unknown / width] } else { LEFT_OUT }
         };
-        let (halo, task) =
-            (nodes.vertex_halo.widen(width), if width == 1 { MatrixKind::Coarse } else { MatrixKind::Elastic });
+        let halo = nodes.vertex_halo.widen(width);
+        let task = if width == 1 { MatrixKind::Coarse } else { MatrixKind::Elastic };
         let solver = LinearSolver::once(&coarse, &(0..size).map(block).collect::<Vec<_>>(), &halo, task)?;
         let at_vertices = vec![[0.0; 4]; nodes.vertex_order.len()];
         Ok(Self {

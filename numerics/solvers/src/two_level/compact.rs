@@ -11,7 +11,7 @@ use crate::simd::prefetch;
 use crate::{Halo, Matrix, parallel, row, vectorised};
 
 const ROWS_PER_TASK: usize = 1024;
-const ABREAST: usize = 4;
+const ROWS_AT_ONCE: usize = 4;
 
 #[derive(Debug, Clone, Copy, Default)]
 #[repr(align(16))]
@@ -30,7 +30,7 @@ impl Entry for Quad {
 }
 
 trait Value: Copy + Default + Send + Sync {
-    /// From the entry at each row and column of its block.
+    /// Makes the value from the entry at each row and column of its block.
     fn new(entry: impl Fn(usize, usize) -> f32) -> Self;
 
     fn add_product<S: Simd>(&self, x: &Quad, sum: f32x4<S>) -> f32x4<S>;
@@ -66,8 +66,8 @@ impl Value for [Quad; 3] {
 /// The rows of one task.
 pub struct Rows<V> {
     /// The rows that go abreast, counted within the task, and their length. Those past the task's end are empty.
-    groups: Vec<([u16; ABREAST], u32)>,
-    entries: Vec<([u32; ABREAST], [V; ABREAST])>,
+    groups: Vec<([u16; ROWS_AT_ONCE], u32)>,
+    entries: Vec<([u32; ROWS_AT_ONCE], [V; ROWS_AT_ONCE])>,
 }
 
 pub enum Compact {
@@ -80,11 +80,11 @@ fn tasks<V: Value>(matrix: &Matrix, width: usize, factor: f64, halo: &Halo) -> V
     let length =
         |node: usize| if node < nodes && halo.owns(node) { row(matrix, width * node).0.len() / width } else { 0 };
     let task = |first: usize| {
-        let mut order: Vec<usize> = (first..nodes.next_multiple_of(ABREAST).min(first + ROWS_PER_TASK)).collect();
+        let mut order: Vec<usize> = (first..nodes.next_multiple_of(ROWS_AT_ONCE).min(first + ROWS_PER_TASK)).collect();
         order.sort_by_key(|&node| length(node));
         let mut rows = Rows { groups: Vec::new(), entries: Vec::new() };
-        for group in order.as_chunks::<ABREAST>().0 {
-            let longest = length(group[ABREAST - 1]);
+        for group in order.as_chunks::<ROWS_AT_ONCE>().0 {
+            let longest = length(group[ROWS_AT_ONCE - 1]);
             rows.groups.push((group.map(|node| (node - first) as u16), longest as u32));
             rows.entries.extend((0..longest).map(|index| {
                 let entries = group.map(|node| {
@@ -131,28 +131,29 @@ impl Compact {
 
 fn relax<V: Value>(tasks: &[Rows<V>], [x, b, d]: [&[Quad]; 3], y: &mut [Quad], factors: [f32; 3]) {
     parallel::in_pieces_of(ROWS_PER_TASK, y, |first, y| {
-        let (Rows { groups, entries }, mut products) =
-            (&tasks[first / ROWS_PER_TASK], [Quad::default(); ROWS_PER_TASK]);
+        let Rows { groups, entries } = &tasks[first / ROWS_PER_TASK];
+        let mut products = [Quad::default(); ROWS_PER_TASK];
         vectorised!(simd => {
-            let mut rest = &entries[..];
-            for (rows, length) in groups {
-                let (own, mut sums) = (&rest[..*length as usize], [f32x4::splat(simd, 0.0); ABREAST]);
-                for entry in own {
-                    prefetch(entry, 2048);
-                    for k in 0..ABREAST {
-                        sums[k] = entry.1[k].add_product(&x[entry.0[k] as usize], sums[k]);
+                    let mut rest = &entries[..];
+                    for (rows, length) in groups {
+        let own = &rest[..*length as usize];
+        let mut sums = [f32x4::splat(simd, 0.0); ROWS_AT_ONCE];
+                        for entry in own {
+                            prefetch(entry, 2048);
+                            for k in 0..ROWS_AT_ONCE {
+                                sums[k] = entry.1[k].add_product(&x[entry.0[k] as usize], sums[k]);
+                            }
+                        }
+                        for k in 0..ROWS_AT_ONCE {
+                            sums[k].store_array(&mut products[usize::from(rows[k])].0);
+                        }
+                        rest = &rest[own.len()..];
                     }
-                }
-                for k in 0..ABREAST {
-                    sums[k].store_array(&mut products[usize::from(rows[k])].0);
-                }
-                rest = &rest[own.len()..];
-            }
-            for ((y, product), ((x, b), d)) in y.iter_mut().zip(&products).zip(x[first..].iter().zip(&b[first..]).zip(&d[first..])) {
-                let step = load(simd, d) * (load(simd, b) - load(simd, product));
-                (load(simd, x) * factors[0] + load(simd, y) * factors[1] + step * factors[2]).store_array(&mut y.0);
-            }
-        });
+                    for ((y, product), ((x, b), d)) in y.iter_mut().zip(&products).zip(x[first..].iter().zip(&b[first..]).zip(&d[first..])) {
+                        let step = load(simd, d) * (load(simd, b) - load(simd, product));
+                        (load(simd, x) * factors[0] + load(simd, y) * factors[1] + step * factors[2]).store_array(&mut y.0);
+                    }
+                });
     });
 }
 

@@ -3,29 +3,19 @@
 
 mod coarse;
 mod compact;
+mod nodes;
 
 use std::array::from_fn;
 
 use coarse::Coarse;
 use compact::{Compact, Quad};
+pub use nodes::Nodes;
 
 use crate::vector::in_pieces;
 use crate::{Halo, Matrix, Singular};
 
 const SMOOTHING_SWEEPS: usize = 3;
 const MOST_SWEEPS: usize = 48;
-
-/// The nodes of quadratic elements, with the vertices first.
-pub struct Nodes<'a, const D: usize> {
-    /// The two vertices that each lies between.
-    pub ends: &'a [[u32; 2]],
-    /// Which of its components are prescribed.
-    pub fixed: &'a [[bool; D]],
-    /// Each vertex's place in a fill-reducing order.
-    pub vertex_order: &'a [u32],
-    pub halo: &'a Halo,
-    pub vertex_halo: &'a Halo,
-}
 
 pub struct TwoLevel {
     matrix: Compact,
@@ -50,7 +40,8 @@ impl TwoLevel {
     ///
     /// If `least_eigenvalue` of the Jacobi-scaled matrix is known and not small, the sweeps need no coarse level.
     pub fn new<const D: usize>(matrix: &Matrix, nodes: &Nodes<D>, least_eigenvalue: f64) -> Result<Self, Singular> {
-        let (count, width) = (nodes.ends.len(), matrix.rows() / nodes.ends.len());
+        let count = nodes.ends.len();
+        let width = matrix.rows() / nodes.ends.len();
         let diagonal = |node: usize, i: usize| {
             matrix.get(width * node + i % width, width * node + i % width).map_or(0.0, |d| d.abs())
         };
@@ -87,7 +78,7 @@ impl TwoLevel {
         Ok(this)
     }
 
-    /// By the power method, from `self.x`.
+    /// Estimates the largest eigenvalue by the power method, starting from `self.x`.
     fn largest_eigenvalue(&mut self) -> f64 {
         let communicator = self.halo.communicator();
         let length = |x: &[Quad], d: &[Quad]| {
@@ -138,7 +129,8 @@ impl TwoLevel {
             self.sweep(false);
         }
         self.halo.update(&mut self.x);
-        let (x, factor) = (&self.x, length * self.factor);
+        let x = &self.x;
+        let factor = length * self.factor;
         in_pieces(field, |start, field| {
             for (values, x) in field.iter_mut().zip(&x[start..]) {
                 *values = from_fn(|i| f64::from(x.0[i]) * factor);
@@ -149,7 +141,8 @@ impl TwoLevel {
     /// Chebyshev's three-term recurrence, from zero or from `self.x`.
     fn sweep(&mut self, from_zero: bool) {
         let [low, high] = self.interval;
-        let (centre, half_width) = ((high + low) / 2.0, (high - low) / 2.0);
+        let centre = (high + low) / 2.0;
+        let half_width = (high - low) / 2.0;
         let mut rho = half_width / centre;
         if from_zero {
             in_pieces(&mut self.spare, |_, spare| spare.fill(Quad::default()));

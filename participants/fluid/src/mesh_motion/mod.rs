@@ -21,8 +21,8 @@ use robin_fsi_mesh::Facet;
 use robin_fsi_mesh::point::distance;
 use sliding::sliding_constraints;
 
-/// After the linear motion has squeezed a cell too much this often in one step, the step keeps to the other motion. A coupling's iteration could
-/// otherwise go to and fro between the two for ever.
+/// After the linear motion has squeezed a cell too much this often in one step, the step keeps to the other motion.
+/// A coupling's iteration could otherwise go to and fro between the two for ever.
 const MOST_LINEAR_FAILURES: usize = 4;
 /// The interface's edge counts as held if it has moved less than this fraction of the interface's largest displacement.
 const HELD: f64 = 1e-9;

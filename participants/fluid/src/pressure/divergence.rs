@@ -39,7 +39,9 @@ pub struct Divergence<const D: usize> {
 
 impl<const D: usize> Divergence<D> {
     pub fn new(space: &Space<D>) -> Self {
-        let (graph, vertices, nodes) = (space.neighbours(false), space.vertex_count(), space.nodes.len());
+        let graph = space.neighbours(false);
+        let vertices = space.vertex_count();
+        let nodes = space.nodes.len();
         Self { by_vertex: Rows::new(&graph, vertices, nodes), by_node: Rows::new(&graph, nodes, vertices) }
     }
 

@@ -1,3 +1,6 @@
+//! A sparse linear solver across ranks, by PETSc.
+#![allow(unsafe_code, reason = "PETSc is a C library, and no maintained crate binds it")]
+
 use std::ptr::null_mut;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
@@ -7,9 +10,9 @@ use mpi::traits::AsRaw;
 use robin_fsi_solvers::Singular;
 use robin_fsi_solvers::ranks::{GlobalSolver, MatrixKind, Ranks};
 
-use super::ffi::{self, Handle};
-use super::{Result, TURN, c_text, check, lock, set_default};
 use crate::Mpi;
+use crate::petsc::ffi::{self, Handle};
+use crate::petsc::library::{PETSC_LOCK, Result, c_text, check, lock, set_default};
 
 /// A flow's pivots take more room than MUMPS foresees.
 const MUMPS: &[(&str, &str)] =
@@ -53,7 +56,7 @@ pub struct Solver {
     owned: usize,
 }
 
-// SAFETY: PETSc's objects are tied to no thread, and every use of them holds the turn.
+// SAFETY: PETSc's objects are tied to no thread, and every use of them holds the lock.
 unsafe impl Send for Solver {}
 // SAFETY: a shared reference gives no access.
 unsafe impl Sync for Solver {}
@@ -67,11 +70,13 @@ impl Solver {
         mut columns: Vec<i32>,
     ) -> Result<Self> {
         assert_eq!(rows.len(), columns.len());
-        let (_turn, all) = (lock(&TURN), SimpleCommunicator::world().as_raw());
+        let _guard = lock(&PETSC_LOCK);
+        let all = SimpleCommunicator::world().as_raw();
         for (name, value) in defaults(task) {
             set_default(&format!("-{}{name}", prefix(task)), value)?;
         }
-        let ([mut matrix, mut solver, mut right, mut solution], entries) = ([null_mut(); 4], rows.len());
+        let [mut matrix, mut solver, mut right, mut solution] = [null_mut(); 4];
+        let entries = rows.len();
         // SAFETY: each handle is made before it is used. Both lists have `entries` numbers, which PETSc may reorder.
         unsafe {
             check(ffi::MatCreate(all, &mut matrix))?;
@@ -90,7 +95,9 @@ impl Solver {
     /// Returns whether this rank has met no zero pivot.
     fn try_set_up(&mut self, values: &[f64]) -> Result<bool> {
         assert_eq!(values.len(), self.entries);
-        let (_turn, mut preconditioner, mut reason) = (lock(&TURN), null_mut(), 0);
+        let _guard = lock(&PETSC_LOCK);
+        let mut preconditioner = null_mut();
+        let mut reason = 0;
         // SAFETY: the handles are live, and there is a value for each entry.
         unsafe {
             check(ffi::MatSetValuesCOO(self.matrix, values.as_ptr(), ffi::INSERT_VALUES))?;
@@ -113,7 +120,7 @@ impl Solver {
     }
 
     fn try_solve(&mut self, vector: &mut [f64]) -> Result<()> {
-        let _turn = lock(&TURN);
+        let _guard = lock(&PETSC_LOCK);
         self.with_entries(self.right, |right| right.copy_from_slice(vector))?;
         // SAFETY: the handles are live.
         check(unsafe { ffi::KSPSolve(self.solver, self.right, self.solution) })?;
@@ -144,7 +151,7 @@ impl Drop for Solver {
         if std::thread::panicking() || self.world.has_failed.load(Ordering::SeqCst) {
             return;
         }
-        let _turn = lock(&TURN);
+        let _guard = lock(&PETSC_LOCK);
         // SAFETY: the handles are live, and not used again.
         unsafe {
             ffi::KSPDestroy(&mut self.solver);

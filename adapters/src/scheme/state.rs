@@ -1,12 +1,14 @@
+//! The state of a scheme, as a checkpoint stores it.
+
 use std::collections::BTreeMap;
 
 /// What a scheme carries from one window to the next, by name, for a checkpoint.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct SchemeState {
-    /// Single numbers.
+    /// The scheme's single numbers, by name.
     pub numbers: BTreeMap<String, f64>,
-    /// Vector fields on the interface.
+    /// The scheme's vector fields on the interface, by name.
     pub fields: BTreeMap<String, Vec<f64>>,
 }
 

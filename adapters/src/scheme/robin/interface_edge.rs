@@ -12,7 +12,7 @@ use crate::{Frame, Participant, Ranks};
 const STEP: f64 = 0.6;
 
 #[derive(Debug, Clone)]
-pub struct Rim {
+pub struct InterfaceEdge {
     /// Each held entry of a field, with the count of the free entries next to it.
     held: Vec<(usize, f64)>,
     solver: MassSolver,
@@ -20,9 +20,10 @@ pub struct Rim {
     answer: Vec<f64>,
 }
 
-impl Rim {
+impl InterfaceEdge {
     pub fn new<P: Participant + ?Sized>(participant: &P, ranks: &dyn Ranks) -> Option<Self> {
-        let (mesh, entries) = (participant.interface(), participant.held());
+        let mesh = participant.interface();
+        let entries = participant.held();
         let mut solver = MassSolver::new(mesh.areas(), mesh.dimensions());
         entries.iter().for_each(|&entry| solver.reciprocals[entry] = 0.0);
         let is_free: Vec<f64> = solver.reciprocals.iter().map(|&reciprocal| f64::from(reciprocal > 0.0)).collect();

@@ -1,7 +1,7 @@
 //! How far the two sides of the Robin exchange are from being coupled.
 
 use super::exchange::{Exchange, Trace};
-use super::tuner::fading;
+use super::tuner::{WindowChanges, fading};
 use crate::algebra::fill;
 use crate::{Frame, InterfaceMesh, Participant, Ranks, SchemeState, Step};
 
@@ -15,10 +15,11 @@ pub struct CouplingDiagnostics {
     pub traction_mismatch: f64,
     /// The velocity's mismatch over its size, both as root mean squares over the run so far.
     pub mean_velocity_mismatch: f64,
-    /// The same for the traction.
+    /// The traction's mismatch over its size, both as root mean squares over the run so far.
     pub mean_traction_mismatch: f64,
-    /// The same for the power that crosses the interface. Between meshes that do not match, the tractions differ at every
-    /// corner, and this shows how much of the difference moves the wall.
+    /// The relative mismatch of the power that crosses the interface, as a root mean square over the run so far.
+    /// Between meshes that do not match, the tractions differ at every corner,
+    /// and this shows how much of the difference moves the wall.
     pub mean_power_mismatch: f64,
     /// The volume of fluid that has passed through the solid's surface so far.
     pub leaked_volume: f64,
@@ -33,28 +34,17 @@ pub struct CouplingDiagnostics {
     pub mean_speed: f64,
     /// The largest root mean square of the solid's displacement so far.
     pub largest_displacement: f64,
-    /// How far the state is from a coupled rest: the larger of the recent mismatch in traction, and of the share of the
+    /// How far the state is from a coupled rest: the larger of the recent mismatch in traction, and of the fraction of the
     /// largest displacement that the solid's recent speed would add in a tenth of the run.
     pub unrest: f64,
     /// How many windows have reached their limit on solves short of the tolerance.
     pub unconverged_windows: u64,
 }
 
-/// Products over the interface that show how one window has changed it.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Changes {
-    /// The squared changes of the two sides' mean velocity and traction.
-    pub velocity: f64,
-    pub traction: f64,
-    /// The solid's velocity times itself, and times the change of its traction.
-    pub solid_speed: f64,
-    pub solid_loading: f64,
-}
-
 #[derive(Debug, Clone)]
-pub struct Meter {
-    /// Those of the last window.
-    pub changes: Changes,
+pub struct DiagnosticsMeter {
+    /// The changes in the last window.
+    pub changes: WindowChanges,
     totals: Totals,
     /// The mean of the two sides, and the solid's traction, in the last window.
     mean: Trace,
@@ -73,23 +63,23 @@ struct Totals {
     windows: f64,
     unconverged_windows: f64,
     largest_displacement: f64,
-    /// A fading mean of its square.
+    /// A mean of the solid's squared speed, in which older windows fade.
     recent_solid_speed: f64,
     /// The sums of the squares of the power's mismatch, and of its size.
     power_gaps: f64,
     power_sizes: f64,
-    velocity: Tally,
-    traction: Tally,
+    velocity: RunningSums,
+    traction: RunningSums,
 }
 
 /// The running sums of one quantity, all of squared norms.
 #[derive(Debug, Clone, Copy, Default)]
-struct Tally {
+struct RunningSums {
     largest: f64,
     sizes: f64,
     gaps: f64,
     changes: f64,
-    /// A fading mean.
+    /// A mean of the squared mismatch, in which older windows fade.
     recent_gap: f64,
 }
 
@@ -98,8 +88,8 @@ fn root_of_ratio(above: f64, below: f64) -> f64 {
 }
 
 impl Totals {
-    /// By their names in a checkpoint.
-    fn slots(&mut self) -> [(&'static str, &mut f64); 17] {
+    /// Each total with its name in a checkpoint.
+    fn by_name(&mut self) -> [(&'static str, &mut f64); 17] {
         let Self { velocity, traction, .. } = self;
         [
             ("leaked_volume", &mut self.leaked_volume),
@@ -123,11 +113,11 @@ impl Totals {
     }
 }
 
-impl Meter {
+impl DiagnosticsMeter {
     pub fn new(interface: &InterfaceMesh) -> Self {
         let length = interface.coordinates().len();
         Self {
-            changes: Changes::default(),
+            changes: WindowChanges::default(),
             totals: Totals::default(),
             mean: Trace::zero(length),
             solid_traction: vec![0.0; length],
@@ -138,12 +128,12 @@ impl Meter {
     }
 
     pub fn store(&self, memory: &mut SchemeState) {
-        memory.store({ self.totals }.slots());
+        memory.store({ self.totals }.by_name());
     }
 
     /// Takes the first state, and the totals of a checkpoint's `memory`.
     pub fn start(&mut self, own: &Trace, peer: &Trace, memory: &SchemeState) {
-        memory.load(self.totals.slots());
+        memory.load(self.totals.by_name());
         fill(&mut self.mean.velocity, |i| (own.velocity[i] + peer.velocity[i]) / 2.0);
         fill(&mut self.mean.traction, |i| (own.traction[i] - peer.traction[i]) / 2.0);
         self.solid_traction.copy_from_slice(&peer.traction);
@@ -182,18 +172,18 @@ impl Meter {
         // The recent means fade twice as fast as the tuner's, so that a start has gone from them by the end of a short run.
         let newest_share = 1.0 - fading(totals.windows).powi(2);
         // Coupled, `own` is `sign` times `peer`. It returns this window's mismatch and squared change.
-        let mut count = |tally: &mut Tally, last_mean: &mut [f64], own: &[f64], sign: f64, peer: &[f64]| {
+        let mut count = |running: &mut RunningSums, last_mean: &mut [f64], own: &[f64], sign: f64, peer: &[f64]| {
             let mean = |i: usize| (own[i] + sign * peer[i]) / 2.0;
             let gap = square(&|i| own[i] - sign * peer[i]);
             let change = square(&|i| mean(i) - last_mean[i]);
             let size = square(&|i| own[i]).max(square(&|i| peer[i]));
             fill(last_mean, mean);
-            tally.largest = tally.largest.max(size);
-            tally.sizes += size;
-            tally.gaps += gap;
-            tally.changes += change;
-            tally.recent_gap += newest_share * (gap - tally.recent_gap);
-            (root_of_ratio(gap, tally.largest), change)
+            running.largest = running.largest.max(size);
+            running.sizes += size;
+            running.gaps += gap;
+            running.changes += change;
+            running.recent_gap += newest_share * (gap - running.recent_gap);
+            (root_of_ratio(gap, running.largest), change)
         };
         let (velocity_mismatch, velocity) =
             count(&mut totals.velocity, &mut mean.velocity, &own.velocity, 1.0, &peer.velocity);
@@ -210,7 +200,7 @@ impl Meter {
         ranks.sum(&mut products);
         let [solid_speed, solid_loading, displacement, area] = products;
         self.solid_traction.copy_from_slice(&peer.traction);
-        *changes = Changes { velocity, traction, solid_speed, solid_loading };
+        *changes = WindowChanges { velocity, traction, solid_speed, solid_loading };
         totals.largest_displacement = totals.largest_displacement.max(root_of_ratio(displacement, area));
 
         totals.recent_solid_speed += newest_share * (solid_speed / area - totals.recent_solid_speed);

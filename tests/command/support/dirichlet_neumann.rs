@@ -33,7 +33,8 @@ impl Layout<'_> {
             let solid_mesh = format!("Solid{part}-Mesh");
             let mut on_solid = String::new();
             for (names, suffix, sends) in [(self.data[0], "Faces", true), (self.data[1], "Nodes", false)] {
-                let (mesh, mut uses) = (format!("Fluid{part}-Mesh-{suffix}"), String::new());
+                let mesh = format!("Fluid{part}-Mesh-{suffix}");
+                let mut uses = String::new();
                 let ([own, other], [from, to], [source, target]) = match sends {
                     true => (["write", "read"], ["Fluid", "Solid"], [&mesh, &solid_mesh]),
                     false => (["read", "write"], ["Solid", "Fluid"], [&solid_mesh, &mesh]),
