@@ -3,7 +3,7 @@
 use std::sync::PoisonError;
 
 use mpi::datatype::PartitionMut;
-use mpi::traits::{Communicator, Destination, Root, Source};
+use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
 use robin_fsi_solvers::ranks::{GlobalSolver, HaloMessage, MatrixKind, Traffic, World};
 
 use crate::communicators::{Mpi, broadcast};
