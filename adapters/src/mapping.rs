@@ -116,7 +116,6 @@ pub fn distribute(projections: &[Projection], source: &[f64], target: &mut [f64]
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use crate::InterfaceMesh;
 
     #[test]
