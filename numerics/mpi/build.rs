@@ -5,7 +5,7 @@ fn main() {
     #[cfg(feature = "mpi")]
     if let Err(fault) = link_petsc() {
         println!("cargo::error=the feature `mpi` cannot be built: {}", fault.replace('\n', " "));
-        println!("cargo::error=see docs/cluster.md; PKG_CONFIG_PATH must lead to PETSc.pc");
+        println!("cargo::error=see docs/how-to/cluster.md; PKG_CONFIG_PATH must lead to PETSc.pc");
     }
 }
 

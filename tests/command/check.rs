@@ -48,3 +48,13 @@ fn the_schema_and_the_completions_know_what_the_command_takes() {
         assert_mentions(&sandbox.succeed(&["completions", shell]), &["study", "restart"]);
     }
 }
+
+#[test]
+fn a_window_longer_than_the_run_and_a_decimal_comma_are_pointed_out() {
+    let sandbox = Sandbox::with("pressure-wave");
+    let warning = "is longer than the run";
+    assert!(!sandbox.succeed(&["check", "case"]).contains(warning));
+    assert_mentions(&sandbox.succeed(&["check", "case", "--set", "time.window=0.8"]), &[warning]);
+    sandbox.write(FLUID, format!("density = 1,5\n{}", sandbox.read(FLUID)));
+    assert_mentions(&sandbox.fail(&["check", "case"], &[]), &["fluid.toml:1", "decimal point"]);
+}

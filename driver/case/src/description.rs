@@ -53,6 +53,14 @@ pub fn warnings(case: &Case) -> Vec<String> {
             ));
         }
     }
+    let Schedule { window, end } = case.schedule;
+    if window.is_finite() && window > end * (1.0 + 1e-9) {
+        warnings.push(format!(
+            "the window of {window:?} is longer than the run, so there is only one step to t = {}\n\
+             help: give a shorter window, by <time-window-size> in the XML or by --set time.window=...",
+            end as f32
+        ));
+    }
     warnings.extend(added_mass_warning(case));
     warnings
 }

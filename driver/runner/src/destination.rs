@@ -75,6 +75,9 @@ impl Destination {
             write_whole(&out.case_folder().join(path), text.as_bytes())?;
         }
         store_overrides(overrides, &out)?;
+        if let FolderChoice::Resumed(_) = self.folder {
+            say(format!("restarting the run in {}", out.path().display()));
+        }
         introduce_run(case, self.start.timeline(case));
         Ok(out)
     }

@@ -14,11 +14,18 @@ use crate::run_results::RunResults;
 pub fn write_figures(folder: &Path, convergence: &Convergence, names: &[String]) -> Result<()> {
     let plan = convergence.plan;
     let main = plan.main_parameter();
+    // Values that are not numbers, such as file names, are plotted by their place in the list.
+    let key = &plan.parameters[main].key;
+    let has_numbers = (0..plan.run_count()).any(|run| plan.value(run, main).parse::<f64>().is_ok());
+    let setting_title = if has_numbers { key.clone() } else { format!("{key}, by its place in the list") };
+    let setting_of = |run: usize| match has_numbers {
+        true => plan.value(run, main).parse().ok(),
+        false => Some(plan.value_index(run, main) as f64 + 1.0),
+    };
     let mut by_setting = Vec::new();
     let mut by_work = Vec::new();
     for name in names {
-        let key = &plan.parameters[main].key;
-        by_setting.push(panel(convergence, name, key, |run, _| plan.value(run, main).parse().ok()));
+        by_setting.push(panel(convergence, name, &setting_title, |run, _| setting_of(run)));
         by_work.push(panel(convergence, name, "solves", |_, results| Some(results.solves as f64)));
         by_work.push(panel(convergence, name, "wall seconds", |_, results| Some(results.wall_seconds)));
     }

@@ -62,6 +62,11 @@ impl Plan {
         &self.parameters[parameter].values[self.runs[run][parameter]]
     }
 
+    /// The place of that value in the parameter's list, from zero.
+    pub fn value_index(&self, run: usize, parameter: usize) -> usize {
+        self.runs[run][parameter]
+    }
+
     pub fn values(&self, run: usize) -> impl Iterator<Item = &str> {
         (0..self.parameters.len()).map(move |parameter| self.value(run, parameter))
     }

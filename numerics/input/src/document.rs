@@ -41,10 +41,7 @@ impl Document {
         let text = text.into();
         let content = match toml_edit::Document::parse(text.clone()) {
             Ok(file) => Ok(Content { tree: Node::from_file(file.as_table()), file }),
-            Err(syntax) => Err(match syntax.span() {
-                Some(span) => Error::in_text(&path.display().to_string(), &text, span, syntax.message()),
-                None => Error::in_file(path, syntax.message()),
-            }),
+            Err(syntax) => Err(explain_syntax_error(path, &text, &syntax)),
         };
         Self { path: path.to_owned(), content, overrides: Vec::new() }
     }
@@ -141,5 +138,15 @@ impl Document {
             Some(remedy) => error.help(remedy),
             None => error,
         }
+    }
+}
+
+fn explain_syntax_error(path: &Path, text: &str, syntax: &toml_edit::TomlError) -> Error {
+    let Some(span) = syntax.span() else { return Error::in_file(path, syntax.message()) };
+    let around = text.as_bytes().get(span.start.saturating_sub(1)..span.start + 2);
+    let error = Error::in_text(&path.display().to_string(), text, span, syntax.message());
+    match around {
+        Some([b'0'..=b'9', b',', b'0'..=b'9']) => error.help("write a number with a decimal point, as in 0.4"),
+        _ => error,
     }
 }
