@@ -69,7 +69,9 @@ fn describe_type(schema: &Value) -> String {
         return title.to_owned();
     }
     if schema["oneOf"].is_array() {
-        return "table with a `model`".to_owned();
+        let models: Vec<String> =
+            items(&schema["oneOf"]).map(|law| as_code(&law["properties"]["model"]["const"])).collect();
+        return format!("table whose `model` is {}", models.join(" or "));
     }
     let words = items(&schema["enum"]).filter(|value| !value.is_null()).map(as_code);
     let alternatives = items(&schema["anyOf"]).filter(|choice| choice["type"] != "null").map(describe_type);

@@ -17,19 +17,19 @@ const MOST_STAGES: usize = 60;
 const SHORTEST: f64 = 2e-3;
 
 impl<const D: usize> Problem<D> {
-    /// Calls [`Problem::solve`], and after a failure starts again from `sound`, or else from zero. If that fails too, the
-    /// failure and `x` are those of the first attempt.
+    /// Calls [`Problem::solve`], and after a failure starts again from `last_solution`, or else from zero. If that fails too, the
+    /// failure and `x` are those of the first attempt. [`Problem::solve`] explains the other arguments.
     pub fn solve_safely<P: Physics<D>>(
         &mut self,
         physics: &P,
         fields: Fields<D>,
         background: f64,
         x: &mut [f64],
-        sound: Option<&[f64]>,
+        last_solution: Option<&[f64]>,
     ) -> Result<(), Failure> {
         self.prescribed.iter_mut().for_each(|(unknown, value)| *value = x[*unknown]);
         let Err(failure) = self.solve(physics, fields, background, x) else { return Ok(()) };
-        let start = sound.map_or_else(|| vec![0.0; x.len()], <[f64]>::to_vec);
+        let start = last_solution.map_or_else(|| vec![0.0; x.len()], <[f64]>::to_vec);
         let load = self.load.clone();
         let solution = self.solve_in_stages(physics, fields, background, start);
         self.load = load;

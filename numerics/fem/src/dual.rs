@@ -58,19 +58,19 @@ impl<T: Real> Real for Dual<T> {
     }
 
     #[inline(always)]
-    fn root(self) -> Self {
-        let value = self.value.root();
+    fn sqrt(self) -> Self {
+        let value = self.value.sqrt();
         Self { value, slope: self.slope / (value * 2.0) }
     }
 
     #[inline(always)]
-    fn logarithm(self) -> Self {
-        Self { value: self.value.logarithm(), slope: self.slope / self.value }
+    fn ln(self) -> Self {
+        Self { value: self.value.ln(), slope: self.slope / self.value }
     }
 
     #[inline(always)]
-    fn exponential(self) -> Self {
-        let value = self.value.exponential();
+    fn exp(self) -> Self {
+        let value = self.value.exp();
         Self { value, slope: self.slope * value }
     }
 }
@@ -102,5 +102,16 @@ impl<T: Real> Neg for Dual<T> {
     #[inline(always)]
     fn neg(self) -> Self {
         Self { value: -self.value, slope: -self.slope }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_power_has_its_value_and_its_derivative() {
+        let power = Dual { value: 4.0, slope: 1.0 }.powf(1.5);
+        assert!((power.value - 8.0).abs() < 1e-14 && (power.slope - 3.0).abs() < 1e-14);
     }
 }

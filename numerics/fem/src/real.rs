@@ -18,13 +18,17 @@ pub trait Real:
     /// `value` as a number of this kind. SIMD numbers need an existing one as proof of their instructions.
     fn constant(self, value: f64) -> Self;
 
-    /// The square root.
-    fn root(self) -> Self;
+    fn sqrt(self) -> Self;
 
-    /// The natural logarithm.
-    fn logarithm(self) -> Self;
+    fn ln(self) -> Self;
 
-    fn exponential(self) -> Self;
+    fn exp(self) -> Self;
+
+    /// A positive number to the power `exponent`.
+    #[inline(always)]
+    fn powf(self, exponent: f64) -> Self {
+        (self.ln() * exponent).exp()
+    }
 
     /// Returns `self + a b`, with a fused multiply-add where there is one.
     #[inline(always)]
@@ -40,18 +44,18 @@ impl Real for f64 {
     }
 
     #[inline(always)]
-    fn root(self) -> Self {
-        self.sqrt()
+    fn sqrt(self) -> Self {
+        f64::sqrt(self)
     }
 
     #[inline(always)]
-    fn logarithm(self) -> Self {
-        self.ln()
+    fn ln(self) -> Self {
+        f64::ln(self)
     }
 
     #[inline(always)]
-    fn exponential(self) -> Self {
-        self.exp()
+    fn exp(self) -> Self {
+        f64::exp(self)
     }
 }
 
@@ -62,17 +66,17 @@ impl<S: Simd> Real for f64x4<S> {
     }
 
     #[inline(always)]
-    fn root(self) -> Self {
-        self.sqrt()
+    fn sqrt(self) -> Self {
+        SimdFloat::sqrt(self)
     }
 
     #[inline(always)]
-    fn logarithm(self) -> Self {
+    fn ln(self) -> Self {
         Self::load_array(self.simd, self.as_array().map(f64::ln))
     }
 
     #[inline(always)]
-    fn exponential(self) -> Self {
+    fn exp(self) -> Self {
         Self::load_array(self.simd, self.as_array().map(f64::exp))
     }
 

@@ -82,11 +82,15 @@ impl RawMesh {
     }
 
     /// Adds an element to the group called `name`, which is created if need be. `vertices` are indices of `points`.
+    /// A name that is a number also becomes the group's number, which `mesh.names` refers to.
     pub(crate) fn add_named(&mut self, dimension: usize, name: &str, vertices: &[u32]) {
         let is_wanted = |group: &Group| group.dimension == dimension && group.label.is_called(name);
         match self.groups.iter_mut().find(|group| is_wanted(group)) {
             Some(group) => group.elements.push(padded(vertices)),
-            None => self.groups.push(Group { dimension, label: Label::named(name), elements: vec![padded(vertices)] }),
+            None => {
+                let label = Label { number: name.parse().ok(), ..Label::named(name) };
+                self.groups.push(Group { dimension, label, elements: vec![padded(vertices)] });
+            }
         }
     }
 

@@ -17,8 +17,8 @@ use crate::regions::Regions;
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct MeshSettings {
-    /// The mesh file, relative to this settings file. Its extension gives the format: `.msh` for Gmsh, `.xdmf` for
-    /// XDMF, or `.toml` for a geometry that the built-in mesher fills with cells.
+    /// The mesh file, relative to this settings file. Its extension gives the format, such as `.msh` for Gmsh,
+    /// `.xdmf` for XDMF, or `.toml` for a geometry that the built-in mesher fills with cells.
     pub file: PathBuf,
     /// For an XDMF mesh, a second XDMF file that gives the boundary facets their numbers.
     markers: Option<PathBuf>,
@@ -106,7 +106,9 @@ fn existing_file(file: &Path, place: &Place) -> Result<PathBuf> {
     let path = place.document().resolve(file);
     if !path.is_file() {
         let error = place.error(format!("there is no file {}", path.display()));
-        return Err(error.help("a path in a settings file is relative to that file"));
+        return Err(
+            error.help("a path in a settings file is relative to that file, and one in --set to the working folder")
+        );
     }
     Ok(path)
 }

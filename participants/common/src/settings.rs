@@ -202,8 +202,8 @@ pub struct Probe {
     /// The undeformed position of a point that is recorded after every window, in `probes/NAME.csv`. The point moves
     /// with the mesh.
     pub at: Vec<Finite>,
-    /// The fields or components that the probe records, such as `pressure` or `velocity_x`. Default: all but the
-    /// stresses.
+    /// The fields or components that the probe records, such as `pressure` or `velocity_x`. Default: all that are
+    /// solved for, but no derived field such as a stress.
     pub fields: Option<Names>,
 }
 
@@ -216,7 +216,8 @@ pub struct Line {
     pub to: Vec<Finite>,
     /// The number of evenly spaced points on the line, from 2 to 100,000.
     pub points: u32,
-    /// The fields or components that the line records. Default: all but the stresses.
+    /// The fields or components that the line records. Default: all that are solved for, but no derived field such as
+    /// a stress.
     pub fields: Option<Names>,
     /// The simulated time between the line's records. Default: that between frames.
     pub every: Option<Positive>,

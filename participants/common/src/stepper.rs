@@ -141,8 +141,9 @@ impl<const D: usize> Stepper<D> {
         }
     }
 
-    /// Adds a number to the state's `outlets`, and returns its index. Checkpoints store it under `name`.
-    pub fn add_outlet(&mut self, name: &str, initial_value: f64) -> usize {
+    /// Gives a boundary condition a number that it carries from step to step, and returns its index in the state's
+    /// `outlets`. Checkpoints store it under `name`.
+    pub fn add_boundary_state(&mut self, name: &str, initial_value: f64) -> usize {
         self.state.outlets.latest.push(initial_value);
         self.state.outlets.change.push(0.0);
         self.outlet_names.push(name.to_owned());

@@ -45,7 +45,8 @@ impl WaveformFile {
         let path = place.document().resolve(&self.file);
         if !path.is_file() {
             let error = place.at("file").error(format!("there is no file {}", path.display()));
-            return Err(error.help("a path in a settings file is relative to that file"));
+            return Err(error
+                .help("a path in a settings file is relative to that file, and one in --set to the working folder"));
         }
         let table = Numbers::read(&path)?;
         let (times, values) = match (table.columns(), &self.column) {

@@ -37,6 +37,7 @@ pub fn build_fluid<const D: usize>(
 ) -> Result<Setup> {
     let density = settings.density.0;
     let viscosity = settings.viscosity_law();
+    viscosity.check(&document.root().at("viscosity"))?;
     let constants = [("density", density), ("viscosity", viscosity.typical())];
     let region = Region::<D>::new(Role::Fluid, document, settings.common(), raw, &constants, &[], communicator)?;
     let Region { space, scope, root, .. } = &region;

@@ -103,7 +103,7 @@ impl<const D: usize> Physics<D> for Upwinded {
             momentum[i] = (u.value[i] - data.motion[i]) * convection;
             square = square + dot(&data.metric[i], &data.metric[i]) * (48.0 * viscosity).powi(2);
         }
-        let tau = square.constant(1.0) / (square + dot(&momentum, &apply(&data.metric, &momentum)) * 16.0).root();
+        let tau = square.constant(1.0) / (square + dot(&momentum, &apply(&data.metric, &momentum)) * 16.0).sqrt();
         for i in 0..D {
             let weighted = (flux.value[i] + u.pressure_gradient[i] - u.diffusion[i] * viscosity) * tau;
             for k in 0..D {

@@ -82,6 +82,7 @@ impl SolidSettings {
             Some(ShortOrTable::Short(LawName(law)) | ShortOrTable::Table(law)) => law,
             None => Law::DEFAULT,
         };
+        law.check(&place.at("material"))?;
         Ok(Material { law, lame, density: own.density.unwrap_or(self.density).0, recoil })
     }
 }

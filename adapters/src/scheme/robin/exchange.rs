@@ -1,4 +1,5 @@
-//! The six data of the Robin exchange, as one side holds them.
+//! The data of the Robin exchange, as one participant holds them: the velocity and the traction of each participant,
+//! the solid's displacement, and the Robin parameter.
 
 use precice_config::Data;
 

@@ -1,5 +1,6 @@
 //! The fluid's `[boundary.NAME]` table, with the list of its own conditions. To add a condition, copy `windkessel.rs`
-//! for a load or `flow_rate.rs` for a prescribed velocity, and add its name to the list. That name is its key.
+//! for a load with a table of keys, `backflow.rs` for a load with one number, or `flow_rate.rs` for a prescribed
+//! velocity. Then add its name to the list. That name is its key.
 
 use robin_fsi_common::BoundaryKeys;
 use robin_fsi_input::Formula;

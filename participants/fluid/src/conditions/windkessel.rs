@@ -49,7 +49,7 @@ pub fn build<const D: usize>(
     Ok(Box::new(Windkessel {
         settings: *settings,
         term: stepper.problem.terms.add_flux_term(flux, 0.0),
-        outlet: stepper.add_outlet(context.name, initial_pressure),
+        outlet: stepper.add_boundary_state(context.name, initial_pressure),
     }))
 }
 

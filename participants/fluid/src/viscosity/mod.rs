@@ -5,7 +5,7 @@ mod law;
 use law::ViscosityLaw;
 use robin_fsi_fem::Real;
 use robin_fsi_fem::tensor::Tensor;
-use robin_fsi_input::Positive;
+use robin_fsi_input::{Place, Positive, Result};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -21,6 +21,12 @@ macro_rules! viscosity_laws {
         }
 
         impl Viscosity {
+            pub fn check(&self, place: &Place) -> Result<()> {
+                match self {
+                    $(Self::$law(law) => law.check(place),)+
+                }
+            }
+
             pub fn typical(&self) -> f64 {
                 match self {
                     $(Self::$law(law) => law.typical(),)+

@@ -8,6 +8,7 @@ pub use law::Lame;
 use law::MaterialLaw;
 use robin_fsi_fem::Real;
 use robin_fsi_fem::tensor::Tensor;
+use robin_fsi_input::{Place, Result};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -23,6 +24,12 @@ macro_rules! material_laws {
         }
 
         impl Law {
+            pub fn check(&self, place: &Place) -> Result<()> {
+                match self {
+                    $(Self::$law(law) => law.check(place),)+
+                }
+            }
+
             #[inline(always)]
             pub fn is_geometrically_linear(&self) -> bool {
                 match self {

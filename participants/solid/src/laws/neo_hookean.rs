@@ -26,7 +26,7 @@ impl MaterialLaw for NeoHookean {
     #[inline(always)]
     fn energy<T: Real, const D: usize>(&self, lame: Lame, h: &Tensor<T, D>) -> T {
         let dilation = dilation(h);
-        let shear_part = trace(&twice_strain(h)) * 0.5 - (dilation + 1.0).logarithm();
+        let shear_part = trace(&twice_strain(h)) * 0.5 - (dilation + 1.0).ln();
         shear_part * lame.mu + dilation * dilation * (lame.lambda / 2.0)
     }
 
