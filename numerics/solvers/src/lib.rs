@@ -35,7 +35,8 @@ pub fn row(matrix: &Matrix, index: usize) -> (&[u32], &[f64]) {
     (&matrix.indices()[span.clone()], &matrix.data()[span])
 }
 
-/// Row `index` of `matrix` times a field with `N` components a node.
+/// Row `index` of `matrix` times a field with `N` components a node. The product of sprs is slower, as
+/// `benches/sparse.rs` shows, and takes only one component.
 #[inline(always)]
 pub fn row_times<const N: usize>(matrix: &Matrix, index: usize, field: &[[f64; N]]) -> [f64; N] {
     let (columns, values) = row(matrix, index);

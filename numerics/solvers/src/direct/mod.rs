@@ -3,6 +3,8 @@
 //! The factors are computed in double precision and kept in single, which halves the memory that a solve streams.
 //! So a solve is good to about five digits, and callers correct it with residuals in double precision. A matrix too
 //! ill-conditioned for that keeps its factors in double.
+//!
+//! faer multiplies the dense fronts. Its own sparse LU is slower, as `benches/sparse.rs` shows.
 
 mod eliminate;
 mod panels;
