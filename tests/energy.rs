@@ -137,16 +137,16 @@ proptest! {
             "material = 'linear'\ndensity = {density:?}\nmu = {MU}\nlambda = {LAMBDA}\nboundary.outside.clamped = true\n\
              initial = {{ velocity = {}, displacement = {} }}", field(b, c), field(d, a)
         ));
-let fluid = robin_fsi_fluid::load(&fluid_file, InterfaceMode::Coupled, Default::default())?;
-let solid = robin_fsi_solid::load(&solid_file, InterfaceMode::Coupled, Default::default())?;
+        let fluid = robin_fsi_fluid::load(&fluid_file, InterfaceMode::Coupled, Default::default())?;
+        let solid = robin_fsi_solid::load(&solid_file, InterfaceMode::Coupled, Default::default())?;
 
         let mut config = Config::parse("", include_str!("../tutorials/manufactured-solution/precice-config.xml"))?;
         config.set_window(step);
         config.set_end(step * WINDOWS as f64);
         let coupling = config.robin_coupling()?;
         let [fluid_end, solid_end] = Embedded::pair(&coupling, fluid.model.interface(), solid.model.interface())?;
-let fluid_scheme = Robin::fluid(&coupling, fluid.model.interface(), robin);
-let solid_scheme = Robin::solid(&coupling, solid.model.interface());
+        let fluid_scheme = Robin::fluid(&coupling, fluid.model.interface(), robin);
+        let solid_scheme = Robin::solid(&coupling, solid.model.interface());
         let of_fluid = Constants { density: 1.0, viscosity: VISCOSITY, elastic: 0.0, step, robin };
         let of_solid = Constants { density, viscosity: 0.0, elastic: 1.0, ..of_fluid };
         let (fluid, solid) = std::thread::scope(|scope| {
@@ -156,8 +156,8 @@ let solid_scheme = Robin::solid(&coupling, solid.model.interface());
         });
 
         for n in 1..=WINDOWS {
-let before = fluid[n - 1][0] + solid[n - 1][0];
-let after = fluid[n][0] + solid[n][0];
+            let before = fluid[n - 1][0] + solid[n - 1][0];
+            let after = fluid[n][0] + solid[n][0];
             let lost = fluid[n][1] + solid[n][1];
             prop_assert!(lost > 0.0 && after + lost <= before * (1.0 + 1e-10), "window {n}: {after} + {lost} > {before}");
         }

@@ -66,7 +66,7 @@ impl InterfaceMesh {
         })
     }
 
-    /// Each vertex's equal fraction of the facets around it; it is one in a mesh without facets.
+    /// The area of each vertex, which is an equal share of the facets around it. It is one in a mesh without facets.
     pub fn areas(&self) -> &[f64] {
         &self.areas
     }

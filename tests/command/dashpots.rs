@@ -81,8 +81,8 @@ proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 400, failure_persistence: None, ..Default::default() })]
     #[test]
     fn a_damaged_input_file_is_read_or_refused(start in 0..DECK.len(), length in 0..12_usize, patch in "[*,=0-9.\n-]{0,3}", plane: bool) {
-let sandbox = Sandbox::empty();
-let deck = DECK.as_bytes();
+        let sandbox = Sandbox::empty();
+        let deck = DECK.as_bytes();
         sandbox.write("mesh.inp", [&deck[..start], patch.as_bytes(), &deck[(start + length).min(deck.len())..]].concat());
         let output = sandbox.command(&["dashpots", "mesh.inp", "wet", "--robin", "2"], &[]).args(plane.then_some("--plane")).output()?;
         prop_assert!(output.status.success() || output.stderr.starts_with(b"error: mesh.inp"), "{output:?}");

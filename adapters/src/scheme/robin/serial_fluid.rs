@@ -241,7 +241,7 @@ impl SerialFluid {
         residual
     }
 
-    /// WindowChanges the indicator by the share `residual` of its new value, up or down so that it stays near one.
+    /// Changes the indicator by the fraction `residual` of its new value, up or down so that it stays near one.
     fn indicate(&mut self, residual: f64) {
         // The coupler must come to the fluid's own verdict, whatever its rounding.
         let limit = self.tolerance;

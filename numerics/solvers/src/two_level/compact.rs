@@ -134,26 +134,26 @@ fn relax<V: Value>(tasks: &[Rows<V>], [x, b, d]: [&[Quad]; 3], y: &mut [Quad], f
         let Rows { groups, entries } = &tasks[first / ROWS_PER_TASK];
         let mut products = [Quad::default(); ROWS_PER_TASK];
         vectorised!(simd => {
-                    let mut rest = &entries[..];
-                    for (rows, length) in groups {
-        let own = &rest[..*length as usize];
-        let mut sums = [f32x4::splat(simd, 0.0); ROWS_AT_ONCE];
-                        for entry in own {
-                            prefetch(entry, 2048);
-                            for k in 0..ROWS_AT_ONCE {
-                                sums[k] = entry.1[k].add_product(&x[entry.0[k] as usize], sums[k]);
-                            }
-                        }
-                        for k in 0..ROWS_AT_ONCE {
-                            sums[k].store_array(&mut products[usize::from(rows[k])].0);
-                        }
-                        rest = &rest[own.len()..];
+            let mut rest = &entries[..];
+            for (rows, length) in groups {
+                let own = &rest[..*length as usize];
+                let mut sums = [f32x4::splat(simd, 0.0); ROWS_AT_ONCE];
+                for entry in own {
+                    prefetch(entry, 2048);
+                    for k in 0..ROWS_AT_ONCE {
+                        sums[k] = entry.1[k].add_product(&x[entry.0[k] as usize], sums[k]);
                     }
-                    for ((y, product), ((x, b), d)) in y.iter_mut().zip(&products).zip(x[first..].iter().zip(&b[first..]).zip(&d[first..])) {
-                        let step = load(simd, d) * (load(simd, b) - load(simd, product));
-                        (load(simd, x) * factors[0] + load(simd, y) * factors[1] + step * factors[2]).store_array(&mut y.0);
-                    }
-                });
+                }
+                for k in 0..ROWS_AT_ONCE {
+                    sums[k].store_array(&mut products[usize::from(rows[k])].0);
+                }
+                rest = &rest[own.len()..];
+            }
+            for ((y, product), ((x, b), d)) in y.iter_mut().zip(&products).zip(x[first..].iter().zip(&b[first..]).zip(&d[first..])) {
+                let step = load(simd, d) * (load(simd, b) - load(simd, product));
+                (load(simd, x) * factors[0] + load(simd, y) * factors[1] + step * factors[2]).store_array(&mut y.0);
+            }
+        });
     });
 }
 
