@@ -2,14 +2,15 @@
 //!
 //! 1. Implement [`Participant`]: an interface mesh, a state that can be cloned, and one step under a [`Condition`].
 //! 2. Read the XML with [`Config`], and pick a [`Scheme`], which makes that condition from the exchanged data:
-//!    [`Robin`], [`DirichletNeumann`] for Dirichlet-Neumann coupling, or [`Dashpots`] for a fluid with an unmodified solid.
+//!    [`Robin`], [`DirichletNeumann`] for Dirichlet-Neumann coupling, or [`RobinNeumann`] or [`Dashpots`] for a fluid
+//!    with an unmodified solid.
 //! 3. Pick a [`Coupler`]: `Precice`, with the cargo feature `precice`, or [`Embedded`], which needs no library.
 //! 4. Call [`run`], or [`run_from`] if your solver has checkpoints.
 //!
 //! This crate knows no finite elements. Fields on the interface are flat lists, vertex by vertex, in the order of
 //! [`InterfaceMesh::coordinates`].
 //!
-//! A solver on several processes implements [`Ranks`] too, and calls `Precice::on_ranks`. [`Dashpots`] needs one process.
+//! A solver on several processes implements [`Ranks`] too, and calls `Precice::on_ranks`.
 //!
 //! A whole program, which `cargo run --example piston` runs:
 //!
@@ -42,10 +43,11 @@ pub use interface::InterfaceMesh;
 pub use participant::{Condition, Frame, Participant, Step};
 pub use patch::Patch;
 pub use precice_config::{
-    Config, DirichletNeumannCoupling, Iteration, ParticipantConfig, Quantity, RobinCoupling, Role, Schedule,
+    Config, DirichletNeumannCoupling, Iteration, ParticipantConfig, Quantity, RobinCoupling, RobinNeumannCoupling,
+    Role, Schedule,
 };
 pub use robin_fsi_algebra::Ranks;
 pub use scheme::{
-    CouplingDiagnostics, DashpotSolid, Dashpots, DirichletNeumann, Robin, Scheme, SchemeState, Uncoupled,
+    CouplingDiagnostics, DashpotSolid, Dashpots, DirichletNeumann, Robin, RobinNeumann, Scheme, SchemeState, Uncoupled,
 };
 pub use window_loop::{RestartPoint, Window, run, run_from};

@@ -47,7 +47,7 @@ pub enum Condition<'a> {
 pub enum Frame {
     /// The undeformed one.
     Reference,
-    /// That after the last step under [`Condition::Dirichlet`].
+    /// That after the last step under [`Condition::Dirichlet`], or a fluid's under [`Condition::Robin`].
     Current,
 }
 
@@ -84,6 +84,13 @@ pub trait Participant {
 
     /// Writes the current displacement of the interface.
     fn displacement(&self, values: &mut [f64]);
+
+    /// Writes the velocity that the solver's time integrator gives the interface if `step` takes it from the current
+    /// state to `displacement`. The default is that of backward Euler.
+    fn velocity_to_reach(&self, step: Step, displacement: &[f64], velocity: &mut [f64]) {
+        self.displacement(velocity);
+        velocity.iter_mut().zip(displacement).for_each(|(value, end)| *value = (end - *value) / step.size);
+    }
 
     /// The traction of the initial fields: the first Piola stress times this side's outward reference normal.
     fn initial_traction(&self) -> Vec<f64> {

@@ -13,7 +13,7 @@ impl Config {
     /// Reads `text`. Errors call it `file`.
     pub fn parse(file: &str, text: &str) -> Result<Self, Error> {
         let root = xml::parse(file, text)?;
-        vocabulary::check(&root)?;
+        vocabulary::check_names("", &root)?;
         Ok(Self { root })
     }
 

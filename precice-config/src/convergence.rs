@@ -1,6 +1,7 @@
 //! When a window ends, and the elements of a coupling scheme that decide it.
 
 use crate::Error;
+use crate::number::number_in;
 use crate::xml::Element;
 
 pub(crate) const MEASURE: &str = "relative-convergence-measure";
@@ -30,7 +31,7 @@ pub(crate) fn is_acceleration(element: &Element) -> bool {
 /// The least relative limit. Absolute ones say nothing of it.
 pub(crate) fn tolerance(scheme: &Element) -> Result<f64, Error> {
     scheme.all(MEASURE).try_fold(1.0, |least: f64, measure| {
-        let limit = measure.require("limit")?.trim().parse::<f64>().ok().filter(|limit| *limit > 0.0 && *limit <= 1.0);
+        let limit = Some(number_in(measure, "limit")?).filter(|limit| *limit > 0.0 && *limit <= 1.0);
         Ok(least.min(limit.ok_or_else(|| measure.error("this is no relative limit", "give a number between 0 and 1"))?))
     })
 }

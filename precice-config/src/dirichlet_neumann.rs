@@ -1,5 +1,6 @@
 //! The usual coupling of preCICE's tutorials, in which loads go one way and motion the other.
 
+use crate::serial::is_indicator;
 use crate::xml::Element;
 use crate::{Config, Error, ParticipantConfig, Role};
 
@@ -103,7 +104,7 @@ impl Config {
         meaning: QuantityLookup,
     ) -> Result<DirichletNeumannCoupling, Error> {
         let element = self.participant(name)?;
-        let mut accesses = element.all("read-data").chain(element.all("write-data"));
+        let accesses = |tag| element.all(tag).filter(|access| !is_indicator(access));
         let quantity = |access: &Element| {
             let data = access.require("name")?;
             meaning(data).filter(|_| self.root.find("data:vector", &[("name", data)]).is_some()).ok_or_else(|| {
@@ -114,7 +115,7 @@ impl Config {
                 )
             })
         };
-        accesses.try_for_each(|access| quantity(access).map(drop))?;
+        accesses("read-data").chain(accesses("write-data")).try_for_each(|access| quantity(access).map(drop))?;
         let member = self.participant_config(name)?;
         let channel = |access: &Element| {
             let mesh = access.require("mesh")?;
@@ -130,7 +131,7 @@ impl Config {
                 flipped: false,
             })
         };
-        let channels = |tag| element.all(tag).map(channel).collect::<Result<Vec<_>, Error>>();
+        let channels = |tag| accesses(tag).map(channel).collect::<Result<Vec<_>, Error>>();
         let reads = channels("read-data")?;
         let writes = channels("write-data")?;
         let loads = |channels: &[DataAccess]| channels.iter().filter(|channel| channel.quantity.is_load()).count();

@@ -3,6 +3,7 @@
 use crate::convergence::{Iteration, MEASURE, is_acceleration, is_measure, tolerance};
 use crate::schedule::count;
 use crate::serial::{self, SERIAL};
+use crate::vocabulary::remove_unknown;
 use crate::xml::Element;
 use crate::{Config, Data, Error, Role};
 
@@ -14,8 +15,9 @@ const QUASI_NEWTON: &str = "acceleration:IQN-ILS";
 pub(crate) fn special(scheme: &Element) -> Option<&Element> {
     let converges = scheme.children.iter().any(is_measure);
     scheme.children.iter().find(|child| match child.name.as_str() {
-        MEASURE if scheme.name == SERIAL => child.is_on("strict"),
-        MEASURE | QUASI_NEWTON => false,
+        // A serial scheme has one measure, which suffices anyway.
+        MEASURE => scheme.name != SERIAL && child.is_on("suffices"),
+        QUASI_NEWTON => false,
         "min-iterations" => converges,
         _ => is_measure(child) || is_acceleration(child),
     })
@@ -37,12 +39,11 @@ pub(crate) fn read(scheme: &Element, solid: &str) -> Result<Iteration, Error> {
         (IMPLICIT, Some(most_solves), Some(_), Some(_)) => {
             Ok(Iteration::Converged { tolerance: tolerance(scheme)?, most_solves })
         }
-        (EXPLICIT | IMPLICIT, _, Some(extra), None) | (EXPLICIT | IMPLICIT, _, None, Some(extra)) => Err(extra.error(
+        (IMPLICIT, _, Some(extra), None) | (IMPLICIT, _, None, Some(extra)) => Err(extra.error(
             format!("<{}> by itself would change the Robin scheme", extra.name),
             "remove it for a fixed count of corrections; iterating to a tolerance takes both convergence measures \
              and an acceleration, as `--set coupling.tolerance=1e-3` writes them",
         )),
-        (EXPLICIT, ..) => Err(scheme.error("an explicit scheme does not iterate", format!("use <{IMPLICIT}>"))),
         (IMPLICIT, ..) => Err(scheme
             .error("the scheme could iterate for ever", "add <max-iterations value=\"k + 1\" /> for k corrections")),
         (other, ..) => Err(scheme.error(
@@ -63,6 +64,7 @@ impl Config {
         }
         scheme.children.retain(|c| !is_measure(c) && !is_acceleration(c) && !c.name.ends_with("-iterations"));
         scheme.name = if iteration == Iteration::Corrections(0) { EXPLICIT } else { IMPLICIT }.to_owned();
+        remove_unknown("", scheme);
         match iteration {
             Iteration::Corrections(0) => {}
             Iteration::Corrections(corrections) => scheme.set_child("max-iterations", u64::from(corrections) + 1),
@@ -99,7 +101,7 @@ impl Config {
     pub fn set_serial_iteration(&mut self, tolerance: f64, most_solves: u32) -> Result<(), Error> {
         self.set_iteration(Iteration::Corrections(0))?;
         let solid = self.robin_participants()?[1].name.to_owned();
-        serial::add_indicator(&mut self.root);
+        serial::add_indicator(&mut self.root, Data::ROBIN_PARAMETER);
         let scheme = self.scheme_mut()?;
         let Some(exchange) = scheme.find("exchange", &[("data", Data::CONVERGENCE_INDICATOR)]) else {
             let message = format!("{} is not exchanged", Data::ROBIN_PARAMETER);

@@ -4,6 +4,8 @@
 //! [`Config::parse`] takes any preCICE 3 configuration. [`Config::robin_coupling`] checks that it describes the
 //! averaged Robin exchange of robin-fsi, and refuses whatever would silently change that scheme.
 //! [`Config::dirichlet_neumann_coupling`] works out one participant's part in a Dirichlet-Neumann coupling.
+//! [`Config::validate`] gives preCICE's verdict without the library, and methods such as [`Config::set_scheme`],
+//! [`Config::set_acceleration`] and [`Config::set_mapping`] make the changes that a coupling study compares.
 //!
 //! ```
 //! use precice_config::Config;
@@ -26,13 +28,18 @@ mod config;
 mod convergence;
 mod deprecated;
 mod dirichlet_neumann;
+mod edit;
 mod error;
 mod iteration;
+mod logs;
+mod number;
 mod participant;
 mod robin;
+mod robin_neumann;
 mod role;
 mod schedule;
 mod serial;
+mod validation;
 mod vocabulary;
 mod xml;
 
@@ -41,8 +48,11 @@ pub use convergence::Iteration;
 #[allow(deprecated)]
 pub use deprecated::*;
 pub use dirichlet_neumann::{DataAccess, DirichletNeumannCoupling, Quantity, QuantityLookup};
+pub use edit::AccelerationParameter;
 pub use error::Error;
+pub use logs::WatchLog;
 pub use participant::{ParticipantConfig, Windows};
 pub use robin::{Mapping, RobinCoupling, RobinParticipant};
+pub use robin_neumann::RobinNeumannCoupling;
 pub use role::{Data, Role};
 pub use schedule::Schedule;

@@ -38,6 +38,8 @@ pub struct RobinCoupling {
     pub iteration: Iteration,
     /// Whether the sides take turns, the solid first. They do so only to a tolerance.
     pub is_serial: bool,
+    /// Whether a window that does not converge within its solves ends the run.
+    pub is_strict: bool,
     /// The first thing that only the preCICE library can do, as the error for a coupler that cannot.
     pub needs_precice: Option<Error>,
     sides: [RobinParticipant; 2],
@@ -97,7 +99,10 @@ impl Config {
         }
         let needs_precice = self.needs_precice(scheme, participants);
         let is_serial = scheme.name == SERIAL;
-        Ok(RobinCoupling { dimensions, schedule: self.schedule()?, iteration, is_serial, needs_precice, sides })
+        let is_strict = scheme.children.iter().any(|measure| measure.is_on("strict"));
+        let schedule = self.schedule()?;
+        self.validate()?;
+        Ok(RobinCoupling { dimensions, schedule, iteration, is_serial, is_strict, needs_precice, sides })
     }
 
     /// The participant that writes the velocity of `role`.
@@ -181,11 +186,14 @@ impl Config {
             |child: &&Element| ["watch-", "export:", "mapping:rbf"].iter().any(|p| child.name.starts_with(p));
         let special =
             participants.iter().flat_map(|participant| participant.element.children.iter().filter(is_special));
-        third.chain(special).chain(iteration::special(scheme)).next().map(|element| {
+        let has_bounds = |data: &&Element| data.attributes.iter().any(|(name, _)| name.contains("-bound"));
+        let bounded = self.root.all("data:").filter(has_bounds);
+        third.chain(special).chain(bounded).chain(iteration::special(scheme)).next().map(|element| {
             let help = match element.name.split_once(':') {
                 Some(("mapping", _)) => "use <mapping:nearest-projection>",
                 Some(("acceleration", _)) => "use <acceleration:IQN-ILS>",
-                _ if scheme.name == SERIAL && element.is_on("strict") => "remove `strict`",
+                Some(("data", _)) => "remove its bounds",
+                _ if element.is_on("suffices") => "remove `suffices`",
                 _ => "remove it",
             };
             element.error(

@@ -1,5 +1,6 @@
 //! The windows of a coupling scheme.
 
+use crate::number::parse_number;
 use crate::xml::Element;
 use crate::{Config, Error};
 
@@ -30,9 +31,8 @@ pub(crate) fn positive(scheme: &Element, name: &str) -> Result<Option<f64>, Erro
         return Err(second.error(format!("<{name}> is given twice"), "keep one"));
     }
     let text = element.require("value")?;
-    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
-    match (above.trim().parse::<f64>(), below.trim().parse::<f64>()) {
-        (Ok(above), Ok(below)) if (above / below).is_normal() && above / below > 0.0 => Ok(Some(above / below)),
+    match parse_number(text) {
+        Some(value) if value.is_normal() && value > 0.0 => Ok(Some(value)),
         _ => Err(element.error(format!("<{name}> must be positive, and is `{text}`"), "give a number above zero")),
     }
 }

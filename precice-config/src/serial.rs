@@ -15,9 +15,14 @@ fn is_about(element: &Element, data: &str) -> bool {
     element.get("name") == Some(data) || element.get("data") == Some(data)
 }
 
+/// Whether `element` declares, uses, writes, reads, exchanges or measures the indicator.
+pub(crate) fn is_indicator(element: &Element) -> bool {
+    is_about(element, Data::CONVERGENCE_INDICATOR)
+}
+
 /// Checks a serial implicit `scheme`, whose solid is called `solid`.
 pub(crate) fn read(scheme: &Element, solid: &str) -> Result<Iteration, Error> {
-    let is_own_measure = |child: &Element| child.name == MEASURE && is_about(child, Data::CONVERGENCE_INDICATOR);
+    let is_own_measure = |child: &Element| child.name == MEASURE && is_indicator(child);
     if !scheme.children.iter().any(is_own_measure) {
         let message = format!("<{SERIAL}> needs a <{MEASURE}> of {} for the Robin scheme", Data::CONVERGENCE_INDICATOR);
         return Err(scheme.error(message, format!("use <coupling-scheme:parallel-explicit>; or {HELP}")));
@@ -38,13 +43,19 @@ pub(crate) fn read(scheme: &Element, solid: &str) -> Result<Iteration, Error> {
     Ok(Iteration::Converged { tolerance: tolerance(scheme)?, most_solves })
 }
 
-/// Declares, writes, reads and exchanges the indicator wherever the Robin parameter is.
-pub(crate) fn add_indicator(element: &mut Element) {
+/// Declares, writes, reads and exchanges the indicator wherever the data called `companion` are.
+pub(crate) fn add_indicator(element: &mut Element, companion: &str) {
+    const TAGS: [&str; 6] = ["data:scalar", "data:vector", "use-data", "write-data", "read-data", "exchange"];
     for mut child in std::mem::take(&mut element.children) {
-        add_indicator(&mut child);
-        let copy = is_about(&child, Data::ROBIN_PARAMETER).then(|| child.without_comments());
+        add_indicator(&mut child, companion);
+        let is_copied = TAGS.contains(&child.name.as_str()) && is_about(&child, companion);
+        let copy = is_copied.then(|| child.without_comments());
         element.children.push(child);
         if let Some(mut copy) = copy {
+            if copy.name.starts_with("data:") {
+                "data:scalar".clone_into(&mut copy.name);
+                copy.attributes.clear();
+            }
             copy.set(if copy.name == "exchange" { "data" } else { "name" }, Data::CONVERGENCE_INDICATOR);
             element.children.push(copy);
         }
@@ -52,7 +63,7 @@ pub(crate) fn add_indicator(element: &mut Element) {
 }
 
 pub(crate) fn remove_indicator(element: &mut Element) {
-    element.children.retain(|child| !is_about(child, Data::CONVERGENCE_INDICATOR));
+    element.children.retain(|child| !is_indicator(child));
     element.children.iter_mut().for_each(remove_indicator);
 }
 

@@ -70,11 +70,15 @@ impl Element {
 
     /// Sets the `value` of the child called `name`, which is added if need be.
     pub fn set_child(&mut self, name: &str, value: impl Display) {
-        let index = self.children.iter().position(|child| child.name == name).unwrap_or_else(|| {
-            self.children.push(Self::new(name, &self.file, self.line));
-            self.children.len() - 1
-        });
-        self.children[index].set("value", value);
+        self.child_mut(name).set("value", value);
+    }
+
+    /// The first child called `name`, which is added if need be.
+    pub fn child_mut(&mut self, name: &str) -> &mut Element {
+        match self.children.iter().position(|child| child.name == name) {
+            Some(index) => &mut self.children[index],
+            None => self.add(name, &[]),
+        }
     }
 
     /// Adds a child, and returns it.

@@ -37,7 +37,9 @@ pub fn execute(arguments: Arguments) -> Result<()> {
     let embedded_refusal = case.robin_coupling().and_then(|coupling| coupling.needs_precice.clone());
     introduce_case(&case);
     describe_geometry(&case).into_iter().for_each(say);
-    say(describe_memory(&case));
+    if !case.participants.is_empty() {
+        say(describe_memory(&case));
+    }
     describe_scales(case).into_iter().for_each(say);
     if let Some(refusal) = embedded_refusal {
         say(format!("it needs --coupler precice: {}:{}: {}", refusal.file, refusal.line, refusal.message));

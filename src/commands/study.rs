@@ -28,9 +28,12 @@ pub struct Arguments {
     /// The errors to show and plot, such as interface.displacement; the CSV file has all [default: the first four]
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     errors: Vec<String>,
-    /// How many runs to do side by side; 1 gives the truest times [default: one for each core]
+    /// How many runs to do side by side; 1 gives the truest times [default: as many as there are cores for]
     #[arg(long, value_name = "N")]
     jobs: Option<NonZeroU16>,
+    /// How many threads each run gives robin-fsi's participants [default: its share of the cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroU16>,
     /// What carries the data
     #[arg(long, value_enum)]
     coupler: Option<CouplerArgument>,
@@ -49,6 +52,7 @@ pub fn execute(arguments: Arguments) -> Result<()> {
         reference_changes: arguments.reference_set,
         shown_errors: arguments.errors,
         jobs: arguments.jobs,
+        threads: arguments.threads,
         coupler: arguments.coupler.map(Into::into),
         overrides: arguments.changes.into_overrides(arguments.folders),
     })

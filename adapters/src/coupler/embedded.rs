@@ -26,6 +26,7 @@ pub struct Embedded {
     clock: Clock,
     iteration: Iteration,
     is_serial: bool,
+    is_strict: bool,
     solves: u32,
     /// The projection of each own vertex onto the peer's mesh.
     projections: Vec<Projection>,
@@ -83,6 +84,7 @@ impl Embedded {
                 clock: Clock::new(coupling.schedule),
                 iteration: coupling.iteration,
                 is_serial: coupling.is_serial,
+                is_strict: coupling.is_strict,
                 solves: 0,
                 projections: own.points().into_iter().filter_map(|point| projector.project(point)).collect(),
                 meshes_match: own.matches(peer),
@@ -141,24 +143,36 @@ impl Embedded {
     }
 
     /// Sets the next iterate, and returns whether the window is done.
-    fn settle(&mut self) -> bool {
-        let is_done = match self.iteration {
-            Iteration::Corrections(corrections) => self.solves > corrections,
-            Iteration::Converged { tolerance, most_solves } if self.is_serial => {
-                let [new, old] = [self.latest[INDICATOR], self.iterate[INDICATOR]];
-                (new - old).abs() <= tolerance * new.abs() || self.solves >= most_solves
+    fn settle(&mut self) -> Result<bool, Error> {
+        let (tolerance, most_solves) = match self.iteration {
+            Iteration::Converged { tolerance, most_solves } => (tolerance, most_solves),
+            Iteration::Corrections(corrections) => {
+                self.iterate.copy_from_slice(&self.latest);
+                return Ok(self.solves > corrections);
             }
-            Iteration::Converged { tolerance, most_solves } => return self.accelerate(tolerance, most_solves),
         };
-        self.iterate.copy_from_slice(&self.latest);
-        is_done
+        let is_last = self.solves >= most_solves;
+        let has_converged = if self.is_serial {
+            let [new, old] = [self.latest[INDICATOR], self.iterate[INDICATOR]];
+            self.iterate.copy_from_slice(&self.latest);
+            (new - old).abs() <= tolerance * new.abs()
+        } else {
+            self.accelerate(tolerance, is_last)
+        };
+        if is_last && !has_converged && self.is_strict {
+            return Err(Error::Coupler(format!(
+                "a strict convergence measure has not converged in {most_solves} iterations\n\
+                 help: allow more <max-iterations>, use a smaller time.window, or remove `strict` from the XML"
+            )));
+        }
+        Ok(has_converged || is_last)
     }
 
-    /// Mixes the data of both sides into the next iterate, and returns whether the window is done.
+    /// Mixes the data of both sides into the next iterate, and returns whether the window has converged.
     ///
     /// The residual is the change in the waves `L v - t`. Over `2 L` it is the jump in velocity, or that in traction
     /// over L.
-    fn accelerate(&mut self, tolerance: f64, most_solves: u32) -> bool {
+    fn accelerate(&mut self, tolerance: f64, is_last: bool) -> bool {
         let Self { layout, weights, latest, iterate, residual, .. } = self;
         let robins = layout[Role::Fluid as usize][2].clone();
         let robin = iterate[robins.start];
@@ -178,12 +192,11 @@ impl Embedded {
         }
         let jump = dot(residual, residual).sqrt() / 2.0;
         let speed = speed.sqrt();
-        let is_done = jump <= tolerance * robin * self.speed.scale(speed)
-            || SpeedScale::is_rounding(jump, traction.sqrt())
-            || self.solves >= most_solves;
+        let has_converged =
+            jump <= tolerance * robin * self.speed.scale(speed) || SpeedScale::is_rounding(jump, traction.sqrt());
         if let Some((accelerator, predictor)) = &mut self.acceleration {
             accelerator.improve(&SingleRank, latest, residual, iterate);
-            if is_done {
+            if has_converged || is_last {
                 self.speed.finish_window(speed);
                 accelerator.finish_window();
                 predictor.advance(iterate, |error| {
@@ -195,7 +208,7 @@ impl Embedded {
             }
         }
         iterate[robins.clone()].copy_from_slice(&latest[robins]);
-        is_done
+        has_converged
     }
 }
 
@@ -250,7 +263,7 @@ impl Coupler for Embedded {
             self.receive()?;
         }
         self.solves += 1;
-        if !self.settle() {
+        if !self.settle()? {
             return Ok(Outcome::Repeat);
         }
         self.solves = 0;

@@ -11,17 +11,22 @@
 //!
 //! This keeps the waves' energy on any two meshes, and at rest gives `v_f = P v_s` and `A t_s = -Pᵀ M t_f`. The load must
 //! be written before the solid's step is known, so `h_s` is one window older than `h_f`.
+//!
+//! On several ranks, each keeps all of the solid's books, and the first alone exchanges data with the solid.
 
 use std::collections::HashMap;
 
 use precice_config::{DataAccess, DirichletNeumannCoupling, Quantity};
 
-use super::read_finite;
+use super::{SchemeState, read_finite};
 use crate::algebra::{MassSolver, fill};
 use crate::mapping::{Projection, distribute, interpolate};
 use crate::{
     Condition, Coupler, CouplingDiagnostics, Error, Frame, InterfaceMesh, Participant, Patch, ReadTime, Scheme, Step,
 };
+
+/// The names of the solid's books in a checkpoint.
+const LIST_NAMES: [&str; 5] = ["last_load", "load", "outgoing", "displacement", "work"];
 
 /// A solid that reads forces, writes displacements, and has a dashpot at each interface node.
 #[derive(Debug, Clone)]
@@ -42,9 +47,9 @@ pub struct DashpotSolid {
 #[derive(Debug, Clone)]
 pub struct Dashpots {
     solid: DashpotSolid,
+    /// The solid's nodes, with those behind each other in a slab merged if the fluid is 2D.
+    wall: InterfaceMesh,
     /// The area of each entry of a field on the wall, in 2D per depth.
-    /// The wall is the solid's nodes, with those behind each
-    /// other in a slab merged if the fluid is 2D.
     areas: Vec<f64>,
     thickness: f64,
     patch: Patch,
@@ -64,8 +69,6 @@ pub struct Dashpots {
     mesh_displacement: Vec<f64>,
     on_fluid: [Vec<f64>; 3],
     on_patch: Vec<f64>,
-    /// The last window's length, until the solid's answer to it has been read.
-    unread: Option<f64>,
     /// The work of the load, by its mean and by its end value, and what the dashpots must have taken of it.
     work: [f64; 3],
 }
@@ -145,6 +148,7 @@ impl Dashpots {
         let on_fluid = vec![0.0; fluid.coordinates().len()];
         Ok(Self {
             solid,
+            wall,
             solver: MassSolver::new(&areas, width),
             areas: areas.iter().flat_map(|&area| std::iter::repeat_n(area, width)).collect(),
             thickness,
@@ -160,7 +164,6 @@ impl Dashpots {
             wave: on_fluid.clone(),
             mesh_displacement: on_fluid.clone(),
             on_fluid: [(); 3].map(|()| on_fluid.clone()),
-            unread: None,
             work: [0.0; 3],
         })
     }
@@ -170,11 +173,38 @@ impl Dashpots {
         self.patch.mesh()
     }
 
+    /// This scheme for one of several ranks, which owns the vertices of `own`. It must have been made for the fluid's whole
+    /// interface. Only the rank that `is_first` provides the solid's nodes.
+    pub fn on_rank(mut self, own: &InterfaceMesh, is_first: bool) -> Result<Self, Error> {
+        let projector = self.wall.projector();
+        self.projections = own.points().into_iter().filter_map(|point| projector.project(point)).collect();
+        for field in self.on_fluid.iter_mut().chain([&mut self.wave, &mut self.mesh_displacement]) {
+            field.resize(own.coordinates().len(), 0.0);
+        }
+        if !is_first {
+            self.patch = self.patch.restricted(&[])?;
+            self.on_patch.clear();
+        }
+        Ok(self)
+    }
+
+    /// Writes the load with this index in `loads`.
+    fn send(&mut self, coupler: &mut dyn Coupler, index: usize) -> Result<(), Error> {
+        let DataAccess { mesh, data, quantity, .. } = &self.channels[1];
+        self.on_patch.fill(0.0);
+        self.patch.for_each(|own, entry, share| {
+            let area = if *quantity == Quantity::Force { share * self.areas[entry] * self.thickness } else { 1.0 };
+            self.on_patch[own] = area * self.loads[index][entry];
+        });
+        coupler.write(*mesh, data, &self.on_patch)
+    }
+
     /// Reads the displacement into `on_wall`.
     fn receive(&mut self, coupler: &mut dyn Coupler) -> Result<(), Error> {
         read_finite(coupler, self.channels[0].mesh, &self.channels[0].data, ReadTime::Start, &mut self.on_patch)?;
         self.on_wall.fill(0.0);
         self.patch.for_each(|own, entry, share| self.on_wall[entry] += share * self.on_patch[own]);
+        coupler.ranks().sum(&mut self.on_wall);
         interpolate(&self.projections, &self.on_wall, &mut self.mesh_displacement);
         Ok(())
     }
@@ -211,11 +241,38 @@ impl<P: Participant + ?Sized> Scheme<P> for Dashpots {
         Ok(())
     }
 
-    fn read(&mut self, coupler: &mut dyn Coupler) -> Result<Condition<'_>, Error> {
-        if let Some(size) = self.unread.take() {
-            self.receive(coupler)?;
-            self.keep_books(size)?;
+    fn resume(&mut self, _: &P, coupler: &mut dyn Coupler, memory: &SchemeState) -> Result<(), Error> {
+        let misfit = || {
+            let help = "restart with the dashpots that the run had";
+            Error::Coupler(format!("this checkpoint is not of a run with these dashpots\nhelp: {help}"))
+        };
+        if memory.numbers.get("dashpot_robin") != Some(&self.solid.robin) {
+            return Err(misfit());
         }
+        let [last_load, load, _] = &mut self.loads;
+        let lists = [&mut last_load[..], load, &mut self.outgoing, &mut self.displacement, &mut self.work];
+        for (name, values) in LIST_NAMES.into_iter().zip(lists) {
+            values
+                .copy_from_slice(memory.lists.get(name).filter(|kept| kept.len() == values.len()).ok_or_else(misfit)?);
+        }
+        let wave = memory.field("wave", self.wave.len()).ok_or_else(misfit)?;
+        self.wave.copy_from_slice(wave);
+        interpolate(&self.projections, &self.displacement, &mut self.mesh_displacement);
+        self.send(coupler, 1)?;
+        coupler.initialize()
+    }
+
+    fn memory(&self) -> Option<SchemeState> {
+        let [last_load, load, _] = &self.loads;
+        let lists = [&last_load[..], load, &self.outgoing, &self.displacement, &self.work];
+        Some(SchemeState {
+            numbers: [("dashpot_robin".to_owned(), self.solid.robin)].into(),
+            fields: [("wave".to_owned(), self.wave.clone())].into(),
+            lists: LIST_NAMES.iter().zip(lists).map(|(&name, values)| (name.to_owned(), values.to_vec())).collect(),
+        })
+    }
+
+    fn read(&mut self, _: &mut dyn Coupler) -> Result<Condition<'_>, Error> {
         Ok(Condition::Robin {
             coefficient: self.solid.robin,
             wave: &self.wave,
@@ -227,15 +284,21 @@ impl<P: Participant + ?Sized> Scheme<P> for Dashpots {
         let Self { areas, projections, on_wall: u, on_fluid: [h_f, field, sums], outgoing: h_s, wave, .. } = self;
         participant.velocity(field);
         fill(h_f, |i| 2.0 * self.solid.robin * field[i] - wave[i]);
-        fill(u, |i| areas[i] * h_s[i]);
-        participant.integrate(Frame::Reference, h_f, sums);
-        distribute(projections, sums, u);
-        let multiply = |u: &[f64], product: &mut [f64]| {
-            fill(product, |i| areas[i] * u[i]);
-            interpolate(projections, u, field);
-            participant.integrate(Frame::Reference, field, sums);
-            distribute(projections, sums, product);
+        let ranks = coupler.ranks();
+        // Sets `total` to `A on_wall + Pᵀ M on_fluid`.
+        let mut add_sides = |on_wall: &[f64], on_fluid: &[f64], total: &mut [f64]| {
+            participant.integrate(Frame::Reference, on_fluid, sums);
+            total.fill(0.0);
+            distribute(projections, sums, total);
+            ranks.sum(total);
+            (0..total.len()).for_each(|i| total[i] += areas[i] * on_wall[i]);
         };
+        add_sides(h_s, h_f, u);
+        let multiply = |u: &[f64], product: &mut [f64]| {
+            interpolate(projections, u, field);
+            add_sides(u, field, product);
+        };
+        // All ranks have the whole of each vector.
         self.solver.solve(&robin_fsi_algebra::SingleRank, multiply, u);
         interpolate(projections, u, field);
 
@@ -243,18 +306,12 @@ impl<P: Participant + ?Sized> Scheme<P> for Dashpots {
         let omega = self.relaxation;
         fill(next, |i| (1.0 - omega) * load[i] + omega * (2.0 * u[i] - h_s[i]));
         (0..wave.len()).for_each(|i| wave[i] = (1.0 - omega) * wave[i] + omega * (2.0 * field[i] - h_f[i]));
-        let DataAccess { mesh, data, quantity, .. } = &self.channels[1];
-        self.on_patch.fill(0.0);
-        self.patch.for_each(|own, entry, share| {
-            let area = if *quantity == Quantity::Force { share * areas[entry] * self.thickness } else { 1.0 };
-            self.on_patch[own] = area * next[entry];
-        });
-        coupler.write(*mesh, data, &self.on_patch)
+        self.send(coupler, 2)
     }
 
-    fn complete(&mut self, _: &P, _: &mut dyn Coupler, step: Step) -> Result<Option<CouplingDiagnostics>, Error> {
-        self.unread = Some(step.size);
-        Ok(None)
+    fn complete(&mut self, _: &P, coupler: &mut dyn Coupler, step: Step) -> Result<Option<CouplingDiagnostics>, Error> {
+        self.receive(coupler)?;
+        self.keep_books(step.size).map(|()| None)
     }
 
     fn robin(&self) -> Option<f64> {

@@ -1,55 +1,29 @@
 //! The exchange of loads and motion.
 
-use precice_config::{DataAccess, DirichletNeumannCoupling, Quantity};
+use precice_config::DirichletNeumannCoupling;
 
-use super::{SchemeState, read_finite};
-use crate::algebra::{MassSolver, fill};
+use super::SchemeState;
+use super::loads_and_motion::{Answer, LoadsAndMotion};
 use crate::{
-    Condition, Coupler, CouplingDiagnostics, Error, Frame, InterfaceMesh, Participant, Patch, ReadTime, Scheme, Step,
+    Condition, Coupler, CouplingDiagnostics, Error, InterfaceMesh, Participant, Patch, Scheme, SolverError, Step,
 };
 
+/// A trial that cannot be solved is shortened to these fractions of its distance from the last one that could.
+const FRACTIONS: [f64; 4] = [0.25, 0.0625, 0.0156, 0.0039];
+
 /// One side of a Dirichlet-Neumann coupling, as preCICE's other adapters have it.
+///
+/// The first trials of an implicit scheme can be so far off that they have no solution, such as a load that inverts the
+/// solid. This side then solves for a fraction of the trial, and extrapolates its answer linearly. That is the answer from
+/// which an acceleration learns most. No window may end with it.
 #[derive(Debug, Clone)]
 pub struct DirichletNeumann {
-    coupling: DirichletNeumannCoupling,
-    /// Each mesh, with room for a field on it.
-    patches: Vec<(Patch, Vec<f64>)>,
-    thickness: f64,
-    /// The force that was last read. The next three fields hold the other data that are read.
-    force: Vec<f64>,
-    stress: Mean,
-    displacement: Mean,
-    velocity: Mean,
-    /// The displacement at the start of the window.
-    start: Vec<f64>,
-    /// What this side exerts on the other at the end of the last window.
-    exerted: Vec<f64>,
-    /// How many of the written forces hold each entry. They share it.
-    force_writers: Vec<f64>,
-    field: Vec<f64>,
-    solver: MassSolver,
-}
-
-/// A field that is the mean of what the patches give for it.
-#[derive(Debug, Clone)]
-struct Mean {
-    values: Vec<f64>,
-    weights: Vec<f64>,
-    is_read: bool,
-}
-
-impl Mean {
-    fn field(&self) -> Option<&[f64]> {
-        self.is_read.then_some(&self.values)
-    }
-
-    fn add(&mut self, entry: usize, share: f64, value: f64) {
-        self.values[entry] += share / self.weights[entry] * value;
-    }
-}
-
-fn sign(channel: &DataAccess) -> f64 {
-    if channel.flipped { -1.0 } else { 1.0 }
+    data: LoadsAndMotion,
+    answer: Answer,
+    /// The last inputs that could be solved, in the order of [`LoadsAndMotion::inputs`].
+    solved_inputs: [Vec<f64>; 4],
+    /// If the answer is extrapolated, the solver's message on the whole trial.
+    failure: Option<String>,
 }
 
 impl DirichletNeumann {
@@ -61,159 +35,115 @@ impl DirichletNeumann {
         patches: &[Patch],
         thickness: f64,
     ) -> Self {
-        let field = vec![0.0; interface.coordinates().len()];
-        let cover = |channels: &[DataAccess], quantities: &[Quantity]| {
-            let mut weights = field.clone();
-            for channel in channels.iter().filter(|channel| quantities.contains(&channel.quantity)) {
-                patches[channel.mesh].for_each(|_, entry, share| weights[entry] += share);
-            }
-            weights
-        };
-        let mean = |quantities: &[Quantity]| {
-            let is_read = coupling.reads.iter().any(|channel| quantities.contains(&channel.quantity));
-            Mean { values: field.clone(), weights: cover(&coupling.reads, quantities), is_read }
-        };
+        let length = interface.coordinates().len();
         Self {
-            patches: patches.iter().map(|patch| (patch.clone(), vec![0.0; patch.mesh().coordinates().len()])).collect(),
-            thickness,
-            force: field.clone(),
-            stress: mean(&[Quantity::Stress]),
-            displacement: mean(&[Quantity::Displacement, Quantity::DisplacementDelta]),
-            velocity: mean(&[Quantity::Velocity]),
-            start: field.clone(),
-            exerted: field.clone(),
-            force_writers: cover(&coupling.writes, &[Quantity::Force]),
-            solver: MassSolver::new(interface.areas(), interface.dimensions()),
-            field,
-            coupling,
+            data: LoadsAndMotion::new(coupling, interface, patches, thickness),
+            answer: Answer::zero(length),
+            solved_inputs: [(); 4].map(|()| vec![0.0; length]),
+            failure: None,
         }
     }
 
-    fn receive(&mut self, coupler: &mut dyn Coupler, is_initial: bool) -> Result<(), Error> {
-        for field in
-            [&mut self.force, &mut self.stress.values, &mut self.displacement.values, &mut self.velocity.values]
-        {
-            field.fill(0.0);
-        }
-        let progress = if is_initial { 1.0 } else { coupler.progress() };
-        for channel in &self.coupling.reads {
-            // preCICE cannot interpolate a delta in a window, and holds an explicit scheme's data constant there, which
-            // would move the interface in one jerk.
-            let is_ramped = channel.quantity == Quantity::DisplacementDelta
-                || channel.quantity == Quantity::Displacement && !self.coupling.member.is_implicit;
-            let at = if is_initial {
-                ReadTime::Start
-            } else if is_ramped {
-                ReadTime::WindowEnd
-            } else {
-                ReadTime::StepEnd
-            };
-            let (patch, values) = &mut self.patches[channel.mesh];
-            read_finite(coupler, channel.mesh, &channel.data, at, values)?;
-            patch.for_each(|own, entry, share| {
-                let value = sign(channel) * values[own];
-                let start = self.start[entry];
-                match channel.quantity {
-                    Quantity::Force => self.force[entry] += value / self.thickness,
-                    Quantity::Stress => self.stress.add(entry, share, value),
-                    Quantity::Velocity => self.velocity.add(entry, share, value),
-                    Quantity::DisplacementDelta => self.displacement.add(entry, share, start + progress * value),
-                    Quantity::Displacement if is_ramped => {
-                        self.displacement.add(entry, share, value - (1.0 - progress) * (value - start))
-                    }
-                    Quantity::Displacement => self.displacement.add(entry, share, value),
-                }
-            });
-        }
-        Ok(())
+    fn take_answer<P: Participant + ?Sized>(&mut self, participant: &P) {
+        self.answer.take_motion(participant);
+        participant.force().into_iter().for_each(|force| self.answer.force.copy_from_slice(force));
     }
 
-    /// Writes all data. `force` is what this side exerts on the other.
-    fn send<P: Participant + ?Sized>(
-        &mut self,
-        participant: &P,
-        force: Option<&[f64]>,
-        coupler: &mut dyn Coupler,
-    ) -> Result<(), Error> {
-        let Self { coupling, patches, field, .. } = self;
-        for channel in &coupling.writes {
-            match (channel.quantity, force) {
-                (Quantity::Force | Quantity::Stress, Some(force)) => field.copy_from_slice(force),
-                (Quantity::Force | Quantity::Stress, None) => {
-                    return Err(Error::Coupler(format!("this solver has no forces to write as {}", channel.data)));
-                }
-                (Quantity::Velocity, _) => participant.velocity(field),
-                (Quantity::Displacement | Quantity::DisplacementDelta, _) => participant.displacement(field),
+    /// Answers the trial that was last read by extrapolation. Returns whether that was possible.
+    fn extrapolate<P: Participant + ?Sized>(&mut self, participant: &mut P, step: Step) -> bool {
+        let start = participant.state().clone();
+        let trial = self.data.inputs().map(|input| input.clone());
+        let mut answer_at = |fraction: f64| {
+            for ((input, solved), trial) in self.data.inputs().into_iter().zip(&self.solved_inputs).zip(&trial) {
+                (0..input.len()).for_each(|i| input[i] = solved[i] + fraction * (trial[i] - solved[i]));
             }
-            if channel.quantity == Quantity::Stress {
-                self.solver.solve(
-                    coupler.ranks(),
-                    |stress, sums| participant.integrate(Frame::Current, stress, sums),
-                    field,
-                );
-            }
-            let (patch, values) = &mut patches[channel.mesh];
-            values.fill(0.0);
-            patch.for_each(|own, entry, share| {
-                values[own] = sign(channel)
-                    * match channel.quantity {
-                        Quantity::Force => field[entry] * self.thickness * share / self.force_writers[entry],
-                        Quantity::DisplacementDelta => field[entry] - self.start[entry],
-                        _ => field[entry],
-                    };
-            });
-            coupler.write(channel.mesh, &channel.data, values)?;
+            participant.restore(&start);
+            participant.step(step, self.data.condition()).ok()?;
+            self.take_answer(participant);
+            Some(self.answer.clone())
+        };
+        let Some(mut base) = answer_at(0.0) else { return false };
+        let Some(fraction) = FRACTIONS.into_iter().find(|&fraction| answer_at(fraction).is_some()) else {
+            return false;
+        };
+        for (field, base) in self.answer.fields().into_iter().zip(base.fields()) {
+            (0..field.len()).for_each(|i| field[i] = base[i] + (field[i] - base[i]) / fraction);
         }
-        Ok(())
+        true
     }
 }
 
 impl<P: Participant + ?Sized> Scheme<P> for DirichletNeumann {
     fn resume(&mut self, participant: &P, coupler: &mut dyn Coupler, memory: &SchemeState) -> Result<(), Error> {
-        let traction = participant.initial_traction();
-        fill(&mut self.field, |i| -traction[i]);
-        participant.integrate(Frame::Reference, &self.field, &mut self.exerted);
-        memory.field("force", self.exerted.len()).inspect(|force| self.exerted.copy_from_slice(force));
-        participant.displacement(&mut self.start);
-        self.send(participant, Some(&self.exerted.clone()), coupler)?;
+        self.answer.take_motion(participant);
+        self.answer.set_traction(participant, &participant.initial_traction());
+        memory.field("force", self.answer.force.len()).inspect(|force| self.answer.force.copy_from_slice(force));
+        participant.displacement(&mut self.data.start);
+        let [_, _, displacement, _] = &mut self.solved_inputs;
+        participant.displacement(displacement);
+        self.data.send(participant, &self.answer, coupler)?;
         coupler.initialize()
     }
 
     fn memory(&self) -> Option<SchemeState> {
-        Some(SchemeState { fields: [("force".to_owned(), self.exerted.clone())].into(), ..SchemeState::default() })
+        Some(SchemeState { fields: [("force".to_owned(), self.answer.force.clone())].into(), ..SchemeState::default() })
     }
 
     fn start(&mut self, participant: &mut P, coupler: &mut dyn Coupler) -> Result<(), Error> {
         self.resume(participant, coupler, &SchemeState::default())?;
-        if self.displacement.is_read {
-            self.receive(coupler, true)?;
-            participant.start_displaced(&self.displacement.values);
-            participant.displacement(&mut self.start);
-        }
-        Ok(())
+        self.data.start_displaced(participant, coupler)
     }
 
     fn read(&mut self, coupler: &mut dyn Coupler) -> Result<Condition<'_>, Error> {
-        self.receive(coupler, false)?;
-        Ok(match (self.coupling.is_dirichlet(), self.displacement.field(), self.velocity.field()) {
-            (false, ..) => Condition::Neumann { force: &self.force, stress: self.stress.field() },
-            (true, None, None) => Condition::Dirichlet { displacement: Some(&self.start), velocity: None },
-            (true, displacement, velocity) => Condition::Dirichlet { displacement, velocity },
-        })
+        self.data.receive(coupler, false)?;
+        Ok(self.data.condition())
+    }
+
+    fn solve(
+        &mut self,
+        participant: &mut P,
+        coupler: &mut dyn Coupler,
+        step: Step,
+    ) -> Result<Result<(), SolverError>, Error> {
+        self.data.receive(coupler, false)?;
+        coupler.section("solve")?;
+        self.failure = None;
+        let Err(error) = participant.step(step, self.data.condition()) else {
+            self.solved_inputs.iter_mut().zip(self.data.inputs()).for_each(|(solved, input)| solved.clone_from(input));
+            return Ok(Ok(()));
+        };
+        // A later step of the same window could not go on from an extrapolated answer.
+        let is_trial = coupler.repeats_windows() && coupler.progress() == 1.0;
+        if is_trial && participant.may_retry() && self.extrapolate(participant, step) {
+            self.failure = Some(error.to_string());
+            return Ok(Ok(()));
+        }
+        Ok(Err(error))
     }
 
     fn write(&mut self, participant: &P, coupler: &mut dyn Coupler) -> Result<(), Error> {
-        self.send(participant, participant.force(), coupler)
+        let load = self.data.coupling.writes.iter().find(|channel| channel.quantity.is_load());
+        if let (Some(load), None) = (load, participant.force()) {
+            return Err(Error::Coupler(format!("this solver has no forces to write as {}", load.data)));
+        }
+        if self.failure.is_none() {
+            self.take_answer(participant);
+        }
+        self.data.send(participant, &self.answer, coupler)
     }
 
     fn complete(
         &mut self,
         participant: &P,
         _: &mut dyn Coupler,
-        _: Step,
+        step: Step,
     ) -> Result<Option<CouplingDiagnostics>, Error> {
-        participant.displacement(&mut self.start);
-        participant.force().into_iter().for_each(|force| self.exerted.copy_from_slice(force));
+        if let Some(failure) = &self.failure {
+            let message =
+                format!("the window to t = {} has ended on data without a solution: {failure}", step.end as f32);
+            return Err(Error::Coupler(message));
+        }
+        participant.displacement(&mut self.data.start);
         Ok(None)
     }
 }

@@ -2,12 +2,13 @@
 
 mod dashpots;
 mod dirichlet_neumann;
+mod loads_and_motion;
 mod robin;
 mod state;
 
 pub use dashpots::{DashpotSolid, Dashpots};
 pub use dirichlet_neumann::DirichletNeumann;
-pub use robin::{CouplingDiagnostics, Robin};
+pub use robin::{CouplingDiagnostics, Robin, RobinNeumann};
 pub use state::SchemeState;
 
 use crate::{Condition, Coupler, Error, Participant, ReadTime, SolverError, Step};

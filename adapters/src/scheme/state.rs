@@ -10,6 +10,8 @@ pub struct SchemeState {
     pub numbers: BTreeMap<String, f64>,
     /// The scheme's vector fields on the interface, by name.
     pub fields: BTreeMap<String, Vec<f64>>,
+    /// Further lists of numbers, by name, which belong to no vertex of the interface. All ranks have the same ones.
+    pub lists: BTreeMap<String, Vec<f64>>,
 }
 
 impl SchemeState {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use precice_config::{RobinCoupling, Role, Schedule};
+use precice_config::{Iteration, RobinCoupling, Role, Schedule};
 
 use crate::adapter_config::ADAPTER_CONFIG_FILE;
 use crate::coupling_config::CouplingConfig;
@@ -11,7 +11,7 @@ use crate::participant::OwnParticipant;
 
 /// The participants that one command runs, with their coupling and their times.
 pub struct Case {
-    /// robin-fsi's own participants. There is at least one, and a fluid comes first.
+    /// robin-fsi's own participants. A fluid comes first. There are none if `run` only starts other solvers.
     pub participants: Vec<OwnParticipant>,
     /// The other solvers that `run` starts.
     pub externals: Vec<ExternalParticipant>,
@@ -36,9 +36,14 @@ impl Case {
         self.config.as_ref()?.robin.as_ref()
     }
 
-    /// Whether the participants exchange Robin data and take turns.
+    /// Whether the fluid has a Robin condition, and takes turns with the solid.
     pub fn is_serial(&self) -> bool {
         self.config.as_ref().is_some_and(CouplingConfig::is_serial)
+    }
+
+    /// How often a fluid with a Robin condition solves each window.
+    pub fn iteration(&self) -> Iteration {
+        self.config.as_ref().map_or(Iteration::Corrections(0), CouplingConfig::iteration)
     }
 
     /// Whether both participants are robin-fsi's own, and have the same interface nodes.

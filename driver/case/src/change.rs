@@ -3,39 +3,16 @@
 use precice_config::Role;
 use robin_fsi_input::{Error, Override, Result, closest, suggest};
 
+use crate::xml_key::{XML_KEYS, XML_ONLY_COUPLING_KEYS, XmlKey};
+
 /// A key in one of these tables is set in the files of both participants.
 const SHARED_TABLES: [&str; 6] = ["time", "coupling", "mesh", "solver", "output", "define"];
-/// These keys look like keys of `[coupling]`, but only the XML can hold them.
-pub const XML_ONLY_COUPLING_KEYS: [&str; 3] = ["corrections", "tolerance", "scheme"];
-
-/// A key that changes the XML of a coupled run.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum XmlKey {
-    Window,
-    End,
-    Corrections,
-    Tolerance,
-    Scheme,
-}
-
-impl XmlKey {
-    fn of(key: &str) -> Option<Self> {
-        match key {
-            "time.window" => Some(Self::Window),
-            "time.end" => Some(Self::End),
-            "coupling.corrections" => Some(Self::Corrections),
-            "coupling.tolerance" => Some(Self::Tolerance),
-            "coupling.scheme" => Some(Self::Scheme),
-            _ => None,
-        }
-    }
-}
 
 /// Whether the argument `new` of `--set` takes the place of the argument `old`.
 pub fn replaces(new: &str, old: &str) -> bool {
     let [new_key, old_key] = [new, old].map(|argument| argument.split('=').next().unwrap_or_default().trim());
     match (XmlKey::of(new_key), XmlKey::of(old_key)) {
-        (Some(XmlKey::Corrections), Some(XmlKey::Tolerance | XmlKey::Scheme)) => true,
+        (Some(XmlKey::Corrections), Some(old)) if old.needs_tolerance() => true,
         (Some(XmlKey::Tolerance), Some(XmlKey::Corrections)) => true,
         _ => new_key == old_key,
     }
@@ -45,21 +22,18 @@ pub fn replaces(new: &str, old: &str) -> bool {
 pub struct Change<'a> {
     /// The argument as the user typed it, for messages.
     pub label: String,
-    key: &'a str,
+    pub key: &'a str,
     /// An empty value removes the key.
     pub value: &'a str,
 }
 
 impl<'a> Change<'a> {
-    /// Parses the arguments, and puts them in the order in which they must be applied.
     pub fn parse_all(arguments: &'a [String]) -> Result<Vec<Self>> {
-        let mut changes = arguments.iter().map(|argument| Self::parse(argument)).collect::<Result<Vec<_>>>()?;
+        let changes = arguments.iter().map(|argument| Self::parse(argument)).collect::<Result<Vec<_>>>()?;
         let has = |key| changes.iter().any(|change| change.xml_key() == Some(key));
         if has(XmlKey::Corrections) && has(XmlKey::Tolerance) {
             return Err(Error::new("coupling.corrections and coupling.tolerance exclude each other").help("set one"));
         }
-        // The scheme needs the tolerance, so it comes last wherever it stands on the command line.
-        changes.sort_by_key(|change| change.xml_key() == Some(XmlKey::Scheme));
         Ok(changes)
     }
 
@@ -84,11 +58,18 @@ impl<'a> Change<'a> {
             return Err(self.error(format!("unknown table `{table}`")).help(suggest(table, tables)));
         }
         // No settings file has these keys, so a misspelling of one can be recognised only here.
+        let name = rest.split('.').next().unwrap_or_default();
         if table == "coupling"
-            && !XML_ONLY_COUPLING_KEYS.contains(&rest)
-            && let Some(meant) = closest(rest, &XML_ONLY_COUPLING_KEYS)
+            && self.xml_key().is_none()
+            && let Some(meant) = closest(name, &XML_ONLY_COUPLING_KEYS)
         {
-            return Err(self.error(format!("unknown key `{rest}`")).help(format!("did you mean `{meant}`?")));
+            let error = self.error(format!("unknown key `{rest}`"));
+            if meant != name {
+                return Err(error.help(format!("did you mean `{meant}`?")));
+            }
+            let prefix = format!("coupling.{name}");
+            let related = XML_KEYS.iter().filter(|(key, _)| key.starts_with(&prefix));
+            return Err(error.help(suggest(rest, related.map(|(key, _)| &key["coupling.".len()..]))));
         }
         Ok(())
     }

@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use precice_config::{Config, Iteration, RobinCoupling};
+use precice_config::{Config, Iteration, Quantity, RobinCoupling};
+use robin_fsi_common::settings::{CommonSettings, Coupling};
 use robin_fsi_input::{Error, Result, read_text};
 
-use crate::change::{Change, XmlKey};
+use crate::change::Change;
+use crate::xml_changes::{MOST_SOLVES, apply_changes};
+use crate::xml_key::XmlKey;
 
-/// A window that iterates to a tolerance gives up after this many solves, unless the XML states another limit.
-pub const MOST_SOLVES: u32 = 100;
 /// The tolerance of a steady solve whose XML has none. Such a solve has one window, so accuracy costs little.
 const STEADY_TOLERANCE: f64 = 1e-5;
 
@@ -29,21 +30,18 @@ pub fn read_xml(path: &Path) -> Result<Config> {
 impl CouplingConfig {
     /// Reads the XML at `path`, and applies those arguments of `--set` that are for it.
     pub fn read(path: PathBuf, set: &[String]) -> Result<Self> {
-        Self::read_changed(path, &Change::parse_all(set)?, false)
+        Self::read_changed(path, &Change::parse_all(set)?, &[])
     }
 
-    pub(crate) fn read_changed(path: PathBuf, changes: &[Change], is_steady: bool) -> Result<Self> {
-        let mut config = Self { xml: read_xml(&path)?, path, is_changed: false, robin: None };
-        for change in changes {
-            if let Some(key) = change.xml_key() {
-                apply_change(&mut config.xml, key, change)?;
-                config.is_changed = true;
-            }
-        }
-        if config.xml.is_robin() {
-            config.robin = Some(config.xml.robin_coupling().map_err(Error::new)?);
-        }
-        if is_steady {
+    /// `settings` are those of robin-fsi's own participants.
+    pub(crate) fn read_changed(path: PathBuf, changes: &[Change], settings: &[&CommonSettings]) -> Result<Self> {
+        let mut xml = read_xml(&path)?;
+        let meaning = |name: &str| quantity_of(name, settings.iter().filter_map(|common| common.coupling.as_ref()));
+        let is_changed = apply_changes(&mut xml, changes, &meaning)?;
+        let robin = xml.is_robin().then(|| xml.robin_coupling()).transpose().map_err(Error::new)?;
+        xml.validate().map_err(Error::new)?;
+        let mut config = Self { path, xml, is_changed, robin };
+        if settings.iter().any(|common| common.time.steady) {
             config.make_steady(changes)?;
         }
         Ok(config)
@@ -78,54 +76,20 @@ impl CouplingConfig {
         self.robin.as_ref().is_some_and(|robin| robin.schedule.window.is_infinite())
     }
 
-    /// Whether this is a Robin exchange in which the participants take turns.
+    /// Whether the fluid has a Robin condition, and takes turns with the solid.
     pub fn is_serial(&self) -> bool {
-        self.robin.as_ref().is_some_and(|robin| robin.is_serial)
+        self.robin.as_ref().is_some_and(|robin| robin.is_serial) || self.xml.is_robin_neumann()
+    }
+
+    /// How often a fluid with a Robin condition solves each window.
+    pub fn iteration(&self) -> Iteration {
+        let of_robin_exchange = self.robin.as_ref().map(|robin| robin.iteration);
+        of_robin_exchange.or(self.xml.robin_neumann_iteration()).unwrap_or(Iteration::Corrections(0))
     }
 }
 
-fn apply_change(xml: &mut Config, key: XmlKey, change: &Change) -> Result<()> {
-    match key {
-        XmlKey::Window => xml.set_window(positive_number(change)?),
-        XmlKey::End => xml.set_end(positive_number(change)?),
-        _ if !xml.is_robin() => {
-            let error = change.error("this key is for the Robin exchange, and the XML has another");
-            return Err(error.help("change the <coupling-scheme> in the XML"));
-        }
-        XmlKey::Corrections => {
-            let count: u16 =
-                change.value.trim().parse().map_err(|_| wrong_value(change, "a whole number, zero or more"))?;
-            xml.set_iteration(Iteration::Corrections(count.into())).map_err(Error::new)?;
-        }
-        XmlKey::Tolerance => match positive_number(change) {
-            Ok(tolerance @ 1e-12..1.0) => xml.set_serial_iteration(tolerance, MOST_SOLVES).map_err(Error::new)?,
-            _ => return Err(wrong_value(change, "a number from 1e-12 to below 1")),
-        },
-        XmlKey::Scheme => set_scheme(xml, change)?,
-    }
-    Ok(())
-}
-
-fn set_scheme(xml: &mut Config, change: &Change) -> Result<()> {
-    let iteration = xml.robin_coupling().map_err(Error::new)?.iteration;
-    let Iteration::Converged { tolerance, most_solves } = iteration else {
-        let error = change.error("this key is for windows that iterate to a tolerance");
-        return Err(error.help("add --set coupling.tolerance=1e-3"));
-    };
-    match change.value.trim().trim_matches(['"', '\'']) {
-        "serial-implicit" => xml.set_serial_iteration(tolerance, most_solves).map_err(Error::new),
-        "parallel-implicit" => xml.set_iteration(iteration).map_err(Error::new),
-        _ => Err(wrong_value(change, "serial-implicit or parallel-implicit")),
-    }
-}
-
-fn positive_number(change: &Change) -> Result<f64> {
-    match change.value.trim().parse::<f64>() {
-        Ok(value) if value.is_normal() && value > 0.0 => Ok(value),
-        _ => Err(wrong_value(change, "a positive number")),
-    }
-}
-
-fn wrong_value(change: &Change, expected: &str) -> Error {
-    change.error(format!("expected {expected}, found `{}`", change.value))
+/// The quantity that the datum `name` stands for: that which one of the `settings` gives it, or else that of its name.
+pub fn quantity_of<'a>(name: &str, settings: impl IntoIterator<Item = &'a Coupling>) -> Option<Quantity> {
+    let given_word = settings.into_iter().find_map(|settings| settings.data.get(name)?.quantity.as_deref());
+    Quantity::of_name(given_word.unwrap_or(name))
 }

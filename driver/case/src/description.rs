@@ -67,7 +67,7 @@ pub fn warnings(case: &Case) -> Vec<String> {
 
 /// The warning for explicit Dirichlet-Neumann coupling, unless the solid is known to be heavy.
 pub fn added_mass_warning(case: &Case) -> Option<String> {
-    if !case.participants[0].exchange.as_ref()?.is_explicit_dirichlet_neumann {
+    if !case.participants.first()?.exchange.as_ref()?.is_explicit_dirichlet_neumann {
         return None;
     }
     let added_mass = case.participant(Role::Fluid).map(|fluid| fluid.setup.bulk.added_mass());

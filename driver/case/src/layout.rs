@@ -48,10 +48,6 @@ impl CaseLayout {
                 layout.add_folder(case, role, name)?;
             }
         }
-        if layout.settings_files.is_empty() {
-            let error = Error::in_file(case, "neither participant is robin-fsi's");
-            return Err(error.help("add a folder with a fluid.toml or a solid.toml"));
-        }
         Ok(layout)
     }
 

@@ -20,10 +20,12 @@ mod participant;
 mod schedule;
 mod schema;
 mod settings_file;
+mod xml_changes;
+mod xml_key;
 
 pub use case::Case;
 pub use copy::files_of_copy;
-pub use coupling_config::{CouplingConfig, MOST_SOLVES};
+pub use coupling_config::CouplingConfig;
 pub use description::{added_mass_warning, describe_participants, describe_schedule, warnings};
 pub use exchange::{Exchange, describe_data};
 pub use file_names::{CONFIG_FILE, settings_file_name, usual_settings_path};
@@ -33,3 +35,4 @@ pub use load::{SingleParticipant, check_against_sibling_solid, load_case};
 pub use overrides::{FolderChoice, Overrides};
 pub use participant::OwnParticipant;
 pub use schema::{key_table, settings_schema};
+pub use xml_changes::MOST_SOLVES;

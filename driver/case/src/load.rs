@@ -32,7 +32,8 @@ pub fn load_case(folder: &Path, overrides: &Overrides) -> Result<Case> {
     if let Some(file) = steady_file {
         refuse_steady_externals(&file.document, &layout.externals)?;
     }
-    let config = CouplingConfig::read_changed(layout.config, &changes, steady_file.is_some());
+    let settings: Vec<_> = files.iter().flatten().map(|file| &file.common).collect();
+    let config = CouplingConfig::read_changed(layout.config, &changes, &settings);
 
     let participants: Vec<_> = files.into_par_iter().map(|file| build_coupled(file?, &config)).collect();
     let (config, mut participants) = both(config, all(participants))?;
@@ -45,6 +46,11 @@ pub fn load_case(folder: &Path, overrides: &Overrides) -> Result<Case> {
 
 /// Reads and parses each settings file. Each has a result of its own, so that a fault in one hides none in the other.
 fn read_settings_files(layout: &CaseLayout, changes: &[Change]) -> Result<Vec<Result<SettingsFile>>> {
+    if layout.settings_files.is_empty() {
+        let Some(change) = changes.iter().find(|change| change.xml_key().is_none()) else { return Ok(Vec::new()) };
+        let error = change.error("this key is for robin-fsi's own participants, and none takes part");
+        return Err(error.help("change the other solver's own files"));
+    }
     if let [(role, _)] = layout.settings_files[..] {
         changes.iter().try_for_each(|change| change.check_concerns(role))?;
     }
@@ -117,20 +123,10 @@ impl SingleParticipant {
         }
         let file = document.parse()?;
         let Some(xml_path) = xml_path(&file).filter(|_| is_coupled) else { return Ok(Self { file, config: None }) };
-        match CouplingConfig::read_changed(xml_path, &changes, file.common.time.steady) {
+        match CouplingConfig::read_changed(xml_path, &changes, &[&file.common]) {
             Ok(config) => Ok(Self { file, config: Some(config) }),
             Err(error) => file.parsed.and_build(|_| Err(error)),
         }
-    }
-
-    pub fn document(&self) -> &Document {
-        &self.file.document
-    }
-
-    /// Whether the participant couples to a solid with dashpots.
-    pub fn uses_dashpots(&self) -> bool {
-        let has_table = self.file.common.coupling.as_ref().is_some_and(|coupling| coupling.dashpots.is_some());
-        has_table && self.config.as_ref().is_some_and(|config| config.robin.is_none())
     }
 
     /// Builds the part of the participant that belongs to this process.
@@ -171,10 +167,13 @@ fn assemble(
     config: Option<CouplingConfig>,
     xml_for_times: Option<&Path>,
 ) -> Result<Case> {
-    let first = &participants[0];
-    let schedule = match &first.exchange {
-        Some(exchange) => coupled_schedule(first, &exchange.config)?,
-        None => uncoupled_schedule(first, xml_for_times)?,
+    let schedule = match (participants.first(), &config) {
+        (Some(first @ OwnParticipant { exchange: Some(exchange), .. }), _) => {
+            coupled_schedule(first, &exchange.config)?
+        }
+        (Some(alone), _) => uncoupled_schedule(alone, xml_for_times)?,
+        (None, Some(config)) => config.xml.schedule().map_err(Error::new)?,
+        (None, None) => unreachable!("a case without a participant of its own comes with an XML"),
     };
     check_output_names(&participants)?;
     Ok(Case { participants, externals, config, schedule })

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use precice_config::{Iteration, RobinCoupling, Role};
 use robin_fsi_common::settings::Coupling;
 use robin_fsi_common::{Communicator, InterfaceMode, Setup};
-use robin_fsi_input::{Document, Override, Positive, Result};
+use robin_fsi_input::{Document, Error, Override, Positive, Result};
 
 use crate::coupling_config::CouplingConfig;
 use crate::exchange::{
     Exchange, ExchangeContext, dashpot_exchange, dirichlet_neumann_exchange, find_dirichlet_neumann_coupling,
-    robin_exchange,
+    robin_exchange, robin_neumann_exchange,
 };
 use crate::settings_file::SettingsFile;
 
@@ -60,12 +60,8 @@ impl OwnParticipant {
         coupling: &RobinCoupling,
         communicator: Communicator,
     ) -> Result<Self> {
-        // This default does not enter the document, because a copy of the case may be run with another coupling.
-        if let Iteration::Converged { tolerance, .. } = coupling.iteration
-            && !file.document.root().at("solver").at("tolerance").is_given()
-        {
-            let usual = file.common.solver.tolerance.0;
-            file.parsed.value.set_solver_tolerance(usual.min(SOLVER_TOLERANCE_FRACTION * tolerance));
+        if let Iteration::Converged { tolerance, .. } = coupling.iteration {
+            tighten_solver(&mut file, tolerance);
         }
         let (document, setup) = file.build(InterfaceMode::Coupled, communicator)?;
         let context = ExchangeContext { document: &document, setup: &setup, settings, config };
@@ -74,22 +70,28 @@ impl OwnParticipant {
     }
 
     fn with_loads_and_motion(
-        file: SettingsFile,
+        mut file: SettingsFile,
         settings: &Coupling,
         config: &CouplingConfig,
         communicator: Communicator,
     ) -> Result<Self> {
-        let coupling = match find_dirichlet_neumann_coupling(config, file.role, settings, &file.document) {
-            Ok(coupling) => coupling,
+        let found = find_dirichlet_neumann_coupling(config, file.role, settings, &file.document)
+            .and_then(|coupling| Ok((config.xml.robin_neumann_coupling(&coupling).map_err(Error::new)?, coupling)));
+        let (robin_neumann, coupling) = match found {
+            Ok(found) => found,
             Err(error) => return file.parsed.and_build(|_| Err(error)),
         };
-        let has_prescribed_motion = coupling.is_dirichlet() && settings.dashpots.is_none();
+        if let Iteration::Converged { tolerance, .. } = config.iteration() {
+            tighten_solver(&mut file, tolerance);
+        }
+        let has_prescribed_motion = coupling.is_dirichlet() && settings.dashpots.is_none() && robin_neumann.is_none();
         let mode = if has_prescribed_motion { InterfaceMode::Dirichlet } else { InterfaceMode::Coupled };
         let (document, setup) = file.build(mode, communicator)?;
         let context = ExchangeContext { document: &document, setup: &setup, settings, config };
-        let exchange = match &settings.dashpots {
-            Some(dashpots) => dashpot_exchange(&context, &coupling, dashpots)?,
-            None => dirichlet_neumann_exchange(&context, coupling)?,
+        let exchange = match (robin_neumann, &settings.dashpots) {
+            (Some(coupling), _) => robin_neumann_exchange(&context, coupling)?,
+            (None, Some(dashpots)) => dashpot_exchange(&context, &coupling, dashpots)?,
+            (None, None) => dirichlet_neumann_exchange(&context, coupling)?,
         };
         Ok(Self { document, setup, exchange: Some(exchange) })
     }
@@ -170,5 +172,14 @@ impl OwnParticipant {
             add(vec!["waveforms", name, "file"], &waveform.file);
         }
         files
+    }
+}
+
+/// Keeps the solver's default tolerance well below the coupling's `tolerance`. The value does not enter the document,
+/// because a copy of the case may be run with another coupling.
+fn tighten_solver(file: &mut SettingsFile, tolerance: f64) {
+    if !file.document.root().at("solver").at("tolerance").is_given() {
+        let usual = file.common.solver.tolerance.0;
+        file.parsed.value.set_solver_tolerance(usual.min(SOLVER_TOLERANCE_FRACTION * tolerance));
     }
 }

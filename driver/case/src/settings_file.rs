@@ -10,7 +10,8 @@ use robin_fsi_input::{Document, Parsed, Positive, Result, suggest};
 use robin_fsi_solid::SolidSettings;
 
 use crate::adapter_config::apply_adapter_config;
-use crate::change::{Change, XML_ONLY_COUPLING_KEYS};
+use crate::change::Change;
+use crate::xml_key::XML_ONLY_COUPLING_KEYS;
 
 /// A settings file whose keys are known, but not yet their meaning.
 pub struct SettingsDocument {
@@ -76,7 +77,7 @@ fn refuse_keys_of_xml(document: &Document) -> Result<()> {
             let help = format!(
                 "run with --set coupling.{key}=..., and copy the XML from the output folder's case/ to keep it"
             );
-            return Err(place.error("the XML states how often a window is solved").help(help));
+            return Err(place.error("the XML states this, for all participants").help(help));
         }
     }
     Ok(())

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use precice_config::{Quantity, Role};
+use precice_config::{DirichletNeumannCoupling, Quantity, Role};
 use robin_fsi_case::{CouplingConfig, describe_data};
 use robin_fsi_input::{Error, Result};
 
@@ -18,6 +18,11 @@ pub fn survey_config(path: &Path, set: &[String]) -> Result<Vec<String>> {
     let mut refusals = Vec::new();
     for name in config.xml.participants() {
         match config.xml.dirichlet_neumann_coupling(name, &Quantity::of_name) {
+            Ok(coupling) if !is_fluid_structure_interface(&coupling) => refusals.push(format!(
+                "{name} {}, as solvers do whose domains overlap\n\
+                 help: robin-fsi couples on a surface, where loads go one way and motion the other",
+                describe_data(&coupling)
+            )),
             Ok(coupling) => {
                 let usual_role = if coupling.is_dirichlet() { Role::Fluid } else { Role::Solid };
                 playable.push(format!(
@@ -35,4 +40,12 @@ pub fn survey_config(path: &Path, set: &[String]) -> Result<Vec<String>> {
         return Err(Error::in_file(path, message));
     }
     Ok([playable, refusals].concat())
+}
+
+/// The XML does not say whether a mesh is a surface or a volume, but its data do. An interface carries a load, or else
+/// a displacement that goes one way only.
+fn is_fluid_structure_interface(coupling: &DirichletNeumannCoupling) -> bool {
+    let mut quantities = coupling.reads.iter().chain(&coupling.writes).map(|access| access.quantity);
+    let is_one_way = coupling.reads.is_empty() || coupling.writes.is_empty();
+    quantities.any(|quantity| quantity.is_load() || is_one_way && quantity != Quantity::Velocity)
 }

@@ -24,14 +24,21 @@ pub struct Deck {
     pub solid_elements: Vec<SolidElement>,
     /// The node sets, by their names in capitals.
     pub node_sets: BTreeMap<String, BTreeSet<NodeNumber>>,
-    /// The highest number of any element, solid or not.
-    pub last_element_number: u32,
+    /// The numbers of all elements, solid or not.
+    pub element_numbers: BTreeSet<u32>,
+    pub has_step: bool,
+    /// Whether it includes the file of dashpots, whose contents are no part of a `Deck`.
+    pub includes_dashpots: bool,
+    /// Whether it has a `*DASHPOT` card outside that file.
+    pub has_own_dashpots: bool,
+    /// The file and line of a `*BOUNDARY, OP=NEW` in a step that does not fix the dashpots' anchors again.
+    pub frees_anchors_at: Option<String>,
 }
 
 impl Deck {
-    /// The highest number of any node, or zero without nodes.
-    pub fn last_node_number(&self) -> NodeNumber {
-        self.nodes.keys().next_back().copied().unwrap_or(0)
+    /// The highest number of any node, and of any element. Each is zero if there is none.
+    pub fn last_numbers(&self) -> [u32; 2] {
+        [self.nodes.keys().next_back(), self.element_numbers.last()].map(|number| number.copied().unwrap_or(0))
     }
 
     /// The length of the diagonal of the box around all nodes.

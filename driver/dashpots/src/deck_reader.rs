@@ -1,9 +1,9 @@
-//! Reads a CalculiX or Abaqus input file into a [`Deck`], for `generate`.
+//! Reads a CalculiX or Abaqus input file into a [`Deck`].
 //!
 //! Such a file is a series of cards. A card is a keyword line, such as `*NODE, NSET=all`, and the data lines below it.
-//! Only the cards that describe the mesh are read.
+//! Only the cards that describe the mesh, and those that bear on the dashpots, are read.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use nalgebra::Vector3;
@@ -11,6 +11,7 @@ use robin_fsi_input::{Error, Result, decode, read_bytes};
 
 use crate::deck::{Deck, NodeNumber, SolidElement};
 use crate::element_shape::ElementShape;
+use crate::include_file::{ANCHOR_SET, INCLUDE_FILE};
 
 const MAX_FILE_BYTES: u64 = 2 << 30;
 /// The limit on `*INCLUDE` cards in all files together. It also ends a loop of files that include each other.
@@ -19,12 +20,14 @@ const MAX_INCLUDES: usize = 200;
 /// The outcome of reading one line. The error is a message, to which the caller adds the file and the line number.
 type LineResult<T> = std::result::Result<T, String>;
 
-/// Reads the deck at `path` and the files that it includes, except for any file that is called `skipped_file`.
-pub fn read_deck(path: &Path, skipped_file: &str) -> Result<Deck> {
+/// Reads the deck at `path` and the files that it includes, except for the file of dashpots, which may not exist yet.
+pub fn read_deck(path: &Path) -> Result<Deck> {
     let mut reader = DeckReader {
         deck: Deck::default(),
         folder: path.with_file_name(""),
-        skipped_file,
+        place: (path.to_owned(), 0),
+        node_ranges: BTreeMap::new(),
+        freed_in_step: None,
         card: Card::Ignored,
         unfinished_element: Vec::new(),
         include_count: 0,
@@ -33,6 +36,8 @@ pub fn read_deck(path: &Path, skipped_file: &str) -> Result<Deck> {
     if !reader.unfinished_element.is_empty() {
         return Err(Error::in_file(path, "ends within an element").help("write it again"));
     }
+    reader.end_step();
+    reader.resolve_ranges();
     Ok(reader.deck)
 }
 
@@ -49,15 +54,25 @@ enum Card {
     NodeSetList(String),
     /// Each line gives the first node, the last node and the step of a range in the node set of this name.
     NodeSetRanges(String),
+    /// Each line fixes a node or a node set.
+    Boundary,
     /// The card says nothing about the mesh.
     Ignored,
 }
 
-struct DeckReader<'a> {
+/// The first node, the last node and the step of a range.
+type NodeRange = [NodeNumber; 3];
+
+struct DeckReader {
     deck: Deck,
     /// The folder of the main file. Included files are relative to it, however deeply they are nested.
     folder: PathBuf,
-    skipped_file: &'a str,
+    /// The file and the number of the line that is being read.
+    place: (PathBuf, usize),
+    /// The ranges of each node set. They are resolved at the end, because a set may stand before its nodes.
+    node_ranges: BTreeMap<String, BTreeSet<NodeRange>>,
+    /// The place of the card that has freed the anchors in the current step, unless a later line has fixed them.
+    freed_in_step: Option<String>,
     /// The card that the next data line belongs to. An included file goes on with the current card.
     card: Card,
     /// The element number and the nodes so far of an element that goes on in the next line.
@@ -65,17 +80,22 @@ struct DeckReader<'a> {
     include_count: usize,
 }
 
-impl DeckReader<'_> {
+impl DeckReader {
     fn read_file(&mut self, path: &Path) -> Result<()> {
         let bytes = decode(path, read_bytes(path, MAX_FILE_BYTES)?)?;
+        path.clone_into(&mut self.place.0);
         for (index, line) in String::from_utf8_lossy(&bytes).lines().enumerate() {
+            self.place.1 = index + 1;
             let included_file = self.read_line(line).map_err(|message| {
                 Error::new(format!("{}:{}: {message}", path.display(), index + 1)).help("mend the input file there")
             })?;
-            if let Some(file) = included_file
-                && !file.ends_with(self.skipped_file)
-            {
-                self.read_file(&self.folder.join(file))?;
+            match included_file {
+                Some(file) if file.ends_with(INCLUDE_FILE) => self.deck.includes_dashpots = true,
+                Some(file) => {
+                    self.read_file(&self.folder.join(file))?;
+                    path.clone_into(&mut self.place.0);
+                }
+                None => {}
             }
         }
         Ok(())
@@ -119,7 +139,17 @@ impl DeckReader<'_> {
         if !self.unfinished_element.is_empty() {
             return Err("the element before this line lacks nodes".to_owned());
         }
+        match keyword.as_str() {
+            "*STEP" => self.deck.has_step = true,
+            "*ENDSTEP" => self.end_step(),
+            "*DASHPOT" => self.deck.has_own_dashpots = true,
+            "*BOUNDARY" if parameter(cells, "OP").is_some_and(|value| value.eq_ignore_ascii_case("NEW")) => {
+                self.freed_in_step = Some(format!("{}:{}", self.place.0.display(), self.place.1));
+            }
+            _ => {}
+        }
         self.card = match keyword.as_str() {
+            "*BOUNDARY" => Card::Boundary,
             "*INSTANCE" => return Err("parts and assemblies are not read; write the file without them".to_owned()),
             "*NODE" => Card::Nodes { node_set: parameter(cells, "NSET").map(str::to_uppercase) },
             "*NSET" => {
@@ -139,10 +169,11 @@ impl DeckReader<'_> {
         match self.card.clone() {
             Card::Nodes { node_set } => self.read_node(cells, node_set)?,
             Card::SolidElements(shape) => self.read_solid_element(cells, shape)?,
-            Card::OtherElements => self.note_element_number(parse_number(cells[0])?),
+            Card::OtherElements => drop(self.deck.element_numbers.insert(parse_number(cells[0])?)),
+            Card::Boundary if cells[0].eq_ignore_ascii_case(ANCHOR_SET) => self.freed_in_step = None,
             Card::NodeSetList(name) => self.read_node_list(cells, &name)?,
             Card::NodeSetRanges(name) => self.read_node_range(cells, name)?,
-            Card::Ignored => {}
+            Card::Boundary | Card::Ignored => {}
         }
         Ok(())
     }
@@ -171,14 +202,15 @@ impl DeckReader<'_> {
         }
         if node_count == shape.node_count {
             let mut nodes = std::mem::take(&mut self.unfinished_element);
-            self.note_element_number(nodes.remove(0));
+            self.deck.element_numbers.insert(nodes.remove(0));
             self.deck.solid_elements.push(SolidElement { shape, nodes });
         }
         Ok(())
     }
 
-    fn note_element_number(&mut self, number: u32) {
-        self.deck.last_element_number = self.deck.last_element_number.max(number);
+    fn end_step(&mut self) {
+        let freed = self.freed_in_step.take();
+        self.deck.frees_anchors_at = self.deck.frees_anchors_at.take().or(freed);
     }
 
     fn read_node_list(&mut self, cells: &[&str], name: &str) -> LineResult<()> {
@@ -188,6 +220,9 @@ impl DeckReader<'_> {
                 None => [parse_number(cell)?].into(),
             };
             self.deck.node_sets.entry(name.to_owned()).or_default().extend(nodes);
+            if let Some(ranges) = self.node_ranges.get(&cell.to_uppercase()).cloned() {
+                self.node_ranges.entry(name.to_owned()).or_default().extend(ranges);
+            }
         }
         Ok(())
     }
@@ -199,10 +234,20 @@ impl DeckReader<'_> {
             Some(cell) => parse_number(cell)?,
             None => 1,
         };
-        // Only nodes that exist are visited, so a huge range costs nothing.
-        let in_range = self.deck.nodes.range(first..=last.max(first)).map(|(&node, _)| node);
-        self.deck.node_sets.entry(name).or_default().extend(in_range.filter(|node| (node - first) % step == 0));
+        self.deck.node_sets.entry(name.clone()).or_default();
+        self.node_ranges.entry(name).or_default().insert([first, last, step]);
         Ok(())
+    }
+
+    fn resolve_ranges(&mut self) {
+        for (name, ranges) in std::mem::take(&mut self.node_ranges) {
+            let set = self.deck.node_sets.entry(name).or_default();
+            for [first, last, step] in ranges {
+                // Only nodes that exist are visited, so a huge range costs nothing.
+                let in_range = self.deck.nodes.range(first..=last.max(first)).map(|(&node, _)| node);
+                set.extend(in_range.filter(|node| (node - first) % step == 0));
+            }
+        }
     }
 }
 

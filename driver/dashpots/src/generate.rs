@@ -6,6 +6,7 @@ use std::path::Path;
 use robin_fsi_input::{Error, Result, suggest};
 
 use crate::deck::{Deck, NodeNumber};
+use crate::deck_checks::main_decks_in;
 use crate::deck_reader::read_deck;
 use crate::include_file::{INCLUDE_FILE, include_file_text};
 use crate::surface::InterfaceSurface;
@@ -30,8 +31,7 @@ pub fn generate(deck_path: &Path, node_set: &str, robin: f64, is_slab: bool) -> 
         return Err(Error::in_file(deck_path, "has the name of the file that this writes")
             .help("give the solid's mesh, under another name"));
     }
-    // The deck may include earlier dashpots, or a file of dashpots that does not exist yet. Neither is part of its mesh.
-    let deck = read_deck(deck_path, INCLUDE_FILE)?;
+    let deck = read_deck(deck_path)?;
     let nodes = find_node_set(&deck, deck_path, node_set)?;
     let surface = InterfaceSurface::new(&deck, nodes, is_slab);
 
@@ -45,10 +45,14 @@ pub fn generate(deck_path: &Path, node_set: &str, robin: f64, is_slab: bool) -> 
         ));
     }
 
+    // The given file may be only the mesh of a deck beside it, which has further nodes and elements.
+    let main_decks = main_decks_in(&deck_path.with_file_name(""));
+    let all_numbers = main_decks.iter().map(|(_, main_deck)| main_deck.last_numbers());
+    let last_numbers = all_numbers.fold(deck.last_numbers(), |a, b| [a[0].max(b[0]), a[1].max(b[1])]);
     let dimension = if is_slab { 2 } else { 3 };
     Ok(GeneratedDashpots {
         files: vec![
-            (INCLUDE_FILE, include_file_text(&deck, &surface, robin, dimension)),
+            (INCLUDE_FILE, include_file_text(&deck, last_numbers, &surface, robin, dimension)),
             (FACE_TABLE, face_table_text(&surface)),
             (NODE_TABLE, node_table_text(&deck, &surface, robin)),
         ],

@@ -3,9 +3,10 @@
 //!
 //! A dashpot with the coefficient `L A` at each interface node of area `A` adds the traction `-L v`, which is the term
 //! that a Robin condition needs. The `dashpots` command calls [`generate`] and writes the files that it returns. When a
-//! case names those files, the fluid calls [`read_tables`] and [`check_included`]. This crate writes no file.
+//! case names those files, the fluid calls [`read_tables`] and [`check_decks`]. This crate writes no file.
 
 mod deck;
+mod deck_checks;
 mod deck_reader;
 mod element_shape;
 mod generate;
@@ -14,6 +15,7 @@ mod number_format;
 mod surface;
 mod tables;
 
+pub use deck_checks::check_decks;
 pub use generate::{GeneratedDashpots, generate};
-pub use include_file::{INCLUDE_FILE, check_included};
+pub use include_file::INCLUDE_FILE;
 pub use tables::{NODE_TABLE, read_tables};

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use robin_fsi_input::{Numbers, Result};
 use robin_fsi_results::OutputFolder;
-use robin_fsi_results::layout::{HISTORY_FILE, TABLE_KINDS};
+use robin_fsi_results::layout::{HISTORY_FILE, ITERATIONS_FILE, TABLE_KINDS, WATCH_POINTS};
 use serde::Serialize;
 
 use crate::axis::{Axis, Scale};
@@ -18,7 +18,7 @@ const MAX_CHARTS: usize = 400;
 /// The room above and below the curves, as a fraction of their range.
 const VERTICAL_MARGIN: f64 = 0.05;
 /// The sections in which a curve is tested for a periodic oscillation.
-const SECTIONS_WITH_SIGNALS: [&str; 3] = ["probes", "forces", "flows"];
+const SECTIONS_WITH_SIGNALS: [&str; 4] = ["probes", "forces", "flows", WATCH_POINTS];
 const COORDINATE_COLUMNS: [&str; 3] = ["x", "y", "z"];
 
 /// A chart of some columns of `history.csv`.
@@ -115,11 +115,15 @@ struct ChartSource {
 }
 
 impl Charts {
-    /// Reads the history, and the files of the probes, lines, forces and flows.
+    /// Reads the history, and the files of the probes, lines, forces, flows and watch points.
     pub fn read(results: &OutputFolder) -> Result<Self> {
         let mut sources = Vec::new();
         if let Some(history) = read_table(&results.path().join(HISTORY_FILE))? {
             sources.extend(history_sources(&history)?);
+        }
+        if let Some(table) = read_table(&results.path().join(ITERATIONS_FILE))? {
+            let counts = signal_sources("timing", "preCICE's iterations per window", &table)?;
+            sources.extend(counts.into_iter().take(1));
         }
         for section in TABLE_KINDS {
             for (name, path) in results.tables(section) {

@@ -5,11 +5,11 @@ use std::path::Path;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use robin_fsi_input::{Error, Result, read_bytes, read_text};
-use robin_fsi_results::layout::{STUDY_CONVERGENCE_PLOT, STUDY_TABLE, STUDY_WORK_PLOT};
+use robin_fsi_results::layout::{STUDY_CONVERGENCE_PLOT, STUDY_HISTORY_PLOT, STUDY_TABLE, STUDY_WORK_PLOT};
 use serde::Serialize;
 
 /// The limit on the table's rows in the page. With that on the figures, it keeps the report under 10 MB.
-const MAX_TABLE_BYTES: usize = 3 << 20;
+const MAX_TABLE_BYTES: usize = 1 << 20;
 /// A larger figure is left out of the page.
 const MAX_FIGURE_BYTES: u64 = 2 << 20;
 
@@ -23,6 +23,8 @@ pub struct StudyData {
     titles: Vec<String>,
     /// The cells of each run's row.
     rows: Vec<Vec<String>>,
+    /// The plot over time, as SVG in base64.
+    histories: Option<String>,
     /// The convergence plot, as SVG in base64.
     convergence: Option<String>,
     /// The work-precision plot, as SVG in base64.
@@ -43,6 +45,7 @@ impl StudyData {
             run_count: 0,
             titles: reader.headers().map_err(damaged)?.iter().map(str::to_owned).collect(),
             rows: Vec::new(),
+            histories: read_figure(&folder.join(STUDY_HISTORY_PLOT)),
             convergence: read_figure(&folder.join(STUDY_CONVERGENCE_PLOT)),
             work_precision: read_figure(&folder.join(STUDY_WORK_PLOT)),
         };

@@ -11,7 +11,7 @@ use robin_fsi_input::{Error, Result, escape_file_name, unescape_file_name};
 
 use crate::files::{entry_names, remove_entry, write_error, write_whole};
 use crate::layout::{
-    CASE_FOLDER, CHECKPOINT_FOLDER, HISTORY_FILE, MARKER_FILE, REPORT_FILE, SUMMARY_FILE, TABLE_KINDS,
+    CASE_FOLDER, CHECKPOINT_FOLDER, HISTORY_FILE, ITERATIONS_FILE, MARKER_FILE, REPORT_FILE, SUMMARY_FILE, TABLE_KINDS,
 };
 
 /// How long the processes of a killed run may take to end, and to release the folder.
@@ -144,7 +144,7 @@ impl OutputFolder {
 
 /// The entries of `folder` that a run would write too.
 fn existing_results(folder: &Path) -> Vec<PathBuf> {
-    let shared = [SUMMARY_FILE, HISTORY_FILE, REPORT_FILE, CASE_FOLDER, CHECKPOINT_FOLDER];
+    let shared = [SUMMARY_FILE, HISTORY_FILE, ITERATIONS_FILE, REPORT_FILE, CASE_FOLDER, CHECKPOINT_FOLDER];
     let names = [&shared[..], &["fluid", "solid"], &TABLE_KINDS, &["fluid.log", "solid.log"]].concat();
     names.iter().map(|name| folder.join(name)).filter(|entry| entry.exists()).collect()
 }

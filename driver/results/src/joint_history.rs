@@ -57,7 +57,7 @@ impl JointHistory {
                 return Ok(false);
             }
         }
-        Ok(true)
+        Ok(!self.sources.is_empty())
     }
 
     /// Joins the current line of each participant. The first lines hold the titles.

@@ -10,7 +10,7 @@ use robin_fsi_input::Result;
 use crate::files::write_error;
 use crate::folder::OutputFolder;
 use crate::frames::FrameSeries;
-use crate::layout::{HISTORY_FILE, SUMMARY_FILE, TABLE_KINDS};
+use crate::layout::{HISTORY_FILE, ITERATIONS_FILE, SUMMARY_FILE, TABLE_KINDS};
 
 /// Removes the summaries, and all rows and frames after the `window` that ends at `time`.
 pub fn rewind(out: &OutputFolder, window: u64, time: f64) -> Result<()> {
@@ -26,7 +26,8 @@ pub fn rewind(out: &OutputFolder, window: u64, time: f64) -> Result<()> {
         }
         FrameSeries::open(out, role)?.discard_after(window)?;
     }
-    for (_, table) in TABLE_KINDS.iter().flat_map(|kind| out.tables(kind)) {
+    let tables = TABLE_KINDS.iter().flat_map(|kind| out.tables(kind)).map(|(_, path)| path);
+    for table in tables.chain(Some(out.path().join(ITERATIONS_FILE)).filter(|path| path.exists())) {
         remove_rows_after(&table, 0, time).map_err(write_error(&table))?;
     }
     Ok(())

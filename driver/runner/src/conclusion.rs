@@ -36,7 +36,8 @@ pub fn conclude(
 
     let folder = out.path().display();
     let window = summary.windows;
-    let can_restart = draft.roles.iter().all(|&role| CheckpointStore::new(out, role).path(window).exists());
+    let can_restart = !draft.roles.is_empty()
+        && draft.roles.iter().all(|&role| CheckpointStore::new(out, role).path(window).exists());
     if let Some(error) = summary.error.or(written.err().map(|error| error.to_string())) {
         let hint = if can_restart { format!("; --restart goes on from window {window}") } else { String::new() };
         return Err(Error::new(format!("{error}\nthe results so far are in {folder}{hint}")));

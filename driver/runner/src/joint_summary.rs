@@ -10,6 +10,7 @@ use robin_fsi_results::{OutputFolder, ParticipantSummary, SUMMARY_FORMAT, Status
 use crate::options::CouplerKind;
 use crate::rank_counts::RankCounts;
 use crate::restart::RunStart;
+use crate::timeline::WindowEnd;
 use crate::totals::Totals;
 use crate::verdict::CouplingAssessor;
 
@@ -20,7 +21,11 @@ pub struct SummaryDraft {
     /// This is `None` for a participant that runs alone.
     coupler: Option<CouplerKind>,
     ranks: Option<RankCounts>,
-    assessor: CouplingAssessor,
+    /// The last window that preCICE's logs tell of. It counts if only other solvers take part.
+    pub logged_end: Option<WindowEnd>,
+    iteration: Iteration,
+    /// This is `None` if robin-fsi's fluid takes no part.
+    assessor: Option<CouplingAssessor>,
     /// What each participant had added up before a restart, in the order of `roles`.
     earlier_totals: Vec<Totals>,
     added_mass_warning: Option<String>,
@@ -34,6 +39,8 @@ impl SummaryDraft {
             roles,
             coupler,
             ranks,
+            logged_end: None,
+            iteration: case.iteration(),
             assessor: CouplingAssessor::new(case, start.timeline(case).is_restart()),
             added_mass_warning: added_mass_warning(case),
         }
@@ -42,7 +49,7 @@ impl SummaryDraft {
     /// Reads what the participants have left in `out`. `run_error` is the error that this process has seen.
     pub fn complete(&self, out: &OutputFolder, wall_seconds: f64, run_error: Option<Error>) -> Summary {
         let read = |role| if self.roles.contains(&role) { ParticipantSummary::read(out, role) } else { None };
-        let (corrections, tolerance) = match self.assessor.iteration {
+        let (corrections, tolerance) = match self.iteration {
             Iteration::Corrections(corrections) => (corrections, None),
             Iteration::Converged { tolerance, .. } => (0, Some(tolerance)),
         };
@@ -60,19 +67,19 @@ impl SummaryDraft {
             windows: 0,
             time: 0.0,
             solves: BTreeMap::new(),
-            wall_seconds: self.earlier_totals[0].wall_seconds + wall_seconds,
+            wall_seconds: self.earlier_totals.first().map_or(0.0, |totals| totals.wall_seconds) + wall_seconds,
             fluid: read(Role::Fluid),
             solid: read(Role::Solid),
         };
         self.add_counts(&mut summary, out);
-        if let Some(fluid) = &summary.fluid {
+        if let (Some(fluid), Some(assessor)) = (&summary.fluid, &self.assessor) {
             summary.best_robin = fluid.splitting.map(|splitting| splitting.best_robin);
-            summary.verdict = self.assessor.verdict(fluid);
+            summary.verdict = assessor.verdict(fluid);
         }
         summary.verdict.extend(self.advice_on_ranks(&summary));
 
         let interrupted = summary.participants().filter(|(_, participant)| participant.status == Status::Interrupted);
-        if interrupted.count() == self.roles.len() {
+        if interrupted.count() == self.roles.len() && !self.roles.is_empty() {
             summary.status = Status::Interrupted;
         } else if let Some(error) = self.explain_failure(&summary, run_error) {
             summary.status = Status::Failed;
@@ -89,6 +96,9 @@ impl SummaryDraft {
             summary.time = time;
             summary.robin = robin;
         }
+        if let (true, Some(end)) = (self.roles.is_empty(), self.logged_end) {
+            (summary.windows, summary.time) = (end.window, end.time);
+        }
         // A participant that was killed has left no summary, but the history tells how far it came.
         if summary.participants().count() < self.roles.len() {
             (summary.windows, summary.time) = last_window(out).unwrap_or_default();
@@ -97,14 +107,15 @@ impl SummaryDraft {
 
     fn advice_on_ranks(&self, summary: &Summary) -> Option<String> {
         let ranks = self.ranks?;
+        let assessor = self.assessor.as_ref()?;
         let fluid = summary.fluid.as_ref()?;
         let solid = summary.solid.as_ref()?;
         // The windows before a restart may have been solved on other ranks.
         let fluid_seconds = fluid.solver_seconds - self.earlier_totals[0].solver_seconds;
         let solid_seconds = solid.solver_seconds - self.earlier_totals[1].solver_seconds;
-        if !self.assessor.is_serial {
+        if !assessor.is_serial {
             Some(ranks.advice(fluid_seconds, solid_seconds))
-        } else if self.assessor.is_steady {
+        } else if assessor.is_steady {
             None
         } else {
             Some(RankCounts::advice_for_turns(fluid_seconds, solid_seconds))
@@ -124,7 +135,7 @@ impl SummaryDraft {
         }
         if first_failed.is_some()
             && let Some(fluid) = &summary.fluid
-            && let Some(cause) = self.assessor.likely_cause(fluid)
+            && let Some(cause) = self.assessor.as_ref().and_then(|assessor| assessor.likely_cause(fluid))
         {
             error += &format!("\nnote: {cause}");
         }

@@ -17,7 +17,7 @@ use crate::progress::show_progress_until;
 use crate::ranks::refuse_launcher;
 use crate::restart::{RendezvousDir, RunStart, find_earlier_run};
 use crate::threads::{ThreadCounts, start_global_pool};
-use crate::timeline::Timeline;
+use crate::timeline::{Timeline, WindowEnd};
 
 pub fn run_case(options: &CaseOptions) -> Result<RunOutcome> {
     refuse_launcher("run")?;
@@ -41,7 +41,7 @@ pub fn run_case(options: &CaseOptions) -> Result<RunOutcome> {
 
     let out = destination.open(&case, &options.folder, &overrides)?;
     let coupler = if embedded.is_some() { CouplerKind::Embedded } else { CouplerKind::Precice };
-    let draft = SummaryDraft::new(&case, &destination.start, Some(coupler), options.ranks);
+    let mut draft = SummaryDraft::new(&case, &destination.start, Some(coupler), options.ranks);
     let threads = divide_threads(thread_count, &case, options);
     let outcome = match embedded {
         Some(couplers) => run_on_threads(case, destination.start, couplers, threads, &out, is_supervised),
@@ -49,7 +49,12 @@ pub fn run_case(options: &CaseOptions) -> Result<RunOutcome> {
             let wait_seconds = options.run.wait_seconds;
             let launcher = launcher.as_ref();
             let plan = ProcessPlan { out: &out, workplace: &workplace, timeline, threads, wait_seconds, launcher };
-            plan.start(case).and_then(|processes| supervise(processes, &draft.roles, &out, timeline))
+            let logs = plan.logs(&case);
+            let outcome =
+                plan.start(case, &logs).and_then(|processes| supervise(processes, &draft.roles, &out, timeline, &logs));
+            let end = WindowEnd { window: timeline.last_window(), time: timeline.schedule.end };
+            draft.logged_end = logs.last_window().or(outcome.is_ok().then_some(end));
+            outcome.and(logs.write_tables(&out))
         }
     };
     // A study writes one report for all its runs.
@@ -71,7 +76,9 @@ fn choose_coupler(case: &Case, options: &CaseOptions, timeline: Timeline) -> Res
             Error::new("the embedded coupler runs only the Robin exchange between robin-fsi's own participants");
         return Err(error.help("use --coupler precice"));
     }
-    require_precice()?;
+    if !case.participants.is_empty() {
+        require_precice()?;
+    }
     if let Some(participant) = case.participants.iter().find(|participant| is_sequential(participant)) {
         let place = participant.document.root().at("coupling").at("sequential");
         return Err(place.error("only the embedded coupler takes turns").help("remove this key"));

@@ -20,7 +20,7 @@ use crate::participant::{
 };
 use crate::processes::{announce_wait, end_with_supervisor, leave_warnings};
 use crate::progress::show_progress_until;
-use crate::rank_checks::{check_xml_allows, dashpots_on_ranks};
+use crate::rank_checks::check_xml_allows;
 use crate::ranks::{self, communicator, compute_on_primary};
 use crate::restart::{RendezvousDir, find_earlier_run, write_restart_config};
 use crate::threads::start_global_pool;
@@ -107,9 +107,6 @@ fn find_earlier_run_on_all_ranks(options: &ParticipantOptions) -> Result<(Option
 /// Builds this rank's part of the participant, and gives PETSc the options in its settings.
 fn load_participant(options: &ParticipantOptions, overrides: &Overrides) -> Result<Case> {
     let files = SingleParticipant::read(options.role, &options.settings_file, options.runs_alone, &overrides.set)?;
-    if communicator().is_distributed() && files.uses_dashpots() {
-        return Err(dashpots_on_ranks(files.document()));
-    }
     let case = files.build(communicator())?;
     let participant = &case.participants[0];
     if let Some(petsc_options) = &participant.setup.settings.solver.petsc {

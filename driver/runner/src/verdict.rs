@@ -1,6 +1,6 @@
 //! What a run says of its own coupling error, and what would reduce that error. `L` is the Robin parameter.
 
-use precice_config::Iteration;
+use precice_config::{Iteration, Role};
 use robin_fsi_case::{Case, CouplingConfig};
 use robin_fsi_common::settings::RobinParameter;
 use robin_fsi_common::{BulkProperties, Integrator};
@@ -17,7 +17,7 @@ const NEGLIGIBLE_LEAK: f64 = 1e-5;
 
 /// Judges the fluid's measures of the splitting error in the light of how the case was coupled.
 pub struct CouplingAssessor {
-    pub iteration: Iteration,
+    iteration: Iteration,
     pub is_serial: bool,
     pub is_steady: bool,
     has_fixed_robin: bool,
@@ -25,7 +25,6 @@ pub struct CouplingAssessor {
     is_restart: bool,
     /// Whether both participants are known to have the same interface nodes.
     meshes_match: bool,
-    /// The size of the case's first participant, which is the fluid wherever there is a verdict.
     fluid: BulkProperties,
 }
 
@@ -35,22 +34,23 @@ struct Warning {
 }
 
 impl CouplingAssessor {
-    pub fn new(case: &Case, is_restart: bool) -> Self {
-        let first = &case.participants[0];
-        let robin = first.coupling_settings().and_then(|coupling| coupling.robin);
-        Self {
-            iteration: case.robin_coupling().map_or(Iteration::Corrections(0), |coupling| coupling.iteration),
+    /// The result is `None` if robin-fsi's fluid takes no part in `case`.
+    pub fn new(case: &Case, is_restart: bool) -> Option<Self> {
+        let fluid = case.participant(Role::Fluid)?;
+        let robin = fluid.coupling_settings().and_then(|coupling| coupling.robin);
+        Some(Self {
+            iteration: case.iteration(),
             is_serial: case.is_serial(),
             is_steady: case.config.as_ref().is_some_and(CouplingConfig::is_steady),
             has_fixed_robin: matches!(robin, Some(RobinParameter::Fixed(_))),
             is_second_order: case.participants.iter().all(|own| own.setup.settings.time.integrator == Integrator::Bdf2),
             is_restart,
             meshes_match: case.meshes_match(),
-            fluid: first.setup.bulk,
-        }
+            fluid: fluid.setup.bulk,
+        })
     }
 
-    /// The closing lines of a run. There are none unless it was a Robin exchange.
+    /// The closing lines of a run. There are none unless the fluid had a Robin condition and measured its error.
     pub fn verdict(&self, fluid: &ParticipantSummary) -> Vec<String> {
         let (Some(splitting), Some(robin)) = (&fluid.splitting, fluid.robin) else { return Vec::new() };
         let mut lines = vec![self.figures(fluid, splitting)];

@@ -23,9 +23,10 @@ struct SquareSums {
     reference: f64,
 }
 
-/// The relative L² difference of each field: along a line at the end, and over time for a probe or a force.
+/// The relative L² difference of each field: along a line at the end, and over time for a watch point, a probe or a force.
 pub fn relative_differences(run: &RunResults, reference: &RunResults) -> NamedValues {
-    let kinds: [(_, _, Pairing); 3] = [
+    let kinds: [(_, _, Pairing); 4] = [
+        (&run.watch_points, &reference.watch_points, pair_over_time),
         (&run.lines, &reference.lines, pair_at_end),
         (&run.probes, &reference.probes, pair_over_time),
         (&run.forces, &reference.forces, pair_over_time),

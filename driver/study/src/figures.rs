@@ -1,16 +1,19 @@
-//! Chooses what the two figures of a study show: the errors against the varied setting, and against the work.
+//! Writes the figures of a study, and chooses what those of its errors show: the errors against the varied setting, and
+//! against the work.
 
 use std::path::Path;
 
 use robin_fsi_input::Result;
-use robin_fsi_results::layout::{STUDY_CONVERGENCE_PLOT, STUDY_WORK_PLOT};
+use robin_fsi_report::Scale;
+use robin_fsi_results::layout::{STUDY_CONVERGENCE_PLOT, STUDY_HISTORY_PLOT, STUDY_WORK_PLOT};
 use robin_fsi_results::write_whole;
 
 use crate::convergence::Convergence;
+use crate::histories::draw_histories;
 use crate::plot::{Panel, draw_figure};
 use crate::run_results::RunResults;
 
-/// Writes both figures into `folder`, with the errors of these `names`.
+/// Writes all figures into `folder`, with the errors of these `names`.
 pub fn write_figures(folder: &Path, convergence: &Convergence, names: &[String]) -> Result<()> {
     let plan = convergence.plan;
     let main = plan.main_parameter();
@@ -36,6 +39,7 @@ pub fn write_figures(folder: &Path, convergence: &Convergence, names: &[String])
         changes.join(", ")
     };
     let labels: Vec<String> = plan.series().iter().map(label).collect();
+    write_whole(&folder.join(STUDY_HISTORY_PLOT), draw_histories(convergence).as_bytes())?;
     write_whole(&folder.join(STUDY_CONVERGENCE_PLOT), draw_figure(&by_setting, &labels).as_bytes())?;
     write_whole(&folder.join(STUDY_WORK_PLOT), draw_figure(&by_work, &labels).as_bytes())
 }
@@ -55,6 +59,7 @@ fn panel(
     Panel {
         title: format!("error of {name}"),
         x_title: x_title.to_owned(),
+        scale: Scale::Logarithmic,
         series: convergence.plan.series().iter().map(|runs| runs.iter().filter_map(point).collect()).collect(),
     }
 }

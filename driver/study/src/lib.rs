@@ -6,6 +6,7 @@
 mod comparison;
 mod convergence;
 mod figures;
+mod histories;
 mod plan;
 mod plot;
 mod run;

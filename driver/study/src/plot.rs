@@ -1,4 +1,4 @@
-//! Draws line charts with logarithmic axes as SVG.
+//! Draws line charts as SVG.
 
 use quick_xml::escape::escape;
 use robin_fsi_report::{Axis, Scale};
@@ -6,6 +6,8 @@ use robin_fsi_report::{Axis, Scale};
 /// These colours stay distinct for readers with colour blindness. Further series repeat them with dashes.
 const COLOURS: [&str; 8] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999"];
 const DASHES: [&str; 3] = ["none", "6 3", "2 3"];
+/// This many series can be told apart.
+pub const DISTINCT_STYLES: usize = COLOURS.len() * DASHES.len();
 
 const PANEL_WIDTH: f64 = 420.0;
 const PANEL_HEIGHT: f64 = 320.0;
@@ -23,7 +25,9 @@ const LEGEND_ROW_HEIGHT: f64 = 20.0;
 pub struct Panel {
     pub title: String,
     pub x_title: String,
-    /// The points of each series, all positive.
+    /// The scale of both axes. A logarithmic chart has few points, and marks each of them.
+    pub scale: Scale,
+    /// The points of each series.
     pub series: Vec<Vec<[f64; 2]>>,
 }
 
@@ -55,7 +59,7 @@ pub fn draw_figure(panels: &[Panel], labels: &[String]) -> String {
 
 impl Panel {
     fn axis(&self, coordinate: usize) -> Axis {
-        Axis::new(Scale::Logarithmic, self.series.iter().flatten().map(|point| point[coordinate]), AXIS_MARGIN)
+        Axis::new(self.scale, self.series.iter().flatten().map(|point| point[coordinate]), AXIS_MARGIN)
     }
 
     fn draw(&self, svg: &mut Vec<String>) {
@@ -70,7 +74,7 @@ impl Panel {
             let points: Vec<(f64, f64)> = series.iter().filter_map(place).collect();
             let corners: Vec<String> = points.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
             svg.push(format!(r#"<polyline points="{}" {}/>"#, corners.join(" "), line_style(index)));
-            for (x, y) in points {
+            for (x, y) in points.into_iter().filter(|_| self.scale == Scale::Logarithmic) {
                 svg.push(format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="3.5" fill="{}"/>"#, colour(index)));
             }
         }

@@ -9,14 +9,15 @@ use robin_fsi_runner::threads::{POLL_INTERVAL, core_count};
 use crate::run::Run;
 
 /// Keeps up to `jobs` processes running, until all `runs` have ended. A run that fails does not stop the others.
-pub fn run_all(case_folder: &Path, runs: &[Run], jobs: usize) -> Result<()> {
+/// Without a number of `threads` for each run, the runs share the cores.
+pub fn run_all(case_folder: &Path, runs: &[Run], jobs: usize, threads: Option<usize>) -> Result<()> {
     let mut waiting: Vec<&Run> = runs.iter().filter(|run| !run.is_up_to_date()).collect();
     let mut ended_count = runs.len() - waiting.len();
     if ended_count > 0 {
         say(format!("{ended_count} of {} runs are done already", runs.len()));
     }
     let side_by_side = jobs.min(waiting.len()).max(1);
-    let threads = (core_count() / side_by_side).max(1);
+    let threads = threads.unwrap_or((core_count() / side_by_side).max(1));
     let mut running = Vec::new();
     while ended_count < runs.len() {
         // The last runs start first, because lists tend to end with the longest, which should not finish alone.

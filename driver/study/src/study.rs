@@ -8,7 +8,8 @@ use robin_fsi_case::Overrides;
 use robin_fsi_input::{Error, Result};
 use robin_fsi_report::write_report;
 use robin_fsi_results::layout::{
-    MARKER_FILE, REPORT_FILE, STUDY_CONVERGENCE_PLOT, STUDY_RUNS_FOLDER, STUDY_TABLE, STUDY_WORK_PLOT,
+    MARKER_FILE, REPORT_FILE, STUDY_CONVERGENCE_PLOT, STUDY_HISTORY_PLOT, STUDY_RUNS_FOLDER, STUDY_TABLE,
+    STUDY_WORK_PLOT,
 };
 use robin_fsi_results::{OutputFolder, write_error, write_whole};
 use robin_fsi_runner::CouplerKind;
@@ -37,6 +38,8 @@ pub struct StudyOptions {
     pub shown_errors: Vec<String>,
     /// How many runs go side by side.
     pub jobs: Option<NonZeroU16>,
+    /// How many threads each run has.
+    pub threads: Option<NonZeroU16>,
     pub coupler: Option<CouplerKind>,
     /// The overrides that all runs share.
     pub overrides: Overrides,
@@ -50,7 +53,9 @@ pub fn run_study(options: &StudyOptions) -> Result<()> {
     let runs = prepare_runs(options, &plan, &out)?;
 
     let _lock = claim_folder(&out)?;
-    run_all(&options.case_folder, &runs, options.jobs.map_or_else(core_count, |jobs| jobs.get().into()))?;
+    let threads = options.threads.map(|threads| usize::from(threads.get()));
+    let jobs = options.jobs.map_or((core_count() / threads.unwrap_or(1)).max(1), |jobs| jobs.get().into());
+    run_all(&options.case_folder, &runs, jobs, threads)?;
 
     let results: Vec<Result<RunResults>> = runs.iter().map(Run::results).collect();
     let (planned, own_reference) = results.split_at(plan.run_count());
@@ -63,12 +68,14 @@ pub fn run_study(options: &StudyOptions) -> Result<()> {
 
     say(format!("\n{}\n", text_table(&convergence, &shown_errors)));
     if shown_errors.is_empty() {
-        say("there is nothing to compare: that takes a probe, a line or a force, and a reference that ends no sooner");
+        say(
+            "there is nothing to compare: that takes a watch point, a probe, a line or a force, and a reference that ends no sooner",
+        );
     } else {
         say(format!("these are {}, with observed orders in brackets", convergence.description));
     }
     say(format!(
-        "{REPORT_FILE}, {STUDY_TABLE}, {STUDY_CONVERGENCE_PLOT} and {STUDY_WORK_PLOT} are in {}",
+        "{REPORT_FILE}, {STUDY_TABLE}, {STUDY_HISTORY_PLOT}, {STUDY_CONVERGENCE_PLOT} and {STUDY_WORK_PLOT} are in {}",
         out.display()
     ));
     check_all_completed(&runs, &results)
@@ -103,7 +110,9 @@ fn prepare_runs(options: &StudyOptions, plan: &Plan, out: &Path) -> Result<Vec<R
 fn claim_folder(out: &Path) -> Result<File> {
     let marker = out.join(MARKER_FILE);
     if !marker.exists() {
-        for name in [STUDY_TABLE, REPORT_FILE, STUDY_RUNS_FOLDER, STUDY_CONVERGENCE_PLOT, STUDY_WORK_PLOT] {
+        for name in
+            [STUDY_TABLE, REPORT_FILE, STUDY_RUNS_FOLDER, STUDY_CONVERGENCE_PLOT, STUDY_HISTORY_PLOT, STUDY_WORK_PLOT]
+        {
             let path = out.join(name);
             if path.exists() {
                 return Err(Error::in_file(&path, "is in the way of the study").help("name another folder with --out"));

@@ -15,7 +15,7 @@ fn varied_keys(convergence: &Convergence) -> Vec<String> {
 /// A row for each run, series by series, with the errors of these `names`.
 pub fn text_table(convergence: &Convergence, names: &[String]) -> String {
     let mut titles = varied_keys(convergence);
-    titles.extend(["solves", "seconds"].map(String::from));
+    titles.extend(["solves", "per window", "seconds"].map(String::from));
     titles.extend_from_slice(names);
     let mut rows = vec![titles];
     for run in convergence.plan.series().concat() {
@@ -24,7 +24,11 @@ pub fn text_table(convergence: &Convergence, names: &[String]) -> String {
             row.push("failed".to_owned());
             continue;
         };
-        row.extend([results.solves.to_string(), format!("{:.2}", results.wall_seconds)]);
+        let mut per_window = format!("{:.2}", results.iterations_per_window());
+        if results.unconverged_windows > 0 {
+            per_window += &format!(" ({} unconverged)", results.unconverged_windows);
+        }
+        row.extend([results.solves.to_string(), per_window, format!("{:.2}", results.wall_seconds)]);
         row.extend(names.iter().map(|name| match (convergence.error(run, name), convergence.order(run, name)) {
             (Some(error), Some(order)) => format!("{error:.3e} ({order:.2})"),
             (Some(error), None) => format!("{error:.3e}"),
@@ -51,7 +55,10 @@ fn align_columns(rows: &[Vec<String>]) -> String {
 /// Writes a row for each run of the plan, with all its errors and orders.
 pub fn write_csv(path: &Path, convergence: &Convergence, runs: &[Run]) -> Result<()> {
     let mut titles = varied_keys(convergence);
-    titles.extend(["status", "windows", "solves", "wall_seconds"].map(String::from));
+    titles.extend(
+        ["status", "windows", "solves", "iterations_per_window", "unconverged_windows", "wall_seconds"]
+            .map(String::from),
+    );
     for name in &convergence.error_names {
         titles.extend([name.clone(), format!("{name}.order")]);
     }
@@ -72,9 +79,11 @@ fn csv_row(convergence: &Convergence, run: usize, folder: &Path) -> Vec<String> 
             "completed".to_owned(),
             results.windows.to_string(),
             results.solves.to_string(),
+            format!("{:.3}", results.iterations_per_window()),
+            results.unconverged_windows.to_string(),
             format!("{:.3}", results.wall_seconds),
         ],
-        Err(_) => ["failed", "", "", ""].map(String::from),
+        Err(_) => ["failed", "", "", "", "", ""].map(String::from),
     });
     for name in &convergence.error_names {
         for value in [convergence.error(run, name), convergence.order(run, name)] {

@@ -37,6 +37,8 @@ macro_rules! tutorial_text {
     };
 }
 
+pub(crate) use tutorial_text;
+
 /// Makes a [`Tutorial`] from its name, its summary, and the files that it has beyond those that all tutorials have.
 macro_rules! tutorial {
     ($name:literal, $summary:literal $(, $extra_path:literal)*) => {

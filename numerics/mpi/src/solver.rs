@@ -161,3 +161,23 @@ impl Drop for Solver {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_singular_matrix_does_not_spoil_the_next() {
+        let world = Mpi::start().unwrap();
+        let mut solver = Solver::new(world, MatrixKind::Jacobian, 2, vec![0, 0, 1, 1], vec![0, 1, 0, 1]).unwrap();
+        for _ in 0..2 {
+            assert!(solver.set_up(&[1.0; 4]).is_err());
+            assert!(solver.set_up(&[2.0, 1.0, 1.0, 3.0]).is_ok());
+            let mut vector = [4.0, 7.0];
+            solver.solve(&mut vector);
+            assert!((vector[0] - 1.0).abs() + (vector[1] - 2.0).abs() < 1e-12, "{vector:?}");
+        }
+        drop(solver);
+        world.finalise();
+    }
+}

@@ -117,6 +117,10 @@ impl Participant for OwnedInterface {
         self.get(values, |all| self.model.displacement(all));
     }
 
+    fn velocity_to_reach(&self, step: Step, displacement: &[f64], velocity: &mut [f64]) {
+        self.apply(displacement, velocity, |displacement, all| self.model.velocity_to_reach(step, displacement, all));
+    }
+
     fn initial_traction(&self) -> Vec<f64> {
         let all = self.model.initial_traction();
         self.entries.owned.iter().map(|&entry| all[entry]).collect()

@@ -108,7 +108,7 @@ impl<const D: usize> Stepper<D> {
         if is_new {
             self.state.unknowns.predict(step.size, &mut self.unknowns);
         }
-        let bdf_step = BdfStep::new(self.integrator, step.size, self.state.last_step);
+        let bdf_step = self.bdf_step_of(step);
         if std::mem::replace(&mut self.bdf_step, bdf_step).size != bdf_step.size {
             self.problem.discard_jacobian();
         }
@@ -122,6 +122,11 @@ impl<const D: usize> Stepper<D> {
             _ => return Err(Error::new("this participant was not built for the scheme's interface condition")),
         }
         Ok(is_new)
+    }
+
+    /// The coefficients of a `step` from the current state.
+    pub fn bdf_step_of(&self, step: Step) -> BdfStep {
+        BdfStep::new(self.integrator, step.size, self.state.last_step)
     }
 
     /// Adds `factor` times the nodal `forces` on the interface to the load.

@@ -51,6 +51,15 @@ impl<const D: usize> Participant for Fluid<D> {
         values.copy_from_slice(&self.stepper.state.trace.latest);
     }
 
+    fn velocity_to_reach(&self, step: Step, displacement: &[f64], velocity: &mut [f64]) {
+        let bdf_step = self.stepper.bdf_step_of(step);
+        for ((velocity, end), base) in
+            velocity.iter_mut().zip(displacement).zip(self.stepper.state.trace.bases(&bdf_step))
+        {
+            *velocity = (end - base) / bdf_step.size;
+        }
+    }
+
     fn force(&self) -> Option<&[f64]> {
         self.stepper.force()
     }

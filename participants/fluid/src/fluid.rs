@@ -145,6 +145,8 @@ impl<const D: usize> Fluid<D> {
         if let Some(mut reactions) = self.stepper.reactions.take() {
             self.measure(&mut reactions, &self.stepper.unknowns);
             self.stepper.reactions = Some(reactions);
+        }
+        if let Condition::Dirichlet { .. } | Condition::Robin { .. } = condition {
             self.stepper.deformed.move_to(&self.stepper.space, &self.mesh.positions);
         }
         self.mesh.accept(&mut self.stepper, condition);

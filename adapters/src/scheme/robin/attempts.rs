@@ -1,6 +1,6 @@
 //! Counts a side's turns in a window, and decides which of its failed solves end the run.
 
-use crate::{Iteration, RobinCoupling, SolverError};
+use crate::{Iteration, SolverError};
 
 /// A side goes on after this many failed solves in one window.
 const MOST_FAILURES: u32 = 10;
@@ -15,8 +15,8 @@ pub struct Attempts {
 }
 
 impl Attempts {
-    pub fn new(coupling: &RobinCoupling) -> Self {
-        let most_turns = match coupling.iteration {
+    pub fn new(iteration: Iteration) -> Self {
+        let most_turns = match iteration {
             Iteration::Converged { most_solves, .. } => most_solves,
             Iteration::Corrections(corrections) => corrections + 1,
         };

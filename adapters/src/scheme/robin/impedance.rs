@@ -8,6 +8,13 @@ use crate::Ranks;
 
 /// The fraction of the sums that is kept from one window to the next.
 const KEPT: f64 = 0.9;
+/// An L changes when it is off by this factor. Each change costs a factorisation and the accelerator's columns.
+pub const SLACK: f64 = 3.0;
+
+/// Whether a Robin parameter is far enough from the `wanted` one to change.
+pub fn is_far(coefficient: f64, wanted: f64) -> bool {
+    !(wanted / SLACK..=wanted * SLACK).contains(&coefficient)
+}
 
 #[derive(Debug, Clone)]
 pub struct Impedance {

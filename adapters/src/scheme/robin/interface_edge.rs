@@ -5,6 +5,7 @@
 //! others they do not, and would cost the solution an order. And an accelerator would drive such a traction to any
 //! size. So the fluid moves it toward that of its neighbours, by a change that puts no load on any free vertex.
 
+use super::exchange::Exchange;
 use crate::algebra::{MassSolver, add_scaled, fill};
 use crate::{Frame, Participant, Ranks};
 
@@ -44,14 +45,24 @@ impl InterfaceEdge {
         self.apply_change(participant, ranks, traction);
     }
 
-    /// Makes a `jump` between the two sides' velocities zero at the held entries, where no solve can change it, and
-    /// leaves its integrals against all free vertices' shape functions as they are.
-    pub fn clear<P: Participant + ?Sized>(&mut self, participant: &P, ranks: &dyn Ranks, jump: &mut [f64]) {
+    /// Makes the jump between the two sides' velocities zero at the held entries, where no solve can change it, and
+    /// leaves its integrals against all free vertices' shape functions as they are. `jump` is room for a field.
+    pub fn clear_jump<P: Participant + ?Sized>(
+        &mut self,
+        participant: &P,
+        ranks: &dyn Ranks,
+        exchange: &mut Exchange,
+        jump: &mut [f64],
+    ) {
+        let Exchange { own, peer, coefficient, .. } = exchange;
+        fill(jump, |i| own.velocity[i] - peer.velocity[i]);
         if ranks.any([self.held.iter().any(|&(entry, _)| jump[entry] != 0.0)])[0] {
             self.change.fill(0.0);
             self.held.iter().for_each(|&(entry, _)| self.change[entry] = -jump[entry]);
             self.apply_change(participant, ranks, jump);
         }
+        fill(&mut own.velocity, |i| peer.velocity[i] + jump[i]);
+        fill(&mut own.traction, |i| -peer.traction[i] - *coefficient * jump[i]);
     }
 
     /// Adds the change at the held entries to `values`, with what makes up for it at the free ones.

@@ -4,13 +4,16 @@ mod attempts;
 mod diagnostics;
 mod exchange;
 mod impedance;
+mod indicator;
 mod interface_edge;
+mod neumann;
 mod parallel;
 mod serial_fluid;
 mod serial_solid;
 mod tuner;
 
 pub use diagnostics::CouplingDiagnostics;
+pub use neumann::RobinNeumann;
 use parallel::Parallel;
 use serial_fluid::SerialFluid;
 use serial_solid::SerialSolid;

@@ -12,12 +12,11 @@
 //! there and back differs from itself, most of all at corners, and that difference over `L_f` would leak through the
 //! wall. So on any meshes the residual is the jump `v_f - v_s`, and the jump in traction is `L_f` times it.
 
-use precice_config::Data;
-
 use super::attempts::Attempts;
 use super::diagnostics::DiagnosticsMeter;
 use super::exchange::{Arrival, Exchange};
-use super::impedance::Impedance;
+use super::impedance::{Impedance, SLACK, is_far};
+use super::indicator::Indicator;
 use super::interface_edge::InterfaceEdge;
 use crate::accelerator::Accelerator;
 use crate::algebra::fill;
@@ -28,8 +27,6 @@ use crate::{
     RobinCoupling, Role, Scheme, SchemeState, SolverError, Step,
 };
 
-/// An L changes when it is off by this factor. Each change costs a factorisation and the accelerator's columns.
-const SLACK: f64 = 3.0;
 /// The fluid's impedance is taken to be at least this fraction of the solid's.
 const LEAST_SHARE: f64 = 0.01;
 
@@ -63,9 +60,7 @@ pub struct SerialFluid {
     speed: SpeedScale,
     /// In a steady solve, the solid's displacement in the turn before.
     last_displacement: Vec<f64>,
-    /// The value of `Convergence-Indicator`, at each vertex.
-    indicator: f64,
-    indicators: Vec<f64>,
+    indicator: Indicator,
     is_converged: bool,
     meter: DiagnosticsMeter,
     edge: Option<InterfaceEdge>,
@@ -82,7 +77,7 @@ impl SerialFluid {
             tolerance: if let Iteration::Converged { tolerance, .. } = coupling.iteration { tolerance } else { 0.0 },
             least_coefficient: 0.0,
             is_steady,
-            attempts: Attempts::new(coupling),
+            attempts: Attempts::new(coupling.iteration),
             solid_impedance: Impedance::new(length),
             fluid_impedance: Impedance::new(length),
             trial: vec![0.0; 2 * length],
@@ -97,8 +92,7 @@ impl SerialFluid {
             predictor: Predictor::new(&[]),
             speed: SpeedScale::default(),
             last_displacement: vec![0.0; length],
-            indicator: 1.0,
-            indicators: vec![1.0; interface.vertex_count()],
+            indicator: Indicator::new(0, interface.vertex_count()),
             is_converged: false,
             meter: DiagnosticsMeter::new(interface),
             edge: None,
@@ -153,14 +147,10 @@ impl SerialFluid {
     /// Sets the answer and the residual from the fluid's solve.
     fn take_answer<P: Participant + ?Sized>(&mut self, participant: &P, ranks: &dyn Ranks) {
         self.exchange.take_solution(participant);
-        let Exchange { own, peer, coefficient, .. } = &mut self.exchange;
         if let Some(edge) = &mut self.edge {
-            let jump = &mut self.residual;
-            fill(jump, |i| own.velocity[i] - peer.velocity[i]);
-            edge.clear(participant, ranks, jump);
-            fill(&mut own.velocity, |i| peer.velocity[i] + jump[i]);
-            fill(&mut own.traction, |i| -peer.traction[i] - *coefficient * jump[i]);
+            edge.clear_jump(participant, ranks, &mut self.exchange, &mut self.residual);
         }
+        let Exchange { own, coefficient, .. } = &mut self.exchange;
         self.fluid_impedance.learn(ranks, &self.areas, own);
         self.edge.iter_mut().for_each(|edge| edge.smooth(participant, ranks, &mut own.traction));
         let length = self.areas.len();
@@ -241,18 +231,6 @@ impl SerialFluid {
         residual
     }
 
-    /// Changes the indicator by the fraction `residual` of its new value, up or down so that it stays near one.
-    fn indicate(&mut self, residual: f64) {
-        // The coupler must come to the fluid's own verdict, whatever its rounding.
-        let limit = self.tolerance;
-        let share = match self.is_converged {
-            true => residual.min(0.99 * limit),
-            false => residual.max(1.01 * limit).min(0.5 + limit / 2.0),
-        };
-        self.indicator /= if self.indicator > 1.0 { 1.0 + share } else { 1.0 - share };
-        self.indicators.fill(self.indicator);
-    }
-
     /// Receives the solid's answer, and sets the fluid's L from its impedance.
     fn receive(&mut self, coupler: &mut dyn Coupler) -> Result<Arrival, Error> {
         if self.exchange.receive_trial(coupler, ReadTime::WindowEnd)? == Arrival::FailedTrial {
@@ -272,10 +250,6 @@ impl SerialFluid {
     }
 }
 
-fn is_far(coefficient: f64, wanted: f64) -> bool {
-    !(wanted / SLACK..=wanted * SLACK).contains(&coefficient)
-}
-
 impl<P: Participant + ?Sized> Scheme<P> for SerialFluid {
     fn start(&mut self, participant: &mut P, coupler: &mut dyn Coupler) -> Result<(), Error> {
         self.resume(participant, coupler, &SchemeState::default())?;
@@ -289,7 +263,7 @@ impl<P: Participant + ?Sized> Scheme<P> for SerialFluid {
         self.trial = [&self.exchange.own.velocity[..], &self.exchange.own.traction].concat();
         self.predictor = Predictor::new(&self.trial);
         self.exchange.coefficients.fill(self.solid_coefficient);
-        coupler.write(0, Data::CONVERGENCE_INDICATOR, &self.indicators)?;
+        self.indicator.send(coupler)?;
         self.exchange.meet(coupler, memory)?;
         self.meter.start(&self.exchange.own, &self.exchange.peer, memory);
         self.edge = InterfaceEdge::new(participant, coupler.ranks());
@@ -343,11 +317,11 @@ impl<P: Participant + ?Sized> Scheme<P> for SerialFluid {
         } else {
             self.iterate(participant, coupler.ranks())
         };
-        self.indicate(residual);
+        self.indicator.show(residual, self.tolerance);
         self.exchange.coefficients.fill(self.solid_coefficient);
         let (velocity, traction) = self.trial.split_at(self.areas.len());
         self.exchange.send_instead(coupler, [velocity, traction])?;
-        coupler.write(0, Data::CONVERGENCE_INDICATOR, &self.indicators)
+        self.indicator.send(coupler)
     }
 
     fn complete(

@@ -19,7 +19,7 @@ impl SerialSolid {
         Self {
             exchange: Exchange::new(Role::Solid, interface, 0.0),
             is_steady: coupling.schedule.window.is_infinite(),
-            attempts: Attempts::new(coupling),
+            attempts: Attempts::new(coupling.iteration),
         }
     }
 

@@ -65,6 +65,10 @@ impl ExchangeContext<'_> {
         if self.settings.data.values().any(|data| data.flip) {
             return Err(self.error("data", "the signs of the Robin exchange are fixed").help("remove the flip"));
         }
+        self.refuse_substeps()
+    }
+
+    pub fn refuse_substeps(&self) -> Result<()> {
         if self.setup.settings.time.step.is_some() {
             let error = self.document.root().at("time").at("step").error("the Robin exchange takes one step a window");
             return Err(error.help("remove this key, and set time.window"));
@@ -79,6 +83,11 @@ impl ExchangeContext<'_> {
             format!("the mesh is {own}D, and {} couples {xml_dimensions}D meshes", self.config.path.display());
         let help = format!("set dimensions=\"{own}\" on the meshes there{other_remedy}");
         self.document.root().at("mesh").at("file").error(message).help(help)
+    }
+
+    /// The thickness on which the exchanged forces of a 2D participant act.
+    pub fn thickness(&self) -> f64 {
+        self.settings.thickness.map_or(1.0, |thickness| thickness.0)
     }
 
     /// The value of `coupling.relaxation`, if it is given.

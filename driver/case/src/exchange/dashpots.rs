@@ -3,7 +3,7 @@
 use precice_config::DirichletNeumannCoupling;
 use robin_fsi_adapters::{self as adapters, DashpotSolid, Dashpots};
 use robin_fsi_common::settings::{Dashpots as DashpotSettings, RobinParameter, StockIntegrator};
-use robin_fsi_dashpots::{check_included, read_tables};
+use robin_fsi_dashpots::{check_decks, read_tables};
 use robin_fsi_input::{Error, Result};
 
 use super::context::ExchangeContext;
@@ -20,7 +20,9 @@ pub fn dashpot_exchange(
     let solid = read_solid(context, settings)?;
     let thickness = slab_thickness(context, &solid);
     let relaxation = context.relaxation()?.unwrap_or(Dashpots::RELAXATION);
-    let scheme = Dashpots::new(coupling, context.setup.model.interface(), solid, thickness, relaxation)
+    let setup = context.setup;
+    let scheme = Dashpots::new(coupling, &setup.whole_interface, solid, thickness, relaxation)
+        .and_then(|scheme| scheme.on_rank(setup.model.interface(), setup.grid.partition.communicator().is_primary()))
         .map_err(|error| explain(context, error))?;
     Ok(Exchange {
         config: coupling.member.clone(),
@@ -38,9 +40,7 @@ fn read_solid(context: &ExchangeContext, settings: &DashpotSettings) -> Result<D
     let mut solid = read_tables(&path)?;
     solid.averages_loads = settings.integrator == StockIntegrator::Newmark;
     solid.is_passive = settings.check.unwrap_or(true);
-    if solid.is_passive {
-        check_included(&path.with_file_name("."))?;
-    }
+    check_decks(&path.with_file_name("."), solid.is_passive)?;
     if let Some(RobinParameter::Fixed(robin)) = context.settings.robin
         && (robin.0 / solid.robin - 1.0).abs() > 1e-6
     {

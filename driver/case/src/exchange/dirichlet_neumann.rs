@@ -1,13 +1,14 @@
 //! The exchange of loads and motion, as in preCICE's own tutorials.
 
-use precice_config::{DataAccess, DirichletNeumannCoupling, Quantity, Role};
-use robin_fsi_adapters::{DirichletNeumann, Patch};
+use precice_config::{DirichletNeumannCoupling, Quantity, Role};
+use robin_fsi_adapters::DirichletNeumann;
 use robin_fsi_common::settings::Coupling;
 use robin_fsi_input::{Document, Error, Result, suggest};
 
 use super::context::ExchangeContext;
 use super::parts::{Exchange, describe_data};
-use crate::coupling_config::CouplingConfig;
+use super::patches::patches_of;
+use crate::coupling_config::{CouplingConfig, quantity_of};
 
 /// Finds the participant of the XML that `role` plays, with the quantities and signs that its `settings` give the data.
 pub fn find_dirichlet_neumann_coupling(
@@ -25,10 +26,7 @@ pub fn find_dirichlet_neumann_coupling(
             return Err(place.error(format!("there is no quantity `{word}`")).help(suggest(word, known_words)));
         }
     }
-    let quantity_of = |name: &str| {
-        let given_word = settings.data.get(name).and_then(|data| data.quantity.as_deref());
-        Quantity::of_name(given_word.unwrap_or(name))
-    };
+    let quantity_of = |name: &str| quantity_of(name, [settings]);
     let participant = match &settings.participant {
         Some(name) => name,
         None => config.xml.dirichlet_neumann_participant(role, &quantity_of).map_err(Error::new)?,
@@ -43,14 +41,9 @@ pub fn find_dirichlet_neumann_coupling(
 pub fn dirichlet_neumann_exchange(context: &ExchangeContext, coupling: DirichletNeumannCoupling) -> Result<Exchange> {
     context.check_loads_and_motion(&coupling)?;
     let participant = coupling.member.clone();
-    let mut patches = Vec::new();
-    for mesh in &participant.meshes {
-        patches.push(patch_of_mesh(context, mesh, participant.dimensions)?);
-    }
-    check_meshes_have_boundaries(context, &coupling)?;
-
+    let patches = patches_of(context, &coupling)?;
     let is_two_way = !coupling.reads.is_empty() && !coupling.writes.is_empty();
-    let thickness = context.settings.thickness.map_or(1.0, |thickness| thickness.0);
+    let thickness = context.thickness();
     Ok(Exchange {
         meshes: patches.iter().map(|patch| patch.mesh().clone()).collect(),
         description: describe_data(&coupling),
@@ -58,55 +51,5 @@ pub fn dirichlet_neumann_exchange(context: &ExchangeContext, coupling: Dirichlet
         has_diagnostics: false,
         is_explicit_dirichlet_neumann: is_two_way && !participant.is_implicit,
         config: participant,
-    })
-}
-
-/// The part of the interface that preCICE's `mesh` covers. A 2D part is extruded to a slab for a 3D peer.
-fn patch_of_mesh(context: &ExchangeContext, mesh: &str, xml_dimensions: usize) -> Result<Patch> {
-    let interface = context.setup.model.interface();
-    let patch = match context.setup.patches.get(mesh) {
-        Some(patch) => patch.clone(),
-        None => Patch::whole(interface),
-    };
-    if interface.dimensions() == xml_dimensions {
-        return Ok(patch);
-    }
-    if interface.dimensions() == 3 {
-        return Err(context.wrong_dimensions(xml_dimensions, ""));
-    }
-    match context.settings.thickness {
-        Some(thickness) => patch.slab(thickness.0).map_err(Error::new),
-        None => Err(context.wrong_dimensions(xml_dimensions, ", or give the slab's `coupling.thickness`")),
-    }
-}
-
-/// Two meshes that carry the same kind of data are different parts of the interface, so each needs its boundaries.
-fn check_meshes_have_boundaries(context: &ExchangeContext, coupling: &DirichletNeumannCoupling) -> Result<()> {
-    let mesh_of = |access: &DataAccess| &coupling.member.meshes[access.mesh];
-    let lacks_boundaries = |access: &&DataAccess| !context.settings.meshes.contains_key(mesh_of(access));
-
-    for read in coupling.reads.iter().filter(lacks_boundaries) {
-        if let Some(other) = same_kind_on_other_mesh(read, &coupling.reads) {
-            let mesh = mesh_of(read);
-            let error = context.error("interface", format!("{mesh} and {} are different interfaces", mesh_of(other)));
-            return Err(error.help(format!("give each mesh its boundaries, as in [coupling.meshes] {mesh} = \"NAME\"")));
-        }
-    }
-    let writes = &coupling.writes;
-    let has_several_interfaces = writes.iter().any(|write| same_kind_on_other_mesh(write, writes).is_some());
-    if has_several_interfaces && let Some(write) = writes.iter().find(lacks_boundaries) {
-        let error = context.error("meshes", format!("{} is one of several interfaces", mesh_of(write)));
-        return Err(error.help("give it its boundaries in [coupling.meshes]"));
-    }
-    Ok(())
-}
-
-/// The kinds of data are loads, velocities and displacements.
-fn same_kind_on_other_mesh<'a>(access: &DataAccess, others: &'a [DataAccess]) -> Option<&'a DataAccess> {
-    let is_velocity = |access: &DataAccess| access.quantity == Quantity::Velocity;
-    others.iter().find(|other| {
-        other.mesh != access.mesh
-            && other.quantity.is_load() == access.quantity.is_load()
-            && is_velocity(other) == is_velocity(access)
     })
 }

@@ -94,6 +94,7 @@ function runSections({ summary, fields, charts }) {
     section("Fields", fields ? new FieldViewer(fields).elements() : []),
     section("Periodic signals", periodicSignals(charts.all)),
     section("Probes", chartsOf("probes")),
+    section("Watch points", chartsOf("watch-points")),
     section("Forces", chartsOf("forces")),
     section("Flows", chartsOf("flows")),
     section("Lines", chartsOf("lines")),
@@ -134,12 +135,13 @@ function studyTable(titles, rows) {
 }
 
 // The parts of a study's report. The argument is the `StudyData` of study.rs.
-function studySections({ runCount, titles, rows, convergence, workPrecision }) {
+function studySections({ runCount, titles, rows, histories, convergence, workPrecision }) {
   const figure = (svg, alt) => (svg ? [element("img", { src: `data:image/svg+xml;base64,${svg}`, alt })] : []);
   const omission = rows.length < runCount ? ", which study.csv lists in full" : "";
   return [
     element("p", {}, `A study of ${formatCount(runCount, "run")}${omission}.`),
     section("Runs", studyTable(titles, rows)),
+    section("Iterations and signals", figure(histories, "iterations and watch points over time")),
     section("Convergence", figure(convergence, "errors against the varied setting")),
     section("Work and precision", figure(workPrecision, "errors against solves and seconds")),
   ];

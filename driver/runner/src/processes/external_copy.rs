@@ -1,17 +1,15 @@
 //! Copies another solver's folder into the output folder, for a run that cannot work in the case itself.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::{fs, io};
 
 use robin_fsi_case::{CONFIG_FILE, ExternalParticipant};
 use robin_fsi_input::Result;
 use robin_fsi_results::{OutputFolder, write_error};
 
-/// Returns the folder of the copy.
-pub fn copy_external(external: &ExternalParticipant, out: &OutputFolder) -> Result<PathBuf> {
+pub fn copy_external(external: &ExternalParticipant, out: &OutputFolder) -> Result<()> {
     let copy = out.case_folder().join(external.name());
-    copy_participant(&external.folder, &copy, out).map_err(write_error(&copy))?;
-    Ok(copy)
+    copy_participant(&external.folder, &copy, out).map_err(write_error(&copy))
 }
 
 fn copy_participant(folder: &Path, copy: &Path, out: &OutputFolder) -> io::Result<()> {

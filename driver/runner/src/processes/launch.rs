@@ -14,6 +14,7 @@ use super::addresses::clear_addresses;
 use super::child::ChildProcess;
 use super::external_copy::copy_external;
 use super::mpi_launcher::{MpiLauncher, set_default_variable};
+use super::precice_logs::PreciceLogs;
 use super::workplace::Workplace;
 use crate::restart::write_restart_config;
 use crate::threads::ThreadCounts;
@@ -33,10 +34,12 @@ pub struct ProcessPlan<'a> {
 impl ProcessPlan<'_> {
     /// Starts robin-fsi's own participants, and then the other solvers. This frees the case's memory, because each
     /// process builds its participant again.
-    pub fn start(&self, case: Case) -> Result<Vec<ChildProcess>> {
+    pub fn start(&self, case: Case, logs: &PreciceLogs) -> Result<Vec<ChildProcess>> {
         if let Workplace::CopyOfCase = self.workplace {
             clear_addresses(&self.out.case_folder())?;
+            case.externals.iter().try_for_each(|external| copy_external(external, self.out))?;
         }
+        logs.clear();
         let restart_config = write_restart_config(&case, self.timeline, self.out)?;
         let mut processes = Vec::new();
         for participant in &case.participants {
@@ -81,12 +84,10 @@ impl ProcessPlan<'_> {
                 command.arg(format!("--restart={}", self.timeline.start.window)).arg("--keep-xml");
                 command.arg(config_argument(config));
             }
-            match self.workplace {
-                Workplace::CopyOfCase => command.current_dir(settings_file.with_file_name("")),
-                Workplace::Case { config, .. } => {
-                    command.current_dir(participant.document.resolve(".".as_ref())).arg(config_argument(config))
-                }
-            };
+            if let Workplace::Case { config, .. } = self.workplace {
+                command.arg(config_argument(config));
+            }
+            command.current_dir(self.folder_of_own(participant));
         };
         let launcher = self.launcher.and_then(|launcher| launcher.command(role));
         ChildProcess::start_through(launcher, format!("the {}", role.name()), self.log_file(role, 1), configure)
@@ -94,14 +95,35 @@ impl ProcessPlan<'_> {
 
     /// Starts the `run.sh` of another solver. Its `number` counts the participants of its role, from one.
     fn start_external(&self, external: &ExternalParticipant, number: usize) -> Result<ChildProcess> {
-        let folder = match self.workplace {
-            Workplace::CopyOfCase => copy_external(external, self.out)?,
-            Workplace::Case { .. } => external.folder.clone(),
-        };
+        let folder = self.folder_of_external(external);
         let title = format!("the {} in {}", external.role.name(), external.name());
         ChildProcess::start(title, self.log_file(external.role, number), |command| {
             command.arg("keep").current_dir(folder);
         })
+    }
+
+    /// The logs that preCICE will write for `case`.
+    pub fn logs(&self, case: &Case) -> PreciceLogs {
+        let own = case.participants.iter().map(|participant| self.folder_of_own(participant));
+        let folders = own.chain(case.externals.iter().map(|external| self.folder_of_external(external)));
+        PreciceLogs::new(case.config.as_ref().map(|config| &config.xml), folders.collect(), self.timeline)
+    }
+
+    /// The folder in which one of robin-fsi's participants works.
+    fn folder_of_own(&self, participant: &OwnParticipant) -> PathBuf {
+        match self.workplace {
+            Workplace::CopyOfCase => {
+                self.out.case_folder().join(usual_settings_path(participant.role())).with_file_name("")
+            }
+            Workplace::Case { .. } => participant.document.resolve(".".as_ref()),
+        }
+    }
+
+    fn folder_of_external(&self, external: &ExternalParticipant) -> PathBuf {
+        match self.workplace {
+            Workplace::CopyOfCase => self.out.case_folder().join(external.name()),
+            Workplace::Case { .. } => external.folder.clone(),
+        }
     }
 
     fn log_file(&self, role: Role, number: usize) -> PathBuf {

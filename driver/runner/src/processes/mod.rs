@@ -6,6 +6,7 @@ mod external_copy;
 mod external_script;
 mod launch;
 mod mpi_launcher;
+mod precice_logs;
 mod supervisor;
 mod warnings;
 mod workplace;

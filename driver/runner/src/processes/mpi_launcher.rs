@@ -63,7 +63,13 @@ impl MpiLauncher {
     /// Returns `None` if the participant is a plain process.
     pub(super) fn command(&self, role: Role) -> Option<LaunchCommand> {
         let mut command = Command::new(&self.program);
-        command.args(&self.arguments).arg("-n").arg(self.counts.of(role)?.to_string());
+        let count = self.counts.of(role)?;
+        if Path::new(&self.program).ends_with("srun") {
+            let job_nodes = std::env::var("SLURM_JOB_NUM_NODES").ok().and_then(|nodes| nodes.parse().ok());
+            command.args(slurm_defaults(count.into(), job_nodes));
+        }
+        // The user's own options come later, and so take precedence.
+        command.args(&self.arguments).arg("-n").arg(count.to_string());
         self.set_open_mpi_defaults(&mut command, role);
         // A launcher answers Ctrl-C by ending its ranks before they have a checkpoint, so it must not get that signal.
         #[cfg(unix)]
@@ -74,6 +80,8 @@ impl MpiLauncher {
     fn set_open_mpi_defaults(&self, command: &mut Command, role: Role) {
         // Two launchers know nothing of each other. They would bind to the same cores, and race for one session folder.
         let session_folder = std::env::temp_dir().join(format!("robin-fsi-{}-{}", std::process::id(), role.name()));
+        // Open MPI 4 reads the variables that begin with OMPI, and the launcher of Open MPI 5 those that begin with PRTE.
+        set_default_variable(command, "PRTE_MCA_hwloc_default_binding_policy", "none");
         set_default_variable(command, "OMPI_MCA_hwloc_base_binding_policy", "none");
         set_default_variable(command, "OMPI_MCA_orte_top_session_dir", session_folder);
         // Plain processes do without a session folder, but a launcher cannot.
@@ -83,11 +91,23 @@ impl MpiLauncher {
         let cores = core_count() as u64;
         let may_oversubscribe = self.counts.total() <= cores + MOST_EXTRA_RANKS;
         set_default_variable(command, "OMPI_MCA_rmaps_base_oversubscribe", flag(may_oversubscribe));
+        if may_oversubscribe {
+            set_default_variable(command, "PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe");
+        }
         set_default_variable(command, "OMPI_MCA_mpi_yield_when_idle", flag(self.counts.total() > cores));
         // A launcher that has too few cores must be able to say so.
         set_default_variable(command, "OMPI_MCA_orte_execute_quiet", flag(may_oversubscribe));
         set_default_variable(command, "OMP_NUM_THREADS", "1");
     }
+}
+
+/// The options that let two steps of a Slurm job run side by side, and end a step when one of its ranks fails.
+///
+/// A step inherits the job's number of nodes, and would wait for a free core on each of them. A range lets it take those
+/// that the other step has left.
+fn slurm_defaults(ranks: u64, job_nodes: Option<u64>) -> Vec<String> {
+    let nodes = job_nodes.map(|nodes| format!("--nodes=1-{}", nodes.min(ranks)));
+    ["--exact", "--kill-on-bad-exit"].map(String::from).into_iter().chain(nodes).collect()
 }
 
 /// Sets an environment variable for `command`, unless the user has set it.

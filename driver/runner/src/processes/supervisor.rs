@@ -7,9 +7,10 @@ use robin_fsi_input::{Error, Result};
 use robin_fsi_results::{OutputFolder, ParticipantSummary, Status};
 
 use super::child::ChildProcess;
+use super::precice_logs::PreciceLogs;
 use super::warnings::take_warnings;
 use crate::console::warn;
-use crate::progress::show_progress_until;
+use crate::progress::{show_logged_progress_until, show_progress_until};
 use crate::signals;
 use crate::timeline::Timeline;
 
@@ -18,10 +19,24 @@ const TIME_AFTER_FAILURE: Duration = Duration::from_secs(2);
 
 /// Shows the progress until all `processes` have ended, or one has failed. The first of them are robin-fsi's own
 /// participants, and have these `roles`.
-pub fn supervise(processes: Vec<ChildProcess>, roles: &[Role], out: &OutputFolder, timeline: Timeline) -> Result<()> {
-    signals::install_handlers(false);
-    let mut supervisor = Supervisor { processes, roles, out, failures: Vec::new(), has_requested_stop: false };
-    show_progress_until(out, roles, timeline, || supervisor.poll())?;
+pub fn supervise(
+    processes: Vec<ChildProcess>,
+    roles: &[Role],
+    out: &OutputFolder,
+    timeline: Timeline,
+    logs: &PreciceLogs,
+) -> Result<()> {
+    // Other solvers have no checkpoint to stop at, so with them alone a signal ends the run at once.
+    if !roles.is_empty() {
+        signals::install_handlers(false);
+    }
+    let mut supervisor =
+        Supervisor { processes, roles, out, logs, timeline, failures: Vec::new(), has_requested_stop: false };
+    if roles.is_empty() {
+        show_logged_progress_until(timeline, || logs.last_window(), || supervisor.poll());
+    } else {
+        show_progress_until(out, roles, timeline, || supervisor.poll())?;
+    }
     if !supervisor.failures.is_empty() {
         return Err(supervisor.explain_failure());
     }
@@ -37,6 +52,8 @@ struct Supervisor<'a> {
     processes: Vec<ChildProcess>,
     roles: &'a [Role],
     out: &'a OutputFolder,
+    logs: &'a PreciceLogs,
+    timeline: Timeline,
     /// The failures, in the order in which they were noticed.
     failures: Vec<Failure>,
     has_requested_stop: bool,
@@ -58,14 +75,18 @@ impl Supervisor<'_> {
         for process in 0..self.processes.len() {
             match self.processes[process].exit_status() {
                 // Our own participants notice a peer that leaves early, but not one that ends without connecting.
-                Some(status) => self.note_failure(process, !status.success() || !self.have_connected()),
+                Some(status) => self.note_failure(process, !status.success() || !self.may_end()),
                 None => have_all_ended = false,
             }
         }
         have_all_ended || self.failures.first().is_some_and(|first| first.noticed.elapsed() > TIME_AFTER_FAILURE)
     }
 
-    fn have_connected(&self) -> bool {
+    /// Whether it is no fault for a process to have ended. Between other solvers, only preCICE's logs can tell.
+    fn may_end(&self) -> bool {
+        if self.roles.is_empty() {
+            return self.logs.last_window().is_none_or(|last| last.window >= self.timeline.last_window());
+        }
         self.roles.iter().all(|&role| self.out.has_connected(role))
     }
 

@@ -41,6 +41,10 @@ impl Workplace {
                 clear_addresses(&participant.document.resolve(directory.as_ref()))?;
             }
         }
+        // preCICE's tutorials meet in the case's folder, which is all that can be known of other solvers.
+        if case.participants.is_empty() {
+            clear_addresses(&config.path.with_file_name("."))?;
+        }
         Ok(Self::Case { config: std::path::absolute(&config.path).map_err(read_error)?, _lock: lock })
     }
 }

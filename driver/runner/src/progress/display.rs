@@ -12,12 +12,14 @@ use super::solve_status::{STATUS_INTERVAL, read_solve_status};
 use crate::console::say;
 use crate::signals;
 use crate::threads::POLL_INTERVAL;
-use crate::timeline::Timeline;
+use crate::timeline::{Timeline, WindowEnd};
 
 /// Without a terminal, a line comes after each tenth of the run, or after this long.
 const LONGEST_SILENCE: Duration = Duration::from_secs(60);
 /// A window that takes this long shows its solves, and again each time that it has taken twice as long.
 const LONG_WINDOW: Duration = Duration::from_secs(5);
+/// preCICE's logs are read this often.
+const LOG_INTERVAL: Duration = Duration::from_millis(250);
 
 /// Joins the histories of the participants with these `roles` as they grow, and shows the progress, until `is_over`.
 pub fn show_progress_until(
@@ -51,6 +53,22 @@ pub fn show_progress_until(
         }
         std::thread::sleep(POLL_INTERVAL);
     }
+}
+
+/// Shows the progress of other solvers until `is_over`. `last_window` reads it from preCICE's logs, if there are any.
+pub fn show_logged_progress_until(
+    timeline: Timeline,
+    last_window: impl Fn() -> Option<WindowEnd>,
+    mut is_over: impl FnMut() -> bool,
+) {
+    let mut display = WindowDisplay::new(timeline);
+    while !is_over() {
+        std::thread::sleep(LOG_INTERVAL);
+        if let Some(WindowEnd { window, time }) = last_window() {
+            display.update(window, &(time as f32).to_string());
+        }
+    }
+    display.clear();
 }
 
 struct WindowDisplay {

@@ -3,5 +3,5 @@
 mod display;
 mod solve_status;
 
-pub use display::show_progress_until;
+pub use display::{show_logged_progress_until, show_progress_until};
 pub use solve_status::SolveStatusWriter;

@@ -112,6 +112,9 @@ fn read_scheme_state(checkpoint: &Checkpoint, points: &[usize], dimension: usize
             state.numbers.insert(name.to_owned(), value);
         }
     }
+    for (name, values) in checkpoint.lists_under("scheme/list/") {
+        state.lists.insert(name.to_owned(), values.to_vec());
+    }
     for (name, values) in checkpoint.lists_under("scheme/field/") {
         state.fields.insert(name.to_owned(), pick(values, points, dimension)?);
     }

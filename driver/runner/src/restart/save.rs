@@ -46,6 +46,9 @@ impl FinishedWindow {
         for (name, value) in &self.scheme_state.numbers {
             checkpoint.add_number(format!("scheme/number/{name}"), *value);
         }
+        for (name, values) in &self.scheme_state.lists {
+            checkpoint.add_list(format!("scheme/list/{name}"), values.clone());
+        }
     }
 
     /// Adds each field at the end of the window, and its change over the last step.
