@@ -1,6 +1,6 @@
 //! How an implicit coupling uses Anderson acceleration: its columns are kept from window to window.
 //!
-//! The fluid's side of the serial Robin scheme calls it, and so does the embedded coupler in a parallel scheme.
+//! The fluid calls it when it takes turns with the solid, and so does the embedded coupler in a parallel scheme.
 
 use robin_fsi_algebra::{Anderson, AndersonOptions, Ranks};
 
@@ -16,12 +16,20 @@ pub struct Accelerator {
     last_norm: f64,
     /// The fraction of the way to its output that an iteration goes while there are no columns.
     initial_relaxation: f64,
+    /// An iteration that leaves more than this fraction of its residual costs the oldest columns.
+    slow_contraction: f64,
 }
 
 impl Accelerator {
     /// An accelerator for residuals and data with these numbers of entries.
     pub fn new(residual_length: usize, data_length: usize, initial_relaxation: f64) -> Self {
-        Self { anderson: Anderson::new(residual_length, data_length, OPTIONS), last_norm: 0.0, initial_relaxation }
+        Self { anderson: Anderson::new(residual_length, data_length, OPTIONS), last_norm: 0.0, initial_relaxation, slow_contraction: SLOW_CONTRACTION }
+    }
+
+    /// Keeps the columns of earlier windows as long as the residual falls at all. This suits a map that contracts slowly by
+    /// its nature, and so needs many columns.
+    pub fn for_slow_map(self) -> Self {
+        Self { slow_contraction: 1.0, ..self }
     }
 
     /// Drops all columns. Call this when the map that they describe has changed.
@@ -34,7 +42,7 @@ impl Accelerator {
         let norm = ranks.norm(residual);
         let recent = self.anderson.recent_columns();
         // The first iteration of a window often gains little whatever the columns, so it is not judged.
-        if recent > 0 && norm > SLOW_CONTRACTION * self.last_norm {
+        if recent > 0 && norm > self.slow_contraction * self.last_norm {
             let from_earlier_windows = self.anderson.columns() - recent;
             self.anderson.keep_newest(recent + from_earlier_windows / 2);
         }

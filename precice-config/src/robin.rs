@@ -42,6 +42,8 @@ pub struct RobinCoupling {
     pub is_strict: bool,
     /// The first thing that only the preCICE library can do, as the error for a coupler that cannot.
     pub needs_precice: Option<Error>,
+    /// A sentence on each element that a coupler without the library replaces by means of its own, or has no use for.
+    pub replaced_without_precice: Vec<String>,
     sides: [RobinParticipant; 2],
 }
 
@@ -102,7 +104,16 @@ impl Config {
         let is_strict = scheme.children.iter().any(|measure| measure.is_on("strict"));
         let schedule = self.schedule()?;
         self.validate()?;
-        Ok(RobinCoupling { dimensions, schedule, iteration, is_serial, is_strict, needs_precice, sides })
+        Ok(RobinCoupling {
+            dimensions,
+            schedule,
+            iteration,
+            is_serial,
+            is_strict,
+            needs_precice,
+            replaced_without_precice: self.replaced_without_precice(scheme),
+            sides,
+        })
     }
 
     /// The participant that writes the velocity of `role`.
@@ -176,6 +187,18 @@ impl Config {
             ..self.participant_config(reader.name)?
         };
         Ok(RobinParticipant { member, mapping: mappings[0].1 })
+    }
+
+    fn replaced_without_precice(&self, scheme: &Element) -> Vec<String> {
+        let acceleration = scheme.all("acceleration:").map(|element| {
+            format!(
+                "the embedded coupler has its own Anderson acceleration in place of <{}>, and one measure of all \
+                 data in place of the XML's, with the least of their limits",
+                element.name
+            )
+        });
+        let profiling = self.root.all("profiling").filter(|element| element.get("mode") != Some("off"));
+        acceleration.chain(profiling.map(|_| "the embedded coupler writes no <profiling>".to_owned())).collect()
     }
 
     fn needs_precice(&self, scheme: &Element, participants: [ParticipantElement; 2]) -> Option<Error> {

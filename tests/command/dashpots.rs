@@ -77,6 +77,47 @@ fn the_fluid_refuses_dashpots_that_do_not_fit() {
     assert_mentions(&sandbox.fail(&CHECK, &SMALL[..1]), &[&format!("dashpots.csv:{line}:")]);
 }
 
+#[test]
+fn a_generated_set_may_stand_before_its_nodes() {
+    let sandbox = Sandbox::empty();
+    let (mesh, sets) = DECK.split_at(DECK.find("*NSET, NSET=some").unwrap());
+    let tables = [DECK.to_owned(), format!("{sets}{mesh}")].map(|deck| {
+        sandbox.write("mesh.inp", deck);
+        sandbox.succeed(&["dashpots", "mesh.inp", "wet", "--robin", "2", "--overwrite"]);
+        sandbox.read("dashpots.csv")
+    });
+    assert_eq!(tables[0], tables[1]);
+}
+
+#[test]
+fn a_deck_that_frees_the_anchors_or_has_their_numbers_is_refused() {
+    let sandbox = Sandbox::with("pressure-wave");
+    let wall = "case/solid-calculix/wall.inp";
+    let line = sandbox.edit(wall, "*BOUNDARY\n", "*Boundary, op=new\n");
+    for set in [&SMALL[..1], &[SMALL[0], "coupling.dashpots.check=false"]] {
+        assert_mentions(&sandbox.fail(&CHECK, set), &[&format!("wall.inp:{line}: OP=NEW"), "NROBINANCHORS,1,3"]);
+    }
+    sandbox.edit(wall, "Nall, 3\n", "Nall, 3\nNROBINANCHORS,1,3\n");
+    sandbox.succeed(&CHECK);
+
+    let dashpots = sandbox.read("case/solid-calculix/dashpots.inp");
+    let first_number = |card: &str| dashpots.split_once(card).unwrap().1.split(',').next().unwrap().to_owned();
+    let [node, element] = ["NSET=NROBINANCHORS\n", "ELSET=EROBIN1\n"].map(first_number);
+    let deck = sandbox.read(wall);
+    for (card, words) in [
+        (format!("*NODE\n{node}, 9, 9, 9\n"), format!("the node {node}\n")),
+        (format!("*ELEMENT, TYPE=SPRING1\n{element}, 1\n"), format!("the element {element}\n")),
+    ] {
+        sandbox.write("case/solid-calculix/dashpots.inp", &dashpots);
+        sandbox.write(wall, deck.replace("*MATERIAL", &format!("{card}*MATERIAL")));
+        assert_mentions(&sandbox.fail(&CHECK, &SMALL[..1]), &["wall.inp", &words, "--overwrite"]);
+        // The command sees the deck beside the mesh, and numbers on from it.
+        let mesh = "case/solid-calculix/mesh.inp";
+        sandbox.succeed(&["dashpots", mesh, "interface", "--robin", "500", "--plane", "--overwrite"]);
+        sandbox.succeed(&CHECK);
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 400, failure_persistence: None, ..Default::default() })]
     #[test]

@@ -13,6 +13,7 @@ mod materials;
 mod mesh_motion;
 mod meshes;
 mod names;
+mod official;
 mod orders;
 mod output;
 #[cfg(feature = "precice")]
@@ -38,3 +39,4 @@ mod turek_hron;
 mod units;
 mod untuned;
 mod verdict;
+mod xml_changes;

@@ -1,7 +1,7 @@
 //! How participants find their parts in an XML of loads and motion. None of this needs the library.
 
 use crate::support::dirichlet_neumann::{Layout, USUAL, flap};
-use crate::support::{SMALL, Sandbox, XML, assert_mentions};
+use crate::support::{FLUID, SMALL, Sandbox, XML, assert_mentions};
 
 const CHECK: [&str; 2] = ["check", "case"];
 const JSON: &str = "case/fluid-robin/precice-adapter-config.json";
@@ -15,10 +15,18 @@ fn check_tells_which_participants_of_any_configuration_fit() {
         &shown,
         &["Fluid reads DisplacementDelta and writes Stress: `robin-fsi fluid` can", "Solid reads Stress"],
     );
-    let line = sandbox.edit("a.xml", "<write-data name='Stress'", "<write-data name='Heat-Flux'");
+    sandbox.edit(
+        "a.xml",
+        "<data:vector name='Stress' />",
+        "<data:vector name='Stress' /><data:scalar name='Heat-Flux' />",
+    );
+    sandbox.edit("a.xml", "<use-data name='Stress' />", "<use-data name='Stress' /><use-data name='Heat-Flux' />");
+    let writing = "<write-data name='Stress'";
+    let line =
+        sandbox.edit("a.xml", writing, &format!("<write-data name='Heat-Flux' mesh='Fluid-Mesh-Faces' />{writing}"));
     assert_mentions(&sandbox.succeed(&["check", "a.xml"]), &[&format!("a.xml:{line}: Fluid exchanges Heat-Flux")]);
-    sandbox.edit("a.xml", "Stress", "Heat-Flux");
-    assert_mentions(&sandbox.fail(&["check", "a.xml"], &[]), &["can play none", "Solid exchanges Heat-Flux"]);
+    sandbox.edit("a.xml", "Stress", "Temperature");
+    assert_mentions(&sandbox.fail(&["check", "a.xml"], &[]), &["can play none", "Solid exchanges Temperature"]);
 }
 
 #[test]
@@ -56,10 +64,27 @@ fn the_adapter_configuration_names_the_participant_its_meshes_and_its_data() {
         ("[\"interface\"], \"loc", "[\"flap\"], \"loc", "no boundary `flap`"),
         ("\"Force\"", "\"Forces\"", "did you mean `Force`?"),
         ("\"location\"", "\"is_received\": true, \"location\"", "received"),
-        ("\"patches\"", "\"patch\"", "json:2:"),
+        ("\"patches\"", "\"patchs\"", "did you mean `patches`?"),
+        ("\"mesh_name\": \"Fluid-Mesh-Faces", "\"mesh\": \"Fluid-Mesh-Faces", "json:2:"),
+        ("\"Force\" }", "\"Force\", \"flip-normall\": true }", "did you mean `flip-normal`?"),
     ] {
         sandbox.write(JSON, good.replace(old, new));
         assert_mentions(&sandbox.fail(&CHECK, &[]), &["precice-adapter-config.json", words]);
+    }
+}
+
+#[test]
+fn the_adapter_configuration_may_have_other_keys_and_keeps_a_flip_that_it_does_not_name() {
+    let sandbox = flap();
+    sandbox.write(XML, USUAL.xml());
+    sandbox.edit(FLUID, "[time]", "[coupling.data.Force]\nflip = true\n[time]");
+    for (key, is_flipped) in [(r#""unit": "N""#, true), (r#""flip-normal": false"#, false)] {
+        let interface =
+            format!(r#"{{ "mesh_name": "Fluid-Mesh-Faces", "rho": 1, "write_data": [{{ "name": "Force", {key} }}] }}"#);
+        let head = r#""participant_name": "Fluid", "precice_config_file_path": "../precice-config.xml""#;
+        sandbox.write(JSON, format!(r#"{{ {head}, "interfaces": [{interface}] }}"#));
+        let case = robin_fsi_case::load_case(&sandbox.path("case"), &Default::default()).unwrap();
+        assert_eq!(case.participants[0].coupling_settings().unwrap().data["Force"].flip, is_flipped);
     }
 }
 
@@ -80,7 +105,7 @@ fn explicit_coupling_draws_a_warning_only_with_a_light_solid() {
 fn ranks_are_refused_by_a_build_without_mpi() {
     let sandbox = Sandbox::with("pressure-wave");
     crate::support::assert_mentions(&sandbox.fail(&["run", "case", "--ranks", "fluid=2"], &[]), &["--features mpi"]);
-    let mut command = sandbox.command(&["fluid", crate::support::FLUID, "--alone"], &[]);
+    let mut command = sandbox.command(&["fluid", FLUID, "--alone"], &[]);
     let output = command.env("OMPI_COMM_WORLD_SIZE", "2").output().unwrap();
     assert!(!output.status.success() && String::from_utf8_lossy(&output.stderr).contains("--features mpi"));
 }

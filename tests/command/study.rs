@@ -6,12 +6,12 @@ use crate::support::{FLUID, SMALL, Sandbox, assert_mentions, assert_near, succee
 
 const CSV: &str = "case/results-study/study.csv";
 
-fn study(sandbox: &Sandbox, arguments: &[&str], set: &[&str]) -> String {
+pub fn study(sandbox: &Sandbox, arguments: &[&str], set: &[&str]) -> String {
     succeeded(sandbox.command(&[&["study", "case"], arguments].concat(), set).output().unwrap())
 }
 
 /// The cells of a column of the study's file, which must have no quoted ones.
-fn cells(sandbox: &Sandbox, title: &str) -> Vec<String> {
+pub fn cells(sandbox: &Sandbox, title: &str) -> Vec<String> {
     let text = sandbox.read(CSV);
     let index = text.lines().next().unwrap().split(',').position(|cell| cell == title).unwrap();
     text.lines().skip(1).map(|row| row.split(',').nth(index).unwrap().to_owned()).collect()

@@ -21,6 +21,8 @@ pub struct CouplingConfig {
     pub is_changed: bool,
     /// This is `None` if the participants exchange loads and motion, and not Robin data.
     pub robin: Option<RobinCoupling>,
+    /// The error with which the embedded coupler refuses a change that would have no effect on it.
+    pub change_for_precice: Option<Error>,
 }
 
 pub fn read_xml(path: &Path) -> Result<Config> {
@@ -40,7 +42,14 @@ impl CouplingConfig {
         let is_changed = apply_changes(&mut xml, changes, &meaning)?;
         let robin = xml.is_robin().then(|| xml.robin_coupling()).transpose().map_err(Error::new)?;
         xml.validate().map_err(Error::new)?;
-        let mut config = Self { path, xml, is_changed, robin };
+        let is_for_precice = |change: &&Change| {
+            matches!(change.xml_key(), Some(XmlKey::AccelerationParameter(_) | XmlKey::ToleranceOfData))
+        };
+        let change_for_precice = changes
+            .iter()
+            .find(is_for_precice)
+            .map(|change| change.error("only preCICE can serve this change").help("add --coupler precice"));
+        let mut config = Self { path, xml, is_changed, robin, change_for_precice };
         if settings.iter().any(|common| common.time.steady) {
             config.make_steady(changes)?;
         }

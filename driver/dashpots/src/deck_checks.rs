@@ -53,6 +53,6 @@ fn check_numbers_are_free(path: &Path, deck: &Deck) -> Result<()> {
     let element =
         dashpots.element_numbers.intersection(&deck.element_numbers).next().map(|element| ("element", element));
     let Some((kind, number)) = node.or(element) else { return Ok(()) };
-    Err(Error::in_file(path, format!("has a {kind} {number}, and so has {INCLUDE_FILE}"))
+    Err(Error::in_file(path, format!("has the {kind} {number}\nnote: {INCLUDE_FILE} uses that number too"))
         .help("write the dashpots again from this file, by `robin-fsi dashpots` with --overwrite"))
 }

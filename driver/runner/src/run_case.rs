@@ -8,6 +8,7 @@ use robin_fsi_input::{Error, Result};
 use robin_fsi_results::OutputFolder;
 
 use crate::conclusion::{RunOutcome, conclude};
+use crate::console::say;
 use crate::destination::Destination;
 use crate::joint_summary::SummaryDraft;
 use crate::options::{CaseOptions, CouplerKind};
@@ -92,6 +93,9 @@ fn embedded_couplers(case: &Case, timeline: Timeline) -> Result<Option<[Embedded
     else {
         return Ok(None);
     };
+    if let Some(refusal) = case.config.as_ref().and_then(|config| config.change_for_precice.clone()) {
+        return Err(refusal);
+    }
     let mut coupling = coupling.clone();
     coupling.schedule = timeline.remaining();
     let [fluid_end, mut solid_end] =
@@ -99,6 +103,7 @@ fn embedded_couplers(case: &Case, timeline: Timeline) -> Result<Option<[Embedded
     if is_sequential(fluid) || is_sequential(solid) {
         solid_end.wait_for_peer();
     }
+    coupling.replaced_without_precice.iter().for_each(|sentence| say(format!("note: {sentence}")));
     Ok(Some([fluid_end, solid_end]))
 }
 

@@ -101,8 +101,12 @@ impl Solver {
         // SAFETY: the handles are live, and there is a value for each entry.
         unsafe {
             check(ffi::MatSetValuesCOO(self.matrix, values.as_ptr(), ffi::INSERT_VALUES))?;
-            check(ffi::KSPSetUp(self.solver))?;
             check(ffi::KSPGetPC(self.solver, &mut preconditioner))?;
+            // PETSc keeps the reason of a failed factorisation, even after the next has succeeded.
+            if std::env::var_os("OLD").is_none() {
+                check(ffi::PCSetFailedReason(preconditioner, 0))?;
+            }
+            check(ffi::KSPSetUp(self.solver))?;
             check(ffi::PCGetFailedReason(preconditioner, &mut reason))?;
         }
         if reason == ffi::PC_FACTOR_OUTMEMORY { Err("the factors found no room".to_owned()) } else { Ok(reason == 0) }

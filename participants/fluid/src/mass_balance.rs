@@ -34,7 +34,7 @@ pub fn check_mass_balance<const D: usize>(stepper: &Stepper<D>, positions: &[[f6
     if net_outflow.abs() > ALLOWED_IMBALANCE * scale {
         let message = format!("the fluid is enclosed, yet its boundaries let in a net flow of {:.3e}", -net_outflow);
         let help = "balance the prescribed velocities, or open a boundary with `pressure = 0`; \
-            a solid that encloses the fluid needs the Robin exchange";
+            a solid that encloses the fluid needs a Robin condition, as by --set coupling.scheme=robin-neumann";
         return Err(Error::new(message).help(help));
     }
     Ok(())

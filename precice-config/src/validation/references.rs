@@ -7,6 +7,8 @@ use crate::schedule::count;
 use crate::vocabulary::among;
 use crate::xml::Element;
 
+const JUST_IN_TIME: [&str; 4] = ["mapping:nearest-neighbor", "mapping:rbf", "mapping:rbf-pum-direct", "mapping:coarse-graining"];
+
 pub fn check(root: &Element) -> Result<(), Error> {
     check_unique(root, "data:", &["name"])?;
     check_unique(root, "mesh", &["name"])?;
@@ -79,7 +81,8 @@ fn check_participant(root: &Element, participant: &Element) -> Result<(), Error>
             if mapping.get("direction") == Some("write") { ["from", "to"] } else { ["to", "from"] };
         named(mapping, received_end, participant, "receive-mesh")?;
         // A just-in-time mapping has no mesh of the participant's own.
-        if mapping.get(own_end).is_some_and(|mesh| !mesh.is_empty()) {
+        let may_be_just_in_time = JUST_IN_TIME.contains(&mapping.name.as_str());
+        if !may_be_just_in_time || mapping.get(own_end).is_some_and(|mesh| !mesh.is_empty()) {
             named(mapping, own_end, participant, "provide-mesh")?;
         }
     }
@@ -102,6 +105,7 @@ fn check_scheme(root: &Element, scheme: &Element) -> Result<(), Error> {
     for exchange in scheme.all("exchange") {
         check_data_on_mesh(root, exchange, "data")?;
         check_two_participants(root, exchange, ["from", "to"])?;
+        check_connected(root, exchange)?;
         check_substeps(root, scheme, exchange)?;
     }
     for measure in scheme.children.iter().filter(|child| is_measure(child)) {
@@ -117,7 +121,7 @@ fn check_scheme(root: &Element, scheme: &Element) -> Result<(), Error> {
             }
         }
     }
-    check_iteration_counts(scheme)
+    check_limits(scheme)
 }
 
 /// The exchange of the data that `element` names in its `attribute`.
@@ -132,6 +136,16 @@ fn exchange_of<'a>(
     scheme.find("exchange", &[("data", data), ("mesh", mesh)]).ok_or_else(|| {
         element.error(format!("the scheme does not exchange {data} on {mesh}"), "name the mesh of its <exchange>")
     })
+}
+
+fn check_connected(root: &Element, exchange: &Element) -> Result<(), Error> {
+    let [from, to] = [exchange.require("from")?, exchange.require("to")?];
+    let connects = |[acceptor, connector]: [&str; 2]| root.find("m2n:", &[("acceptor", acceptor), ("connector", connector)]);
+    if connects([from, to]).or(connects([to, from])).is_none() {
+        let help = format!("add <m2n:sockets acceptor=\"{from}\" connector=\"{to}\" exchange-directory=\"..\" />");
+        return Err(exchange.error(format!("nothing connects {from} and {to}"), help));
+    }
+    Ok(())
 }
 
 /// A constant in time needs no substeps, and a polynomial above the first degree cannot do without them.
@@ -149,7 +163,10 @@ fn check_substeps(root: &Element, scheme: &Element, exchange: &Element) -> Resul
     Ok(())
 }
 
-fn check_iteration_counts(scheme: &Element) -> Result<(), Error> {
+fn check_limits(scheme: &Element) -> Result<(), Error> {
+    if scheme.all("max-time").chain(scheme.all("max-time-windows")).next().is_none() {
+        return Err(scheme.error("the scheme never ends", "add <max-time value=\"...\" />"));
+    }
     let most = count(scheme, "max-iterations")?;
     if let (Some(least), Some(most)) = (count(scheme, "min-iterations")?, most)
         && least > most

@@ -17,6 +17,9 @@ pub fn check(parent: &str, element: &Element) -> Result<(), Error> {
     for attribute in attributes_of(parent, &element.name).unwrap_or_default() {
         check_attribute(element, attribute)?;
     }
+    if element.name == "time-window-size" && element.get("method") != Some("first-participant") {
+        element.require("value")?;
+    }
     check_ranges(element)?;
     check_children(element)?;
     element.children.iter().try_for_each(|child| check(&element.name, child))

@@ -7,6 +7,8 @@ use rustix::process::{Pid, Signal, kill_process_group};
 
 use super::TIGHT;
 use crate::failures::NAN;
+use crate::precice::dashpots::{DAMPED, midpoint, pressure_wave_with_dashpots};
+use crate::precice::robin_neumann::{SCHEME, with_loads};
 use crate::precice::supervision::{kill, message_of, processes};
 use crate::restart::{STATEFUL, start, wait_for_rows};
 use crate::support::dirichlet_neumann::{Layout, USUAL, flap};
@@ -198,7 +200,41 @@ fn what_ranks_cannot_do_is_refused() {
     assert_mentions(&stresses.fail(&["run", "case", "--ranks", "fluid=2"], &[]), &words);
     assert_mentions(&stresses.fail_on(2, &["fluid", FLUID], &[]), &words);
     assert!(!stresses.path("case/results").exists());
+}
 
-    std::fs::copy(sandbox.path("case/solid-calculix/precice-config.xml"), sandbox.path(XML)).unwrap();
-    assert_mentions(&sandbox.fail_on(2, &["fluid", FLUID], &[]), &["fluid.toml:", "dashpots"]);
+#[test]
+fn a_fluid_with_dashpots_is_the_same_on_ranks_and_restarts_on_others() {
+    let sandbox = pressure_wave_with_dashpots();
+    let whole = [&DAMPED[..], &["time.end=0.006"]].concat();
+    let expected = midpoint(&sandbox.run(&whole));
+    let spread = run_on(&sandbox, "fluid=3", &[&DAMPED[..], &["time.end=0.003"]].concat());
+    sandbox.succeed(&["run", "case", "--restart", "--out", "out-1", "--ranks", "fluid=2", "--set", "time.end=0.006"]);
+    let gap = difference(&midpoint(&spread), &expected);
+    assert!(gap < 1e-6, "{gap}");
+}
+
+#[test]
+fn the_robin_neumann_scheme_is_the_same_on_ranks() {
+    let sandbox = with_loads("balloon");
+    let set = [SCHEME, "time.end=1", "coupling.tolerance=1e-6"];
+    let [spread, serial] = [run_on(&sandbox, "fluid=3", &set), sandbox.run(&set)]
+        .map(|results| results.column("probes/top.csv", "displacement_y"));
+    assert!(difference(&spread, &serial) < 1e-5);
+}
+
+/// The script stands for each launcher, and only notes how it was started.
+#[test]
+fn open_mpi_5_and_slurm_get_their_own_settings() {
+    let sandbox = Sandbox::with("pressure-wave");
+    sandbox.external("bin", &format!("(echo \"$@\"; env) > '{}'; exit 1", sandbox.path("started").display()));
+    let start = |launcher: &str| {
+        std::fs::hard_link(sandbox.path("bin/run.sh"), sandbox.path(launcher)).unwrap();
+        let mut run = sandbox.command(&["run", "case", "--ranks", "fluid=3", "--launcher", launcher], &SMALL);
+        assert!(!run.env("SLURM_JOB_NUM_NODES", "8").output().unwrap().status.success());
+        sandbox.read("started")
+    };
+    let variables =
+        ["PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe", "PRTE_MCA_hwloc_default_binding_policy=none"];
+    assert_mentions(&start("bin/mpirun"), &variables);
+    assert!(start("bin/srun").starts_with("--exact --kill-on-bad-exit --nodes=1-3 -n 3 "));
 }

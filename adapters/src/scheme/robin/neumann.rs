@@ -51,7 +51,7 @@ pub struct RobinNeumann {
     /// The traction `T`, and the last one for which the fluid could be solved.
     trial: Vec<f64>,
     good_trial: Vec<f64>,
-    /// The jump in velocity. Each entry is weighted by the root of its area.
+    /// The change of the traction over L, which is the jump in velocity. Each entry is weighted by the root of its area.
     residual: Vec<f64>,
     areas: Vec<f64>,
     accelerator: Accelerator,
@@ -86,7 +86,8 @@ impl RobinNeumann {
             good_trial: vec![0.0; length],
             residual: vec![0.0; length],
             areas: interface.areas_by_entry(),
-            accelerator: Accelerator::new(length, length, 1.0),
+            // The solid's short waves are far stiffer than L, so each iteration corrects only a small part of their load.
+            accelerator: Accelerator::new(length, length, 1.0).for_slow_map(),
             speed: SpeedScale::default(),
             indicator: Indicator::new(indicator_mesh, patches[indicator_mesh].mesh().vertex_count()),
             is_converged: false,
@@ -133,9 +134,10 @@ impl RobinNeumann {
         self.exchange.take_solution(participant);
         if let Some(edge) = &mut self.edge {
             edge.clear_jump(participant, ranks, &mut self.exchange, &mut self.residual);
+            edge.smooth(participant, ranks, &mut self.exchange.own.traction);
         }
         let Exchange { own, peer, coefficient, .. } = &self.exchange;
-        fill(&mut self.residual, |i| self.areas[i].sqrt() * (own.velocity[i] - peer.velocity[i]));
+        fill(&mut self.residual, |i| self.areas[i].sqrt() * (self.trial[i] - own.traction[i]) / coefficient);
         let jump = ranks.norm(&self.residual);
         if SpeedScale::is_rounding(coefficient * jump, self.norm(ranks, &own.traction)) {
             return 0.0;
@@ -146,12 +148,10 @@ impl RobinNeumann {
     }
 
     /// Makes the next trial from the fluid's solution.
-    fn improve<P: Participant + ?Sized>(&mut self, participant: &P, ranks: &dyn Ranks) {
+    fn improve(&mut self, ranks: &dyn Ranks) {
         self.good_trial.copy_from_slice(&self.trial);
         let is_probing = self.solid_impedance().is_none();
-        let traction = &mut self.exchange.own.traction;
-        self.edge.iter_mut().for_each(|edge| edge.smooth(participant, ranks, traction));
-        self.accelerator.improve(ranks, traction, &self.residual, &mut self.trial);
+        self.accelerator.improve(ranks, &self.exchange.own.traction, &self.residual, &mut self.trial);
         if self.is_converged || self.attempts.is_last() {
             self.trial.copy_from_slice(&self.good_trial);
         } else if is_probing {
@@ -178,13 +178,13 @@ impl RobinNeumann {
 /// The numbers that a checkpoint keeps, and their names.
 fn numbers<'a>(
     coefficient: &'a mut f64,
-    [work, speed_sum]: &'a mut [f64; 2],
+    [work, speed_squares]: &'a mut [f64; 2],
     speed: &'a mut SpeedScale,
 ) -> [(&'static str, &'a mut f64); 5] {
     [
         ("fluid_robin", coefficient),
         ("solid_impedance_work", work),
-        ("solid_impedance_speed", speed_sum),
+        ("solid_impedance_speed", speed_squares),
         ("wall_speed_squares", &mut speed.squares),
         ("wall_speed_windows", &mut speed.windows),
     ]
@@ -251,7 +251,7 @@ impl<P: Participant + ?Sized> Scheme<P> for RobinNeumann {
             if self.attempts.has_failed { f64::INFINITY } else { self.measure(participant, coupler.ranks()) };
         self.is_converged = residual <= self.tolerance;
         if !self.attempts.has_failed {
-            self.improve(participant, coupler.ranks());
+            self.improve(coupler.ranks());
         } else if coupler.ranks().any([self.trial != self.good_trial])[0] {
             self.shorten_trial(0.25);
         } else {
