@@ -9,14 +9,15 @@ the others go on. Only the end time of each XML is changed, for the cases that e
 
 import argparse
 import json
+import math
 import os
 import re
 import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import accumulate
 from pathlib import Path
 
 from measure import (
@@ -42,18 +43,66 @@ class Pair:
 
 
 @dataclass
+class Variant:
+    """A changed copy of a tutorial's OpenFOAM case, which shows why the original differs from robin-fsi."""
+
+    name: str
+    file: str
+    change: Callable[[str], str]
+
+
+@dataclass
 class Tutorial:
     name: str
     end: float
-    # The watch point and its column. Without a watch point, OpenFOAM's own record of its moving wall is used.
-    signal: tuple[str, str] | None
+    # This function reads a displacement over time from the output folder of a run.
+    signal: Callable[[Path], list[float]]
     # Each pair with robin-fsi, and the tutorial's own pair that it is compared with.
     comparisons: list[tuple[Pair, Pair]]
     solids: list[str] = field(default_factory=lambda: ["solid"])
+    variants: list[Variant] = field(default_factory=list)
 
 
-def with_our_fluid(solid: str) -> tuple[Pair, Pair]:
-    return Pair(OURS, solid), Pair("openfoam", solid)
+def watch_point(name: str, title: str) -> Callable[[Path], list[float]]:
+    return lambda out: read_column(out / "watch-points" / f"{name}.csv", title)
+
+
+def openfoam_wall(out: Path) -> list[float]:
+    """Returns the largest displacement along x of OpenFOAM's patch `flap`, at each time that it has written."""
+    files = [file for file in out.glob("case/fluid-openfoam/*/pointDisplacement") if file.parent.name != "0"]
+    displacements = []
+    for file in sorted(files, key=lambda file: float(file.parent.name)):
+        patch = file.read_text().split("boundaryField")[1].split("flap")[1].split("}")[0]
+        displacements.append(max((float(x) for x in re.findall(r"\((\S+) \S+ \S+\)", patch)), key=abs))
+    return displacements
+
+
+def calculix_tube(out: Path) -> list[float]:
+    """Returns the root mean square of the displacement across z of all CalculiX's nodes, in each window.
+
+    The pulse has not reached the tutorial's watch point when this run ends.
+    """
+    sizes = []
+    for block in (out / "case/solid-calculix/tube.frd").read_text().split(" -4  DISP")[1:]:
+        rows = [row for row in block.split("\n -3")[0].splitlines() if row.startswith(" -1")]
+        sizes.append(math.sqrt(sum(float(row[13:25]) ** 2 + float(row[25:37]) ** 2 for row in rows) / len(rows)))
+    return sizes
+
+
+def refined(factor: int) -> Variant:
+    """Multiplies the quickstart's numbers of cells, which are called H1, V1 and so on."""
+
+    def multiply(text: str) -> str:
+        return re.sub(r"^([HV]\d\s+)(\d+);", lambda found: f"{found[1]}{factor * int(found[2])};", text, flags=re.MULTILINE)
+
+    return Variant(f"openfoam-{factor}x", "system/blockMeshDict", multiply)
+
+
+UNRELAXED = Variant("openfoam-unrelaxed", "system/fvSolution", lambda text: text.replace("relaxationFactors", "unused"))
+
+
+def with_our_fluid(solid: str, their_fluid: str = "openfoam") -> tuple[Pair, Pair]:
+    return Pair(OURS, solid), Pair(their_fluid, solid)
 
 
 def with_our_solid(solid: str) -> tuple[Pair, Pair]:
@@ -64,20 +113,33 @@ TUTORIALS = [
     Tutorial(
         "perpendicular-flap",
         1.5,
-        ("Flap-Tip", "Displacement_x"),
+        watch_point("Flap-Tip", "Displacement_x"),
         [with_our_solid("fenics"), with_our_fluid("calculix"), with_our_fluid("fenics"), with_our_fluid("nutils")],
     ),
     Tutorial(
         "multiple-perpendicular-flaps",
         1.0,
-        ("Solid-Upstream-Flap-Tip", "Displacement-Upstream_x"),
+        watch_point("Solid-Upstream-Flap-Tip", "Displacement-Upstream_x"),
         [with_our_solid("dealii"), with_our_fluid("dealii")],
         ["solid-upstream", "solid-downstream"],
     ),
-    Tutorial("quickstart", 2.5, ("Flap-Tip", "Displacement_y"), [with_our_fluid("cpp")]),
-    Tutorial("breaking-dam-2d", 1.0, None, [with_our_solid("calculix")]),
-    Tutorial("turek-hron-fsi3", 0.3, ("Flap-Tip", "Displacement_x"), [with_our_fluid("dealii")]),
-    Tutorial("elastic-tube-3d", 0.008, ("Tube-Midpoint", "DisplacementDelta_y"), [with_our_fluid("calculix")]),
+    Tutorial(
+        "quickstart",
+        2.5,
+        watch_point("Flap-Tip", "Displacement_y"),
+        [with_our_fluid("cpp"), with_our_fluid("cpp", "openfoam-2x"), with_our_fluid("cpp", "openfoam-4x")],
+        variants=[refined(2), refined(4)],
+    ),
+    Tutorial("breaking-dam-2d", 1.0, openfoam_wall, [with_our_solid("calculix")]),
+    # The tutorial's OpenFOAM case compiles its inflow, which needs a development build. So both pairs have our fluid.
+    Tutorial("turek-hron-fsi3", 0.3, watch_point("Flap-Tip", "Displacement_x"), [(Pair(OURS, OURS), Pair(OURS, "dealii"))]),
+    Tutorial(
+        "elastic-tube-3d",
+        0.001,
+        calculix_tube,
+        [with_our_fluid("calculix"), with_our_fluid("calculix", UNRELAXED.name)],
+        variants=[UNRELAXED],
+    ),
 ]
 
 
@@ -90,7 +152,7 @@ class Outcome:
 
     @property
     def peak(self) -> float:
-        return max(self.signal, key=abs)
+        return max(abs(value) for value in self.signal)
 
 
 def prepare_case(options: argparse.Namespace, tutorial: Tutorial) -> Path:
@@ -103,25 +165,12 @@ def prepare_case(options: argparse.Namespace, tutorial: Tutorial) -> Path:
         # This solver's own script would install packages from the internet in every run.
         for script in case.glob("solid-nutils/run.sh"):
             script.write_text("#!/bin/sh\nexec python3 solid.py richoutput=no\n")
+    for variant in tutorial.variants:
+        folder = case / f"fluid-{variant.name}"
+        if not folder.exists():
+            shutil.copytree(case / "fluid-openfoam", folder)
+            (folder / variant.file).write_text(variant.change((folder / variant.file).read_text()))
     return case
-
-
-def wall_displacements(fluid: Path) -> list[float]:
-    """Returns the largest displacement along x of OpenFOAM's patch `flap`, at each time that it has written."""
-    files = [file for file in fluid.glob("*/pointDisplacement") if file.parent.name != "0"]
-    displacements = []
-    for file in sorted(files, key=lambda file: float(file.parent.name)):
-        patch = file.read_text().split("boundaryField")[1].split("flap")[1].split("}")[0]
-        displacements.append(max((float(x) for x in re.findall(r"\((\S+) \S+ \S+\)", patch)), key=abs))
-    return displacements
-
-
-def read_signal(tutorial: Tutorial, out: Path) -> list[float]:
-    if tutorial.signal is None:
-        return wall_displacements(out / "case/fluid-openfoam")
-    name, title = tutorial.signal
-    values = read_column(out / "watch-points" / f"{name}.csv", title)
-    return list(accumulate(values)) if "Delta" in title else values
 
 
 def has_completed(out: Path) -> bool:
@@ -145,7 +194,7 @@ def run_pair(options: argparse.Namespace, tutorial: Tutorial, pair: Pair) -> Out
         print(f"{tutorial.name} with {pair.fluid} and {pair.solid} failed: see {log}", file=sys.stderr)
         return None
     counts = read_column(out / "iterations.csv", "iterations") if (out / "iterations.csv").exists() else [1.0]
-    return Outcome(read_signal(tutorial, out), sum(counts) / len(counts))
+    return Outcome(tutorial.signal(out), sum(counts) / len(counts))
 
 
 def table_row(tutorial: Tutorial, pairs: tuple[Pair, Pair], ours: Outcome | None, theirs: Outcome | None) -> str:

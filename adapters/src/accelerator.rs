@@ -23,7 +23,12 @@ pub struct Accelerator {
 impl Accelerator {
     /// An accelerator for residuals and data with these numbers of entries.
     pub fn new(residual_length: usize, data_length: usize, initial_relaxation: f64) -> Self {
-        Self { anderson: Anderson::new(residual_length, data_length, OPTIONS), last_norm: 0.0, initial_relaxation, slow_contraction: SLOW_CONTRACTION }
+        Self {
+            anderson: Anderson::new(residual_length, data_length, OPTIONS),
+            last_norm: 0.0,
+            initial_relaxation,
+            slow_contraction: SLOW_CONTRACTION,
+        }
     }
 
     /// Keeps the columns of earlier windows as long as the residual falls at all. This suits a map that contracts slowly by

@@ -7,7 +7,8 @@ use crate::schedule::count;
 use crate::vocabulary::among;
 use crate::xml::Element;
 
-const JUST_IN_TIME: [&str; 4] = ["mapping:nearest-neighbor", "mapping:rbf", "mapping:rbf-pum-direct", "mapping:coarse-graining"];
+const JUST_IN_TIME: [&str; 4] =
+    ["mapping:nearest-neighbor", "mapping:rbf", "mapping:rbf-pum-direct", "mapping:coarse-graining"];
 
 pub fn check(root: &Element) -> Result<(), Error> {
     check_unique(root, "data:", &["name"])?;
@@ -140,7 +141,8 @@ fn exchange_of<'a>(
 
 fn check_connected(root: &Element, exchange: &Element) -> Result<(), Error> {
     let [from, to] = [exchange.require("from")?, exchange.require("to")?];
-    let connects = |[acceptor, connector]: [&str; 2]| root.find("m2n:", &[("acceptor", acceptor), ("connector", connector)]);
+    let connects =
+        |[acceptor, connector]: [&str; 2]| root.find("m2n:", &[("acceptor", acceptor), ("connector", connector)]);
     if connects([from, to]).or(connects([to, from])).is_none() {
         let help = format!("add <m2n:sockets acceptor=\"{from}\" connector=\"{to}\" exchange-directory=\"..\" />");
         return Err(exchange.error(format!("nothing connects {from} and {to}"), help));

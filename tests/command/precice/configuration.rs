@@ -21,7 +21,8 @@ static VALIDATOR: LazyLock<PathBuf> = LazyLock::new(|| {
 pub fn refusal_of_precice(sandbox: &Sandbox, xml: &str) -> Option<String> {
     sandbox.write("judged.xml", xml);
     // Without the name of their participant, it would pass over the watch points.
-    let output = Command::new(&*VALIDATOR).arg(sandbox.path("judged.xml")).arg("Solid").envs(ON_THIS_MACHINE).output().unwrap();
+    let output =
+        Command::new(&*VALIDATOR).arg(sandbox.path("judged.xml")).arg("Solid").envs(ON_THIS_MACHINE).output().unwrap();
     (!output.status.success()).then(|| String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned())
 }
 

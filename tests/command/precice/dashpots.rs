@@ -34,6 +34,7 @@ fn a_restarted_run_goes_on_as_an_unbroken_one() {
 
     let deck = "case/solid-calculix/wall.inp";
     sandbox.succeed(&["dashpots", deck, "interface", "--robin", "400", "--plane", "--overwrite"]);
-    let message = sandbox.fail(&["run", "case", "--restart", "--out", "out-1"], &["time.end=0.007", "coupling.robin=400"]);
+    let message =
+        sandbox.fail(&["run", "case", "--restart", "--out", "out-1"], &["time.end=0.007", "coupling.robin=400"]);
     assert_mentions(&message, &["not of a run with these dashpots"]);
 }

@@ -9,17 +9,21 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::support::{GEOMETRY, Results, SOLID, Sandbox, XML, assert_near, difference, largest, setting, succeeded};
+use super::robin_neumann::{SCHEME, with_loads};
+use crate::study::{cells, study};
+use crate::support::calculix::{add_balloon, balloon_area};
+use crate::support::{Results, Sandbox, XML, assert_mentions, assert_near, difference, largest, setting, succeeded};
 
-/// The tutorial `ours`, with the XML and the participants of preCICE's tutorial `official`.
-fn mixed(ours: &str, official: &str) -> Sandbox {
-    let sandbox = Sandbox::with(ours);
+/// preCICE's tutorial `name` in the folder `case`, with robin-fsi's participants added.
+fn official(name: &str) -> Sandbox {
+    let sandbox = Sandbox::empty();
     let all = setting("PRECICE_TUTORIALS");
-    for (from, to) in [(all.join(official).join("."), "case"), (all.join("tools"), ".")] {
+    for (from, to) in [(all.join(name), "case"), (all.join("tools"), ".")] {
         succeeded(Command::new("cp").arg("-R").arg(from).arg(sandbox.path(to)).output().unwrap());
     }
+    sandbox.succeed(&["new", name, "--into", "case"]);
     // Their own scripts would install packages, and cannot bear a space in a path.
-    let deck = if official == "perpendicular-flap" { "flap" } else { "tube" };
+    let deck = if name == "perpendicular-flap" { "flap" } else { "tube" };
     sandbox.external("case/solid-calculix", &format!("exec ccx_preCICE -i {deck} -precice-participant Solid"));
     for (folder, script) in
         [("solid-fenics", "solid.py"), ("solid-nutils", "solid.py richoutput=no"), ("fluid-fake", "fake.py")]
@@ -44,25 +48,48 @@ fn flap_tip(sandbox: &Sandbox, folder: &str) -> Vec<f64> {
 #[test]
 #[ignore = "needs other codes"]
 fn our_fluid_bends_the_official_flaps_and_our_own() {
-    let sandbox = mixed("perpendicular-flap", "perpendicular-flap");
-    // The linear elements of the Nutils solid are too stiff.
-    for (run, (solid, share)) in
-        [("solid-robin", 0.04), ("solid-fenics", 0.04), ("solid-calculix", 0.04), ("solid-nutils", 0.2)]
-            .into_iter()
-            .enumerate()
+    let sandbox = official("perpendicular-flap");
+    // These are the first peaks with the tutorial's OpenFOAM. The linear elements of the Nutils solid are too stiff.
+    for (solid, peak) in
+        [("solid-robin", 0.2036), ("solid-fenics", 0.1986), ("solid-calculix", 0.1983), ("solid-nutils", 0.1686)]
     {
-        sandbox.solve(&["run", "case", "--solid", solid], &[]);
-        let tip = flap_tip(&sandbox, &format!("{}case/{solid}", if run == 0 { "out-0/" } else { "" }));
-        println!("{solid}: first peak {:.4}", largest(&tip[..150]));
-        assert_eq!(tip.len(), 500);
-        assert_near(largest(&tip[..150]), 0.197, share);
+        let results = sandbox.solve(&["run", "case", "--fluid", "fluid-robin", "--solid", solid], &["time.end=0.9"]);
+        assert_near(largest(&results.column("watch-points/Flap-Tip.csv", "Displacement_x")), peak, 0.04);
     }
 }
 
 #[test]
 #[ignore = "needs other codes"]
+fn a_study_compares_accelerations_on_the_official_flap_with_calculix() {
+    let sandbox = official("perpendicular-flap");
+    let vary = ["coupling.acceleration=constant,aitken,IQN-ILS", "coupling.scheme=serial-implicit,parallel-implicit"];
+    study(&sandbox, &["--solid", "solid-calculix", "--vary", vary[0], "--vary", vary[1]], &["time.end=0.2"]);
+    assert_eq!(cells(&sandbox, "unconverged_windows"), ["0"; 6]);
+    for difference in &cells(&sandbox, "Flap-Tip.Displacement")[..4] {
+        assert!(difference.parse::<f64>().unwrap() < 0.05, "{difference}");
+    }
+    let figure = sandbox.read("case/results-study/histories.svg");
+    assert_mentions(&figure, &["iterations per window", "Flap-Tip: Displacement_x"]);
+}
+
+#[test]
+#[ignore = "needs other codes"]
+fn the_balloon_keeps_its_inflow_with_an_unmodified_calculix() {
+    let sandbox = with_loads("balloon");
+    add_balloon(&sandbox);
+    // With this refinement, the fluid's nodes are not those of the solid.
+    let set = [SCHEME, "time.integrator=bdf2", "mesh.refinement=1.3", "coupling.mapping=rbf-global-direct"];
+    let results = sandbox.solve(&["run", "case", "--solid", "solid-calculix"], &set);
+    let kept = (balloon_area(&sandbox.read("out-0/case/solid-calculix/balloon.frd")) - 9.0) / (2.0 / 3.0 * 9.5);
+    println!("balloon: {kept:.5} of the inflow is kept, with {:.2} solves a window", results.solves_per_window());
+    assert_near(kept, 1.0, 0.01);
+    assert!(!results.verdict().contains("warning"), "{}", results.verdict());
+}
+
+#[test]
+#[ignore = "needs other codes"]
 fn under_the_fake_fluid_our_solid_follows_the_fenics_one() {
-    let sandbox = mixed("perpendicular-flap", "perpendicular-flap");
+    let sandbox = official("perpendicular-flap");
     let [ours, theirs] = ["solid-robin", "solid-fenics"].map(|solid| {
         let mut fake = Command::new("./run.sh")
             .current_dir(sandbox.path("case/fluid-fake"))
@@ -89,7 +116,7 @@ fn under_the_fake_fluid_our_solid_follows_the_fenics_one() {
 #[ignore = "needs other codes"]
 fn our_pair_runs_under_the_official_fsi3() {
     let set = ["time.end=0.3", "output.vtu=false"];
-    let sandbox = mixed("turek-hron-fsi3", "turek-hron-fsi3");
+    let sandbox = official("turek-hron-fsi3");
     let converged = Sandbox::with("turek-hron-fsi3").run(&[&set[..], &["coupling.tolerance=1e-5"]].concat());
     let results = sandbox.run(&set);
     for (file, title) in [("probes/tip.csv", "displacement_x"), ("forces/obstacle.csv", "drag")] {
@@ -100,10 +127,10 @@ fn our_pair_runs_under_the_official_fsi3() {
 #[test]
 #[ignore = "needs other codes"]
 fn the_official_tube_runs_with_our_solid_and_with_calculix() {
-    // CalculiX takes seconds for each solve, so this stops at a fifth of the run.
-    let sandbox = mixed("elastic-tube-3d", "elastic-tube-3d");
-    let set =
-        ["mesh.refinement=0.6", "time.integrator=bdf2", "time.end=2e-3", "fluid.probes.wall.at=[0, 0.005, 0.005]"];
+    // CalculiX takes seconds for each solve, so this stops at a tenth of the run. Both solids meet the same coarse fluid.
+    // Ours has the resolution of CalculiX's mesh: with the fluid's, it would be too stiff.
+    let sandbox = official("elastic-tube-3d");
+    let set = ["fluid.mesh.refinement=0.6", "time.end=1e-3", "fluid.probes.wall.at=[0, 0.005, 0.005]"];
     let bulge = |results: Results| largest(&results.column("probes/wall.csv", "displacement_y"));
     let ours = bulge(sandbox.run(&set));
     let theirs = bulge(sandbox.solve(&["run", "case", "--solid", "solid-calculix"], &set));
@@ -114,52 +141,13 @@ fn the_official_tube_runs_with_our_solid_and_with_calculix() {
 #[test]
 #[ignore = "needs other codes"]
 fn our_fluid_couples_to_two_solids_under_the_official_multi_scheme() {
-    let sandbox = mixed("perpendicular-flap", "multiple-perpendicular-flaps");
-    let flap = |name: &str, x: f64| {
-        let [a, b] = [x - 0.05, x + 0.05];
-        format!(
-            "[[region]]\nname = 'of-{name}'\ninside = [{x}, 0.5]\n[[curve]]\nname = 'clamp'\npoints = [[{a}, 0], [{b}, 0]]\nsize = 0.05\n\
-             [[curve]]\nname = '{name}'\npoints = [[{a}, 0], [{a}, 1], [{b}, 1], [{b}, 0]]\nsize = 0.05\n"
-        )
-    };
-    let curve = |name: &str, points: &str| format!("[[curve]]\nname = '{name}'\npoints = [{points}]\nsize = 0.3\n");
-    let walls = ["[-3, 0], [-1.05, 0]", "[-0.95, 0], [0.95, 0]", "[1.05, 0], [3, 0]", "[-3, 4], [3, 4]"]
-        .map(|points| curve("wall", points));
-    let ends = curve("inlet", "[-3, 0], [-3, 4]") + &curve("outlet", "[3, 0], [3, 4]");
-    sandbox.write(
-        GEOMETRY,
-        format!(
-            "[[region]]\nname = 'fluid'\ninside = [0, 3]\n{}{}{}{ends}",
-            flap("Upstream", -1.0),
-            flap("Downstream", 1.0),
-            walls.concat()
-        ),
-    );
-    for name in ["Upstream", "Downstream"] {
-        let settings = sandbox
-            .read(SOLID)
-            .replace("\"../geometry.toml\"", &format!("{:?}\nregion = 'of-{name}'", sandbox.path(GEOMETRY)));
-        let settings = settings
-            .replace("interface = \"interface\"", &format!("interface = '{name}'\nparticipant = 'Solid-{name}'"));
-        sandbox.external(&format!("case/{name}"), "exec \"$ROBIN_FSI\" solid");
-        sandbox.write(
-            &format!("case/{name}/solid.toml"),
-            settings.replace("[0, 1]", if name == "Upstream" { "[-1, 1]" } else { "[1, 1]" }),
-        );
-    }
-    let interface = |mesh: String, name: &str| format!(r#"{{ "mesh_name": "{mesh}", "patches": ["{name}"] }}"#);
-    let interfaces = ["Upstream", "Downstream"]
-        .map(|name| ["Nodes", "Centers"].map(|kind| interface(format!("Fluid-{name}-Mesh-{kind}"), name)));
-    sandbox.edit(
-        "case/fluid-robin/precice-adapter-config.json",
-        &interface("Fluid-Mesh".into(), "interface"),
-        &interfaces.concat().join(","),
-    );
-    let results = sandbox
-        .solve(&["run", "case", "--solid", "Upstream", "--solid", "Downstream"], &["time.end=1", "fluid.forces="]);
-    let [first, second] = [results, sandbox.results("out-0/case/Downstream/results")]
-        .map(|r| largest(&r.column("probes/tip.csv", "displacement_x")));
-    assert!((0.15..0.22).contains(&first) && (0.3 * first..0.9 * first).contains(&second), "{first} {second}");
+    let sandbox = official("multiple-perpendicular-flaps");
+    let solids = ["--solid", "solid-upstream-robin", "--solid", "solid-downstream-robin"];
+    let results = sandbox.solve(&[&["run", "case"], &solids[..]].concat(), &["time.end=1"]);
+    let tip = results.column("watch-points/Solid-Upstream-Flap-Tip.csv", "Displacement-Upstream_x");
+    println!("two flaps: {:.5}", largest(&tip));
+    // This is the peak of the tutorial's OpenFOAM with robin-fsi's solids.
+    assert_near(largest(&tip), 0.0408, 0.05);
 }
 
 fn wall(results: &Results) -> Vec<f64> {
@@ -219,7 +207,8 @@ fn every_official_configuration_is_read_and_judged() {
     let all = configurations(&setting("PRECICE_TUTORIALS"));
     let mut playable = 0;
     for path in &all {
-        precice_config::Config::parse("", &std::fs::read_to_string(path).unwrap()).unwrap();
+        let text = std::fs::read_to_string(path).unwrap();
+        precice_config::Config::parse(&path.display().to_string(), &text).and_then(|config| config.validate()).unwrap();
         let output = sandbox.command(&["check", path.parent().unwrap().to_str().unwrap()], &[]).output().unwrap();
         let words = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
         assert!(
@@ -229,7 +218,11 @@ fn every_official_configuration_is_read_and_judged() {
         playable += usize::from(output.status.success());
     }
     println!("{playable} of {} official configurations have a part for us", all.len());
-    assert!(playable >= 5);
+    assert!(playable >= 6);
+    for name in ["volume-coupled-flow", "channel-transport", "oscillator-overlap"] {
+        let folder = setting("PRECICE_TUTORIALS").join(name);
+        assert_mentions(&sandbox.fail(&["check", folder.to_str().unwrap()], &[]), &["can play none"]);
+    }
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Runs the command in a folder of its own, and reads what it writes.
 
 pub mod alone;
+pub mod calculix;
 pub mod dirichlet_neumann;
 pub mod manufactured;
 pub mod ranks;
