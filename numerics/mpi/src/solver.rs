@@ -103,9 +103,7 @@ impl Solver {
             check(ffi::MatSetValuesCOO(self.matrix, values.as_ptr(), ffi::INSERT_VALUES))?;
             check(ffi::KSPGetPC(self.solver, &mut preconditioner))?;
             // PETSc keeps the reason of a failed factorisation, even after the next has succeeded.
-            if std::env::var_os("OLD").is_none() {
-                check(ffi::PCSetFailedReason(preconditioner, 0))?;
-            }
+            check(ffi::PCSetFailedReason(preconditioner, 0))?;
             check(ffi::KSPSetUp(self.solver))?;
             check(ffi::PCGetFailedReason(preconditioner, &mut reason))?;
         }
