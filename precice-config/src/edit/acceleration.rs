@@ -92,6 +92,8 @@ pub fn put_acceleration(scheme: &mut Element, method: &str) {
         None => {}
     }
     remove_unknown("", acceleration);
+    // preCICE 3.4 documents a preconditioner for Aitken's method, but aborts on it.
+    acceleration.children.retain(|child| method != "aitken" || child.name != "preconditioner");
     if acceleration.all("data").next().is_none() {
         choose_data(scheme);
     }

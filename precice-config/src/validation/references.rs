@@ -89,6 +89,9 @@ fn check_participant(root: &Element, participant: &Element) -> Result<(), Error>
     }
     for watched in participant.all("watch-point").chain(participant.all("watch-integral")) {
         named(watched, "mesh", participant, "provide-mesh")?;
+        if watched.require("name")?.contains('/') {
+            return Err(watched.error("this name becomes part of a file's name", "remove its `/`"));
+        }
         let dimensions = named(watched, "mesh", root, "mesh")?.get("dimensions").and_then(parse_integer);
         let count = watched.get("coordinate").map(|text| text.split(';').filter(|part| !part.is_empty()).count());
         if count.is_some_and(|count| Some(count as i32) != dimensions) {
@@ -114,6 +117,10 @@ fn check_scheme(root: &Element, scheme: &Element) -> Result<(), Error> {
     }
     for acceleration in scheme.children.iter().filter(|child| is_acceleration(child)) {
         check_unique(acceleration, "data", &["name", "mesh"])?;
+        if let ("acceleration:aitken", Some(child)) = (&*acceleration.name, acceleration.all("preconditioner").next()) {
+            let message = "preCICE 3.4 aborts on a <preconditioner> in Aitken's acceleration";
+            return Err(child.error(message, "remove it; the default is `residual-sum`"));
+        }
         for data in acceleration.all("data") {
             let sender = exchange_of(root, scheme, data, "name")?.require("from")?;
             if scheme.name.contains(":serial-") && scheme.find("participants", &[("first", sender)]).is_some() {

@@ -175,6 +175,9 @@ fn every_change_of_a_study_leaves_a_configuration_that_precice_takes() {
         ],
     );
     sandbox.write("a.xml", xml);
+    for method in Config::ACCELERATIONS {
+        judge(&[&format!("acceleration={method}")]);
+    }
     // The iterative solver needs a preCICE with PETSc.
     for method in Config::MAPPINGS.iter().filter(|method| !method.ends_with("iterative")) {
         assert_eq!(judge(&[&format!("mapping={method}")]).matches(&format!("<mapping:{method} ")).count(), 2);

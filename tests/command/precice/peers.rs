@@ -128,14 +128,32 @@ fn our_pair_runs_under_the_official_fsi3() {
 #[ignore = "needs other codes"]
 fn the_official_tube_runs_with_our_solid_and_with_calculix() {
     // CalculiX takes seconds for each solve, so this stops at a tenth of the run. Both solids meet the same coarse fluid.
-    // Ours has the resolution of CalculiX's mesh: with the fluid's, it would be too stiff.
+    // Our solid is refined until it has the mesh's error well below the bound. CalculiX's unstructured mesh bulges
+    // unevenly, by 4 %, so the bulge is a mean around the tube.
     let sandbox = official("elastic-tube-3d");
-    let set = ["fluid.mesh.refinement=0.6", "time.end=1e-3", "fluid.probes.wall.at=[0, 0.005, 0.005]"];
-    let bulge = |results: Results| largest(&results.column("probes/wall.csv", "displacement_y"));
-    let ours = bulge(sandbox.run(&set));
+    let probes = [("north", "0, 0.005"), ("south", "0, -0.005"), ("east", "0.005, 0"), ("west", "-0.005, 0")];
+    let places = probes.map(|(name, place)| format!("fluid.probes.{name}.at=[{place}, 0.005]"));
+    let set = [&["fluid.mesh.refinement=0.6", "time.end=1e-3"], &places.each_ref().map(String::as_str)[..]].concat();
+    let bulge = |results: Results| {
+        let along = |name, axis| results.last(&format!("probes/{name}.csv"), &format!("displacement_{axis}"));
+        (along("north", "y") - along("south", "y") + along("east", "x") - along("west", "x")) / 4.0
+    };
+    let ours = ["0.6", "1", "1.5"]
+        .map(|factor| bulge(sandbox.run(&[&set[..], &[&format!("solid.mesh.refinement={factor}")]].concat())));
     let theirs = bulge(sandbox.solve(&["run", "case", "--solid", "solid-calculix"], &set));
-    println!("tube: {ours:.3e} with our solid, {theirs:.3e} with CalculiX");
-    assert_near(ours, theirs, 0.05);
+    println!("tube: {ours:?} with our solid, {theirs:.3e} with CalculiX");
+    assert!(ours.is_sorted_by(|coarse, fine| (fine - theirs).abs() < (coarse - theirs).abs()));
+    assert_near(ours[2], theirs, 0.05);
+}
+
+#[test]
+#[ignore = "needs other codes"]
+fn our_pair_survives_the_first_trials_of_the_official_tube_on_coarse_and_fine_meshes() {
+    let sandbox = official("elastic-tube-3d");
+    for refinement in ["mesh.refinement=0.6", "mesh.refinement=1.2"] {
+        let results = sandbox.run(&[refinement, "time.end=3e-4"]);
+        assert_eq!(results.column("iterations.csv", "converged"), [1.0; 3]);
+    }
 }
 
 #[test]

@@ -101,7 +101,8 @@ fn the_couplers_agree_on_the_tube_where_its_meshes_match_and_where_not() {
 
 #[test]
 fn precice_accepts_every_tutorial_and_what_changes_make_of_it() {
-    for name in Sandbox::empty().succeed(&["new"]).lines().filter_map(|line| line.split(' ').next()) {
+    let listed = Sandbox::empty().succeed(&["new"]);
+    for name in listed.lines().map_while(|line| line.split_whitespace().next()) {
         let sandbox = Sandbox::with(name);
         let mut changed = precice_config::Config::parse(XML, &sandbox.read(XML)).unwrap();
         changed.set_iteration(precice_config::Iteration::Converged { tolerance: 1e-3, most_solves: 9 }).unwrap();

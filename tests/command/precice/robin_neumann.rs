@@ -86,6 +86,23 @@ fn a_light_wall_takes_under_half_the_iterations_of_iqn_ils() {
 }
 
 #[test]
+fn dirichlet_neumann_coupling_survives_a_trial_that_has_no_solution() {
+    let sandbox = Sandbox::with("pressure-wave");
+    sandbox.write(XML, include_str!("../../../benchmarks/dirichlet-neumann.xml"));
+    let wall = ["solid.material=st-venant-kirchhoff", "solid.density=0.011", "coupling.dashpots="];
+    let set = [&wall[..], &["mesh.refinement=0.2", "time.end=5e-4", "fluid.boundary.inlet.pressure=2e4"]].concat();
+    let with = |more: &[&'static str]| [&set[..], more].concat();
+    // The second trial is the whole load on a rigid wall.
+    let unrelaxed = "coupling.acceleration.relaxation=1";
+    let message = sandbox.fail(&["run", "case"], &with(&[unrelaxed, "coupling.max_iterations=2"]));
+    assert_mentions(&message, &["t = 0.0001 has ended on data without a solution"]);
+    let [survived, expected] = [unrelaxed, SCHEME].map(|scheme| {
+        sandbox.run(&with(&[scheme, "coupling.tolerance=1e-5"])).column("lines/wall.csv", "displacement_y")
+    });
+    assert!(difference(&survived, &expected) < 1e-3);
+}
+
+#[test]
 fn it_restarts() {
     let sandbox = with_loads("balloon");
     let set = [SCHEME, "coupling.tolerance=1e-6"];
