@@ -211,7 +211,8 @@ pub fn check_names(parent: &str, element: &Element) -> Result<(), Error> {
     }
     let Some(known) = children_of(&element.name) else { return Ok(()) };
     for child in &element.children {
-        let unknown = |help| child.error(format!("<{}> does not belong in <{}>", child.name, element.name), help);
+        let message = format!("<{}> does not belong in <{}>", child.name, element.name);
+        let unknown = |hint| child.error(message, format!("remove it, or mend its name: {hint}"));
         among(&child.name, &known).map_err(unknown)?;
         check_names(&element.name, child)?;
     }

@@ -98,10 +98,11 @@ fn interfaces_that_do_not_overlap_are_refused() {
 #[test]
 fn the_embedded_coupler_refuses_by_name_what_only_precice_does() {
     let sandbox = Sandbox::with("pressure-wave");
-    let line = sandbox.edit(XML, "mapping:nearest-projection", "mapping:rbf");
+    let provide = "<provide-mesh name=\"Solid-Mesh\" />";
+    let line = sandbox.edit(XML, provide, &format!("{provide}<export:vtu />"));
     assert_mentions(
         &sandbox.fail(&["run", "case"], &SMALL),
-        &[&format!("precice-config.xml:{line}:"), "<mapping:rbf>"],
+        &[&format!("precice-config.xml:{line}:"), "<export:vtu>"],
     );
     assert_mentions(&sandbox.succeed(&["check", "case"]), &["needs --coupler precice"]);
 }

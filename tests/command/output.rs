@@ -67,6 +67,10 @@ fn every_tutorial_in_the_repository_is_listed_and_ready() {
     let listed = Sandbox::empty().succeed(&["new"]);
     for entry in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tutorials")).unwrap() {
         let name = entry.unwrap().file_name().into_string().unwrap();
+        // This folder has only participants, which `official.rs` tests.
+        if name == "official" {
+            continue;
+        }
         assert_mentions(&listed, &[&name]);
         assert_mentions(&Sandbox::with(&name).succeed(&["check", "case"]), &["ready to run"]);
     }
