@@ -10,9 +10,12 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 use precice_config::Role;
 use robin_fsi_input::Result;
-use robin_fsi_runner::{INTERRUPTED_EXIT_CODE, RunOutcome, ranks, run_external_script};
+use robin_fsi_runner::{INTERRUPTED_EXIT_CODE, ReportingAllocator, RunOutcome, ranks, run_external_script};
 
 use crate::commands::{check, completions, dashpots, new, participant, report, run, schema, study};
+
+#[global_allocator]
+static ALLOCATOR: ReportingAllocator = ReportingAllocator;
 
 /// Fluid-structure interaction with an explicit, parallel Robin-Robin coupling
 #[derive(Parser)]

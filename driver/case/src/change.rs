@@ -8,6 +8,9 @@ use crate::xml_key::{XML_KEYS, XML_ONLY_COUPLING_KEYS, XmlKey};
 /// A key in one of these tables is set in the files of both participants.
 const SHARED_TABLES: [&str; 6] = ["time", "coupling", "mesh", "solver", "output", "define"];
 
+const FILE_KEYS: [&str; 6] =
+    ["mesh.file", "mesh.faces", "mesh.markers", "mesh.cell_markers", "coupling.config", "coupling.dashpots.table"];
+
 /// Whether the argument `new` of `--set` takes the place of the argument `old`.
 pub fn replaces(new: &str, old: &str) -> bool {
     let [new_key, old_key] = [new, old].map(|argument| argument.split('=').next().unwrap_or_default().trim());
@@ -102,7 +105,7 @@ impl<'a> Change<'a> {
             return Override::set(&self.label, key, self.value).map(Some);
         }
         // A path on the command line is relative to the working directory, and not to the settings file.
-        let path = std::path::absolute(self.value.trim_matches('"')).map_err(|cause| self.error(cause))?;
+        let path = std::path::absolute(unquoted(self.value)).map_err(|cause| self.error(cause))?;
         let steps: Vec<&str> = key.split('.').collect();
         Ok(Some(Override::set_path(&self.label, &steps, &path)))
     }
@@ -128,5 +131,10 @@ impl<'a> Change<'a> {
 
 fn names_a_file(key: &str) -> bool {
     let is_waveform_file = key.starts_with("waveforms.") && key.ends_with(".file");
-    is_waveform_file || ["mesh.file", "mesh.markers", "coupling.config", "coupling.dashpots.table"].contains(&key)
+    is_waveform_file || FILE_KEYS.contains(&key)
+}
+
+/// A path without the pair of quotes that TOML would need around it.
+fn unquoted(value: &str) -> &str {
+    ['"', '\''].into_iter().find_map(|quote| value.trim().strip_prefix(quote)?.strip_suffix(quote)).unwrap_or(value)
 }

@@ -29,9 +29,8 @@ fn add_participant(files: &mut Vec<(PathBuf, String)>, participant: &OwnParticip
     for file in participant.named_files() {
         document.apply(Override::set_path("", &file.key, &absolute_path(&file.path)?));
     }
-    let mesh_path = participant.mesh_path();
-    if mesh_path.extension().is_some_and(|extension| extension == "toml") {
-        files.push((settings_path.with_file_name(GEOMETRY_FILE), read_text(&mesh_path)?));
+    if participant.setup.settings.mesh.is_geometry() {
+        files.push((settings_path.with_file_name(GEOMETRY_FILE), read_text(&participant.mesh_path())?));
         document.apply(Override::set_text("", &["mesh", "file"], GEOMETRY_FILE));
     }
     // The copy's XML is in the usual place.

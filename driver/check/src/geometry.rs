@@ -2,6 +2,7 @@
 
 use robin_fsi_case::{Case, InterfaceExtent};
 use robin_fsi_common::Setup;
+use robin_fsi_mesh::point::show;
 
 use crate::mesh_quality::describe_mesh_quality;
 
@@ -32,8 +33,11 @@ fn describe_boundaries(setup: &Setup) -> Vec<String> {
     for boundary in &setup.boundaries {
         let name = boundary.name.escape_debug().to_string();
         lines.push(format!(
-            "  {name:width$} {:6} facets, {measure} {:.3e}: {}",
-            boundary.facets, boundary.area, boundary.condition
+            "  {name:width$} {:6} facets, {measure} {:.3e}, centre {}: {}",
+            boundary.facets,
+            boundary.area,
+            show(&boundary.centre),
+            boundary.condition
         ));
     }
     lines

@@ -5,10 +5,9 @@ use std::path::Path;
 
 use robin_fsi_input::{Error, Result, suggest};
 
-use crate::deck::{Deck, NodeNumber};
+use crate::deck::{Deck, INCLUDE_FILE, NodeNumber};
 use crate::deck_checks::main_decks_in;
-use crate::deck_reader::read_deck;
-use crate::include_file::{INCLUDE_FILE, include_file_text};
+use crate::include_file::include_file_text;
 use crate::surface::InterfaceSurface;
 use crate::tables::{FACE_TABLE, NODE_TABLE, face_table_text, node_table_text};
 
@@ -31,16 +30,16 @@ pub fn generate(deck_path: &Path, node_set: &str, robin: f64, is_slab: bool) -> 
         return Err(Error::in_file(deck_path, "has the name of the file that this writes")
             .help("give the solid's mesh, under another name"));
     }
-    let deck = read_deck(deck_path)?;
+    let deck = Deck::read(deck_path)?;
     let nodes = find_node_set(&deck, deck_path, node_set)?;
-    let surface = InterfaceSurface::new(&deck, nodes, is_slab);
+    let surface = InterfaceSurface::new(&deck, &nodes, is_slab);
 
     // An empty set is reported as node 0, which no deck has.
     let stray_node =
         if nodes.is_empty() { Some(&0) } else { nodes.iter().find(|node| !surface.nodal_areas.contains_key(node)) };
     if let Some(node) = stray_node {
         return Err(Error::in_file(deck_path, format!("node {node} of `{node_set}` is on no face of the set")).help(
-            "give a set of whole outer faces of C3D4, C3D6, C3D8, C3D10, C3D15 or C3D20 elements; \
+            "give a set of whole outer faces of solid elements, such as C3D8 or C3D10; \
              with --plane, faces across z do not count",
         ));
     }
@@ -62,17 +61,17 @@ pub fn generate(deck_path: &Path, node_set: &str, robin: f64, is_slab: bool) -> 
 }
 
 /// Finds the node set called `name`, and checks that the deck defines all of its nodes.
-fn find_node_set<'a>(deck: &'a Deck, deck_path: &Path, name: &str) -> Result<&'a BTreeSet<NodeNumber>> {
+fn find_node_set(deck: &Deck, deck_path: &Path, name: &str) -> Result<BTreeSet<NodeNumber>> {
     let in_capitals = name.to_uppercase();
     // preCICE's CalculiX adapter puts an N before the name of its patch, so users know the set by either name.
     let with_prefix = format!("N{in_capitals}");
-    let Some(nodes) = deck.node_sets.get(&in_capitals).or(deck.node_sets.get(&with_prefix)) else {
+    let Some(set) = deck.mesh.node_sets.get(&in_capitals).or(deck.mesh.node_sets.get(&with_prefix)) else {
         return Err(Error::in_file(deck_path, format!("has no node set `{name}`"))
-            .help(suggest(&in_capitals, deck.node_sets.keys())));
+            .help(suggest(&in_capitals, deck.mesh.node_sets.keys())));
     };
-    if let Some(node) = nodes.iter().find(|node| !deck.nodes.contains_key(node)) {
+    if let Some(node) = set.members.iter().find(|node| !deck.mesh.nodes.contains_key(node)) {
         return Err(Error::in_file(deck_path, format!("has no node {node}, which `{name}` holds"))
             .help("give the file with the whole mesh"));
     }
-    Ok(nodes)
+    Ok(set.members.iter().copied().collect())
 }

@@ -3,14 +3,9 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use crate::deck::Deck;
+use crate::deck::{ANCHOR_SET, Deck};
 use crate::number_format::calculix_number;
 use crate::surface::InterfaceSurface;
-
-/// The name of the file that the solid's deck must include.
-pub const INCLUDE_FILE: &str = "dashpots.inp";
-/// The node set of the dashpots' fixed ends.
-pub const ANCHOR_SET: &str = "NROBINANCHORS";
 
 /// The distance from a node to the fixed end of its dashpot, in diameters of the mesh. A DASHPOTA element acts along the
 /// line through its two nodes, and a distant anchor keeps that direction while the solid moves.
@@ -37,7 +32,7 @@ pub fn include_file_text(
         for axis in 0..dimension {
             anchor += 1;
             element += 1;
-            let mut position: [f64; 3] = deck.nodes[node].into();
+            let mut position: [f64; 3] = deck.position(*node).into();
             position[axis] += anchor_offset;
             let _ = writeln!(text, "{anchor},{}", position.map(calculix_number).join(","));
             let _ = writeln!(element_lines, "{element},{node},{anchor}");

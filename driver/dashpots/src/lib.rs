@@ -7,15 +7,13 @@
 
 mod deck;
 mod deck_checks;
-mod deck_reader;
-mod element_shape;
 mod generate;
 mod include_file;
 mod number_format;
 mod surface;
 mod tables;
 
+pub use deck::INCLUDE_FILE;
 pub use deck_checks::check_decks;
 pub use generate::{GeneratedDashpots, generate};
-pub use include_file::INCLUDE_FILE;
 pub use tables::{NODE_TABLE, read_tables};

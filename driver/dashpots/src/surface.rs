@@ -3,7 +3,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::deck::{Deck, NodeNumber, SolidElement};
+use robin_fsi_mesh::deck::ElementType;
+
+use crate::deck::{Deck, NodeNumber};
 
 /// A face counts as lying in a plane of constant z if z varies by less than this fraction of its first edge.
 const FLATNESS_TOLERANCE: f64 = 1e-6;
@@ -55,11 +57,11 @@ impl InterfaceSurface {
     /// Gives equal areas to nodes that lie behind each other along z, because they get equal parts of a 2D force.
     fn average_areas_along_z(&mut self, deck: &Deck) {
         let largest_coordinate =
-            self.nodal_areas.keys().map(|node| deck.nodes[node].xy().amax()).fold(f64::MIN_POSITIVE, f64::max);
+            self.nodal_areas.keys().map(|node| deck.position(*node).xy().amax()).fold(f64::MIN_POSITIVE, f64::max);
         let grid_spacing = COLUMN_TOLERANCE * largest_coordinate;
         let mut columns = BTreeMap::<[i64; 2], Vec<&mut f64>>::new();
         for (node, area) in &mut self.nodal_areas {
-            let position = deck.nodes[node];
+            let position = deck.position(*node);
             let grid_point = [position.x, position.y].map(|coordinate| (coordinate / grid_spacing).round() as i64);
             columns.entry(grid_point).or_default().push(area);
         }
@@ -81,14 +83,15 @@ struct Face {
 }
 
 impl Face {
-    /// The face of `element` with the given local corners. It is linear unless `node_set` has all its mid-edge nodes.
-    fn new(element: &SolidElement, local_corners: &[usize], node_set: &BTreeSet<NodeNumber>) -> Self {
-        let corners = local_corners.iter().map(|&corner| element.nodes[corner]).collect();
+    /// The face with the given local corners of an element with these `nodes`.
+    /// It is linear unless `node_set` has all its mid-edge nodes.
+    fn new(kind: ElementType, nodes: &[NodeNumber], local_corners: &[usize], node_set: &BTreeSet<NodeNumber>) -> Self {
+        let corners = local_corners.iter().map(|&corner| nodes[corner]).collect();
         let mut mid_edge_nodes = Vec::new();
         for (index, &corner) in local_corners.iter().enumerate() {
             let next_corner = local_corners[(index + 1) % local_corners.len()];
-            if let Some(local_node) = element.shape.mid_edge_node(corner, next_corner) {
-                mid_edge_nodes.push(element.nodes[local_node]);
+            if let Some(local_node) = kind.mid_edge_node(corner, next_corner) {
+                mid_edge_nodes.push(nodes[local_node]);
             }
         }
         if !mid_edge_nodes.iter().all(|node| node_set.contains(node)) {
@@ -102,10 +105,10 @@ impl Face {
     }
 
     fn has_constant_z(&self, deck: &Deck) -> bool {
-        let first = deck.nodes[&self.corners[0]];
-        let second = deck.nodes[&self.corners[1]];
+        let first = deck.position(self.corners[0]);
+        let second = deck.position(self.corners[1]);
         let tolerance = FLATNESS_TOLERANCE * (second - first).norm();
-        self.corners.iter().all(|corner| (deck.nodes[corner].z - first.z).abs() <= tolerance)
+        self.corners.iter().all(|corner| (deck.position(*corner).z - first.z).abs() <= tolerance)
     }
 
     /// Splits the face into triangles. A quadratic face has one at each corner, around the polygon of its mid-edge nodes.
@@ -119,7 +122,7 @@ impl Face {
         let polygon = if self.is_linear() { &self.corners } else { &self.mid_edge_nodes };
         if let [a, b, c, d] = polygon[..] {
             // A quadrilateral is split along the diagonal that is shorter when seen along z.
-            let length_in_plane = |from, to| (deck.nodes[&to] - deck.nodes[&from]).xy().norm();
+            let length_in_plane = |from, to| (deck.position(to) - deck.position(from)).xy().norm();
             if length_in_plane(a, c) <= length_in_plane(b, d) {
                 triangles.extend([[a, b, c], [a, c, d]]);
             } else {
@@ -135,12 +138,13 @@ impl Face {
 /// The faces that belong to only one element, and whose corners are all in `node_set`.
 fn outer_faces(deck: &Deck, node_set: &BTreeSet<NodeNumber>) -> impl Iterator<Item = Face> {
     let mut faces_by_corners = BTreeMap::new();
-    for element in &deck.solid_elements {
-        for local_corners in element.shape.faces {
+    for element in deck.mesh.elements.values() {
+        let Some(kind) = element.kind.filter(|kind| kind.shape.dimension() == 3) else { continue };
+        for local_corners in kind.shape.faces() {
             if !local_corners.iter().all(|&corner| node_set.contains(&element.nodes[corner])) {
                 continue;
             }
-            let face = Face::new(element, local_corners, node_set);
+            let face = Face::new(kind, &element.nodes, local_corners, node_set);
             let corners: BTreeSet<NodeNumber> = face.corners.iter().copied().collect();
             // A face that turns up a second time lies between two elements.
             if faces_by_corners.remove(&corners).is_none() {
@@ -153,6 +157,6 @@ fn outer_faces(deck: &Deck, node_set: &BTreeSet<NodeNumber>) -> impl Iterator<It
 
 /// The area of a triangle: `|(b - a) × (c - a)| / 2`.
 fn triangle_area(deck: &Deck, triangle: Triangle) -> f64 {
-    let [a, b, c] = triangle.map(|node| deck.nodes[&node]);
+    let [a, b, c] = triangle.map(|node| deck.position(node));
     (b - a).cross(&(c - a)).norm() / 2.0
 }

@@ -26,7 +26,7 @@ const COEFFICIENT_TOLERANCE: f64 = 1e-4;
 pub fn node_table_text(deck: &Deck, surface: &InterfaceSurface, robin: f64) -> String {
     let mut text = NODE_COLUMNS.join(",") + "\n";
     for (node, &area) in &surface.nodal_areas {
-        let [x, y, z]: [f64; 3] = deck.nodes[node].into();
+        let [x, y, z]: [f64; 3] = deck.position(*node).into();
         text += &format!("{node},{x},{y},{z},{},{}\n", calculix_number(area), calculix_number(robin * area));
     }
     text

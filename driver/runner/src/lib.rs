@@ -9,6 +9,7 @@ mod conclusion;
 pub mod console;
 mod destination;
 mod joint_summary;
+mod memory;
 mod options;
 mod participant;
 mod processes;
@@ -27,6 +28,7 @@ mod verdict;
 
 pub use conclusion::RunOutcome;
 pub use destination::introduce_case;
+pub use memory::ReportingAllocator;
 pub use options::{CaseOptions, CouplerKind, ParticipantOptions, RestartFrom, RunOptions};
 pub use processes::{ChildProcess, run_external_script};
 pub use rank_counts::RankCounts;

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use robin_fsi_adapters::Embedded;
 use robin_fsi_case::{Case, OwnParticipant, load_case};
+use robin_fsi_common::available_memory;
 use robin_fsi_input::{Error, Result};
 use robin_fsi_results::OutputFolder;
 
@@ -11,6 +12,7 @@ use crate::conclusion::{RunOutcome, conclude};
 use crate::console::say;
 use crate::destination::Destination;
 use crate::joint_summary::SummaryDraft;
+use crate::memory::check_fits;
 use crate::options::{CaseOptions, CouplerKind};
 use crate::participant::{Connection, ParticipantTask, RunningParticipants, require_precice};
 use crate::processes::{MpiLauncher, ProcessPlan, Workplace, end_with_supervisor, supervise};
@@ -23,14 +25,18 @@ use crate::timeline::{Timeline, WindowEnd};
 pub fn run_case(options: &CaseOptions) -> Result<RunOutcome> {
     refuse_launcher("run")?;
     let started = Instant::now();
-    let thread_count = start_global_pool(options.run.threads);
+    let thread_count = start_global_pool(options.run.threads)?;
     let is_supervised = options.run.is_supervised;
     if is_supervised {
         end_with_supervisor();
     }
 
     let (earlier_run, overrides) = find_earlier_run(&options.run, &options.folder)?;
+    let free_bytes = available_memory();
     let mut case = load_case(&options.folder, &overrides)?;
+    if options.ranks.is_none() {
+        check_fits(&case, free_bytes)?;
+    }
     let Some(destination) = Destination::find(&mut case, earlier_run, &options.run, false)? else {
         return Ok(RunOutcome::Completed);
     };

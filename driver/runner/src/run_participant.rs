@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use precice_config::Role;
 use robin_fsi_case::{CONFIG_FILE, Case, Overrides, SingleParticipant, check_against_sibling_solid};
+use robin_fsi_common::available_memory;
 use robin_fsi_input::{Error, Result};
 use robin_fsi_results::{OutputFolder, ParticipantSummary, Status};
 
@@ -14,6 +15,7 @@ use crate::conclusion::{RunOutcome, conclude};
 use crate::console::warn;
 use crate::destination::Destination;
 use crate::joint_summary::SummaryDraft;
+use crate::memory::check_fits;
 use crate::options::{CouplerKind, ParticipantOptions};
 use crate::participant::{
     Connection, ParticipantTask, PeerTimeouts, PreciceConnection, RunningParticipants, require_precice,
@@ -32,14 +34,19 @@ const TIME_TO_CONNECT: Duration = Duration::from_secs(600);
 pub fn run_participant(options: &ParticipantOptions) -> Result<RunOutcome> {
     ranks::join(options.expected_ranks)?;
     let started = Instant::now();
-    let threads = start_global_pool(options.run.threads);
+    let threads = start_global_pool(options.run.threads)?;
     let is_supervised = options.run.is_supervised;
     if is_supervised {
         end_with_supervisor();
     }
 
     let (earlier_run, overrides) = find_earlier_run_on_all_ranks(options)?;
+    let free_bytes = available_memory();
     let mut case = load_participant(options, &overrides)?;
+    // The supervisor has checked the whole case, and ranks share their machine's memory in ways that they cannot see.
+    if !is_supervised && !ranks::communicator().is_distributed() {
+        check_fits(&case, free_bytes)?;
+    }
     let destination = Destination::find(&mut case, earlier_run, &options.run, options.keeps_xml)?;
     let disagreement = Error::new("the ranks do not find the same checkpoint").help("name one, by --restart=WINDOW");
     ranks::require_same(destination.as_ref().map(|destination| destination.start.after.window), disagreement)?;

@@ -11,6 +11,9 @@ use crate::ranks::communicator;
 /// A thread that waits for another thread or process checks on it this often.
 pub const POLL_INTERVAL: Duration = Duration::from_millis(10);
 
+/// Threads beyond the cores only wait for each other. So many are allowed for trials.
+const MOST_EXTRA_THREADS: usize = 256;
+
 /// How many threads each participant gets.
 #[derive(Clone, Copy)]
 pub(crate) struct ThreadCounts {
@@ -32,19 +35,25 @@ pub fn core_count() -> usize {
 }
 
 /// Starts the threads that read and check a case, and returns how many threads the run may use.
-pub(crate) fn start_global_pool(wanted: Option<NonZeroU16>) -> usize {
+pub(crate) fn start_global_pool(wanted: Option<NonZeroU16>) -> Result<usize> {
     let threads = match wanted {
         Some(threads) => threads.get().into(),
         None if communicator().is_distributed() => 1,
         None => core_count(),
     };
-    // If this fails, rayon starts its default pool.
-    drop(rayon::ThreadPoolBuilder::new().num_threads(threads).build_global());
-    threads
+    if threads > core_count() + MOST_EXTRA_THREADS {
+        let error = Error::new(format!("--threads {threads} is far more than the {} cores here", core_count()));
+        return Err(error.help("leave the option out to use all cores"));
+    }
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build_global().map_err(cannot_start)?;
+    Ok(threads)
 }
 
 /// Runs one participant's `work` in a pool of its own.
 pub(crate) fn run_in_pool(threads: usize, work: impl FnOnce() -> Result<()> + Send) -> Result<()> {
-    robin_fsi_solvers::parallel::run_in_pool(threads, work)
-        .map_err(|cause| Error::new(format!("cannot start threads: {cause}")).help("give fewer --threads"))?
+    robin_fsi_solvers::parallel::run_in_pool(threads, work).map_err(cannot_start)?
+}
+
+fn cannot_start(cause: impl std::fmt::Display) -> Error {
+    Error::new(format!("cannot start threads: {cause}")).help("give fewer --threads")
 }

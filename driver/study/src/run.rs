@@ -76,7 +76,11 @@ fn fnv_1a(text: &str) -> u32 {
 
 fn fingerprint(arguments: &[String], input_files: &[PathBuf]) -> String {
     let mut text = format!("{}\n{arguments:?}\n", env!("CARGO_PKG_VERSION"));
-    for file in input_files {
+    // A mesh and its faces may be folders.
+    let mut files: Vec<PathBuf> =
+        input_files.iter().flat_map(fs::read_dir).flatten().flatten().map(|entry| entry.path()).collect();
+    files.sort();
+    for file in input_files.iter().chain(&files) {
         let size_and_date = file.metadata().ok().map(|metadata| (metadata.len(), metadata.modified().ok()));
         text += &format!("{:?} {size_and_date:?}\n", file.file_name());
     }

@@ -71,7 +71,7 @@ fn binary_derivative(graph: &mut Graph, operation: Binary, [a, b, value]: [Id; 3
     let one = graph.constant(1.0);
     let (by_a, by_b) = match operation {
         Add | Subtract => return graph.binary(operation, da, db),
-        Binary::Less | Binary::LessOrEqual => return zero,
+        Binary::Less | Binary::LessOrEqual | Binary::And | Binary::Or => return zero,
         Binary::Min | Binary::Max => {
             let a_is_less = graph.binary(Binary::Less, a, b);
             let (if_less, otherwise) = if operation == Binary::Min { (da, db) } else { (db, da) };

@@ -9,6 +9,7 @@ use crate::error::Error;
 use crate::graph::Graph;
 use crate::node::Node;
 use crate::parser;
+use crate::syntax::{FACET_VARIABLES, VARIABLES};
 use crate::waveform::Waveforms;
 
 /// A compiled expression: operations in an order of evaluation, with the result last.
@@ -21,8 +22,26 @@ pub struct Expression {
 impl Expression {
     /// Compiles `text`, which may use the names of `definitions` and `waveforms`; so may the definitions.
     pub fn parse(text: &str, definitions: &BTreeMap<String, String>, waveforms: &Waveforms) -> Result<Self, Error> {
+        Self::parse_in(&VARIABLES, text, definitions, waveforms)
+    }
+
+    /// Compiles an expression that may also use `nx`, `ny` and `nz`. Only [`Self::evaluate_on_facet`] can evaluate it.
+    pub fn parse_for_facets(
+        text: &str,
+        definitions: &BTreeMap<String, String>,
+        waveforms: &Waveforms,
+    ) -> Result<Self, Error> {
+        Self::parse_in(&FACET_VARIABLES, text, definitions, waveforms)
+    }
+
+    fn parse_in(
+        variables: &'static [&'static str],
+        text: &str,
+        definitions: &BTreeMap<String, String>,
+        waveforms: &Waveforms,
+    ) -> Result<Self, Error> {
         let mut graph = Graph::default();
-        let root = parser::parse(text, definitions, waveforms, &mut graph)?;
+        let root = parser::parse(text, variables, definitions, waveforms, &mut graph)?;
         Ok(Self { tape: graph.tape(root), waveforms: waveforms.clone() })
     }
 
@@ -46,7 +65,13 @@ impl Expression {
 
     /// The value at `point`, whose missing coordinates are zero.
     pub fn evaluate(&self, point: &[f64], time: f64) -> f64 {
-        self.evaluate_lanes::<1>(&from_fn(|k| [point.get(k).copied().unwrap_or(0.0)]), time)[0]
+        let [x, y, z] = from_fn(|k| [point.get(k).copied().unwrap_or(0.0)]);
+        self.evaluate_lanes(&[x, y, z, [time]])[0]
+    }
+
+    /// The value at the `centre` of a facet with this `normal`, at the time zero.
+    pub fn evaluate_on_facet(&self, [x, y, z]: [f64; 3], [nx, ny, nz]: [f64; 3]) -> f64 {
+        self.evaluate_lanes(&[x, y, z, 0.0, nx, ny, nz].map(|value| [value]))[0]
     }
 
     /// Calls `take` with the index of each of `points` and the value there. This is much faster than `evaluate`.
@@ -55,8 +80,8 @@ impl Expression {
         for (block, points) in points.chunks(LANES).enumerate() {
             // The last point fills the lanes that a short block leaves empty.
             let coordinate = |k: usize, lane: usize| if k < D { points[lane.min(points.len() - 1)][k] } else { 0.0 };
-            let coordinates = from_fn(|k| from_fn(|lane| coordinate(k, lane)));
-            let values = self.evaluate_lanes::<LANES>(&coordinates, time);
+            let [x, y, z] = from_fn(|k| from_fn(|lane| coordinate(k, lane)));
+            let values = self.evaluate_lanes::<LANES>(&[x, y, z, [time; LANES]]);
             for lane in 0..points.len() {
                 take(block * LANES + lane, values[lane]);
             }
@@ -64,14 +89,13 @@ impl Expression {
     }
 
     /// The values at `N` points. Each thread keeps its storage, so that an evaluation allocates nothing.
-    fn evaluate_lanes<const N: usize>(&self, [x, y, z]: &[[f64; N]; 3], time: f64) -> [f64; N] {
+    fn evaluate_lanes<const N: usize>(&self, variables: &[[f64; N]]) -> [f64; N] {
         thread_local!(static VALUES: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) });
-        let variables = [*x, *y, *z, [time; N]];
         VALUES.with_borrow_mut(|storage| {
             storage.resize(storage.len().max(N * self.tape.len()), 0.0);
             let values = storage.as_chunks_mut::<N>().0;
             for (index, node) in self.tape.iter().enumerate() {
-                values[index] = node.evaluate(&variables, values, &self.waveforms);
+                values[index] = node.evaluate(variables, values, &self.waveforms);
             }
             values[self.tape.len() - 1]
         })

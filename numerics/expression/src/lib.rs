@@ -14,5 +14,6 @@ mod waveform;
 
 pub use error::Error;
 pub use expression::Expression;
+pub use parser::check_definitions;
 pub use syntax::is_free_name;
 pub use waveform::{Waveform, Waveforms};

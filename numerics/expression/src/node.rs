@@ -41,6 +41,8 @@ pub enum Binary {
     Modulo,
     Less,
     LessOrEqual,
+    And,
+    Or,
 }
 
 /// An operation on earlier nodes.
@@ -98,6 +100,8 @@ impl Binary {
             Self::Modulo => a - b * (a / b).floor(),
             Self::Less => f64::from(a < b),
             Self::LessOrEqual => f64::from(a <= b),
+            Self::And => f64::from(a != 0.0 && b != 0.0),
+            Self::Or => f64::from(a != 0.0 || b != 0.0),
         }
     }
 }
@@ -107,7 +111,7 @@ impl Node {
     #[inline]
     pub fn evaluate<const N: usize>(
         self,
-        variables: &[[f64; N]; 4],
+        variables: &[[f64; N]],
         earlier: &[[f64; N]],
         waveforms: &Waveforms,
     ) -> [f64; N] {

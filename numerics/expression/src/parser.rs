@@ -2,7 +2,7 @@
 //!
 //! `^` binds more tightly than a leading minus, and to the right.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use robin_fsi_input::suggest;
 
@@ -16,39 +16,101 @@ use crate::waveform::Waveforms;
 const MAX_DEPTH: usize = 200;
 const MAX_NODES: usize = 100_000;
 
+/// So many faulty definitions are reported at most.
+const MAX_FAULTS: usize = 20;
+
 /// Adds the expression `text` to `graph`, and returns the node of its result.
 pub fn parse(
     text: &str,
+    variables: &'static [&'static str],
     definitions: &BTreeMap<String, String>,
     waveforms: &Waveforms,
     graph: &mut Graph,
 ) -> Result<Id, Error> {
-    let mut parser =
-        Parser { rest: text, definitions, waveforms, graph, expanded: HashMap::new(), expanding: Vec::new(), depth: 0 };
-    parser.parse_to_end()
+    let mut parser = Parser::new(variables, definitions, waveforms, graph);
+    parser.expand_definitions_in(text)?;
+    parser.parse_text(text)
+}
+
+/// The faults of `definitions`. Each definition is parsed once, however many others use it.
+pub fn check_definitions(definitions: &BTreeMap<String, String>, waveforms: &Waveforms) -> Vec<Error> {
+    let mut graph = Graph::default();
+    let mut parser = Parser::new(&VARIABLES, definitions, waveforms, &mut graph);
+    parser.most_nodes = MAX_NODES + definitions.values().map(String::len).sum::<usize>();
+    let mut faults = Vec::new();
+    for name in definitions.keys() {
+        while faults.len() < MAX_FAULTS
+            && let Err(fault) = parser.expand_definitions_in(name)
+        {
+            // The faulty definition now counts as a variable, so that those which use it are checked too.
+            let stand_in = parser.graph.push(Node::Variable(0));
+            parser.expanded.insert(parser.expanding.take().unwrap_or(name), stand_in);
+            faults.push(fault);
+        }
+    }
+    faults
 }
 
 struct Parser<'a> {
     /// The text that has not been read yet.
     rest: &'a str,
+    variables: &'static [&'static str],
     definitions: &'a BTreeMap<String, String>,
     waveforms: &'a Waveforms,
     graph: &'a mut Graph,
     /// The node of each definition that has been parsed.
     expanded: HashMap<&'a str, Id>,
-    /// The definitions being expanded, innermost last.
-    expanding: Vec<&'a str>,
+    /// The definition that is being parsed.
+    expanding: Option<&'a str>,
+    most_nodes: usize,
     /// How deeply the calls of `parse_operations` are nested.
     depth: usize,
 }
 
 impl<'a> Parser<'a> {
-    fn error(&self, message: impl Into<String>, help: impl Into<String>) -> Error {
-        Error {
-            message: message.into(),
-            help: help.into(),
-            definition: self.expanding.last().map(|&name| name.to_owned()),
+    fn new(
+        variables: &'static [&'static str],
+        definitions: &'a BTreeMap<String, String>,
+        waveforms: &'a Waveforms,
+        graph: &'a mut Graph,
+    ) -> Self {
+        let expanded = HashMap::new();
+        Self {
+            rest: "",
+            variables,
+            definitions,
+            waveforms,
+            graph,
+            expanded,
+            expanding: None,
+            most_nodes: MAX_NODES,
+            depth: 0,
         }
+    }
+
+    /// Parses the definitions that `text` uses, each after those that it uses itself. A long chain of them takes no
+    /// depth of recursion.
+    fn expand_definitions_in(&mut self, text: &'a str) -> Result<(), Error> {
+        // Each definition is met twice: first to list those that it uses, and then to be parsed.
+        let mut waiting: Vec<(&'a str, bool)> = names_in(text).map(|name| (name, false)).collect();
+        let mut listed = HashSet::new();
+        while let Some((name, is_ready)) = waiting.pop() {
+            let Some(text) = self.definitions.get(name).filter(|_| !self.expanded.contains_key(name)) else { continue };
+            if is_ready {
+                self.expanding = Some(name);
+                let id = self.parse_text(text)?;
+                self.expanded.insert(name, id);
+                self.expanding = None;
+            } else if listed.insert(name) {
+                waiting.push((name, true));
+                waiting.extend(names_in(text).map(|name| (name, false)));
+            }
+        }
+        Ok(())
+    }
+
+    fn error(&self, message: impl Into<String>, help: impl Into<String>) -> Error {
+        Error { message: message.into(), help: help.into(), definition: self.expanding.map(str::to_owned) }
     }
 
     fn expected(&self, what: &str) -> Error {
@@ -73,8 +135,15 @@ impl<'a> Parser<'a> {
         token
     }
 
-    fn parse_to_end(&mut self) -> Result<Id, Error> {
+    fn parse_text(&mut self, text: &'a str) -> Result<Id, Error> {
+        self.rest = text;
+        self.depth = 0;
         let root = self.parse_operations(0)?;
+        if self.rest.starts_with('=') {
+            return Err(
+                self.error("rounding makes a test for equality unsafe", "write `x == 1` as `abs(x - 1) < 1e-6`")
+            );
+        }
         if self.rest.is_empty() { Ok(root) } else { Err(self.expected("an operator")) }
     }
 
@@ -87,7 +156,7 @@ impl<'a> Parser<'a> {
         let mut left = self.parse_operand()?;
         let mut has_comparison = false;
         loop {
-            if self.graph.nodes.len() > MAX_NODES {
+            if self.graph.nodes.len() > self.most_nodes {
                 return Err(self.error(format!("the expression has over {MAX_NODES} operations"), "simplify it"));
             }
             self.rest = self.rest.trim_start();
@@ -97,9 +166,9 @@ impl<'a> Parser<'a> {
                 break;
             }
             if precedence == COMPARISON && has_comparison {
-                return Err(self.error("comparisons cannot be chained", "write `a < x < b` as `(a < x) * (x < b)`"));
+                return Err(self.error("comparisons cannot be chained", "write `a < x < b` as `a < x && x < b`"));
             }
-            has_comparison |= precedence == COMPARISON;
+            has_comparison = precedence == COMPARISON;
             self.take(symbol.len());
             let right = self.parse_operations(if precedence == POWER { POWER } else { precedence + 1 })?;
             let (a, b) = if symbol.starts_with('>') { (right, left) } else { (left, right) };
@@ -147,7 +216,7 @@ impl<'a> Parser<'a> {
 
     /// The node of a variable, of `pi`, of a waveform at the time t, or of a definition.
     fn parse_name(&mut self, name: &'a str) -> Result<Id, Error> {
-        if let Some(index) = VARIABLES.iter().position(|&variable| variable == name) {
+        if let Some(index) = self.variables.iter().position(|&variable| variable == name) {
             return Ok(self.graph.push(Node::Variable(index)));
         }
         if name == "pi" {
@@ -160,23 +229,15 @@ impl<'a> Parser<'a> {
         if let Some(&id) = self.expanded.get(name) {
             return Ok(id);
         }
-        let Some(text) = self.definitions.get(name) else {
-            let mut known = VARIABLES.to_vec();
-            known.push("pi");
-            known.extend(self.definitions.keys().map(String::as_str));
-            known.extend(self.waveforms.iter().map(|(name, _)| name.as_str()));
-            return Err(self.error(format!("unknown name `{name}`"), suggest(name, known)));
-        };
-        if self.expanding.contains(&name) {
+        // Any other definition has been expanded by now, unless it waits for this one.
+        if self.definitions.contains_key(name) {
             return Err(self.error(format!("`{name}` is defined by itself"), "break the circle of definitions"));
         }
-        self.expanding.push(name);
-        let outer = std::mem::replace(&mut self.rest, text);
-        let id = self.parse_to_end()?;
-        self.rest = outer;
-        self.expanding.pop();
-        self.expanded.insert(name, id);
-        Ok(id)
+        let mut known = self.variables.to_vec();
+        known.push("pi");
+        known.extend(self.definitions.keys().map(String::as_str));
+        known.extend(self.waveforms.iter().map(|(name, _)| name.as_str()));
+        Err(self.error(format!("unknown name `{name}`"), suggest(name, known)))
     }
 
     fn waveform_index(&self, name: &str) -> Option<usize> {
@@ -215,4 +276,22 @@ impl<'a> Parser<'a> {
         };
         Err(self.error(format!("wrong arguments to `{name}`"), format!("write `{name}({usage})`")))
     }
+}
+
+/// The names in `text` that are not called as functions.
+fn names_in(text: &str) -> impl Iterator<Item = &str> {
+    let mut rest = text;
+    std::iter::from_fn(move || {
+        loop {
+            rest = &rest[rest.find(is_name_char)?..];
+            // The exponent of a number such as `1.e3` is no name.
+            let is_number = rest.starts_with(|c: char| c.is_ascii_digit());
+            let (word, after) =
+                rest.split_at(rest.find(|c| !(is_name_char(c) || is_number && c == '.')).unwrap_or(rest.len()));
+            rest = after;
+            if !is_number && !after.trim_start().starts_with('(') {
+                return Some(word);
+            }
+        }
+    })
 }

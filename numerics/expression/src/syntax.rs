@@ -3,6 +3,8 @@
 use crate::node::{Binary, Unary};
 
 pub const VARIABLES: [&str; 4] = ["x", "y", "z", "t"];
+/// A condition on a facet has the components of the normal too.
+pub const FACET_VARIABLES: [&str; 7] = ["x", "y", "z", "t", "nx", "ny", "nz"];
 
 /// Something that an expression can call.
 #[derive(Clone, Copy)]
@@ -41,14 +43,18 @@ pub const FUNCTIONS: [(&str, Function); 21] = [
 ];
 
 // An operator with a higher precedence binds more tightly.
-pub const COMPARISON: u8 = 1;
-const SUM: u8 = 2;
-const PRODUCT: u8 = 3;
-pub const POWER: u8 = 4;
+const OR: u8 = 1;
+const AND: u8 = 2;
+pub const COMPARISON: u8 = 3;
+const SUM: u8 = 4;
+const PRODUCT: u8 = 5;
+pub const POWER: u8 = 6;
 
 /// The symbol, precedence and operation of each operator. A symbol stands before those that it begins with.
 /// The parser swaps the operands of `>` and `>=`.
-pub const OPERATORS: [(&str, u8, Binary); 10] = [
+pub const OPERATORS: [(&str, u8, Binary); 12] = [
+    ("||", OR, Binary::Or),
+    ("&&", AND, Binary::And),
     ("<=", COMPARISON, Binary::LessOrEqual),
     (">=", COMPARISON, Binary::LessOrEqual),
     ("<", COMPARISON, Binary::Less),

@@ -15,7 +15,7 @@ pub mod element;
 mod equations;
 mod kernel;
 mod locate;
-mod memory;
+pub mod memory;
 mod method;
 mod normal_flux;
 mod partition;

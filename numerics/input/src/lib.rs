@@ -19,6 +19,7 @@ mod place;
 mod recovery;
 mod short_or_table;
 mod suggestion;
+mod table_titles;
 mod text;
 mod tree;
 mod values;

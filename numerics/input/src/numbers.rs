@@ -6,21 +6,23 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Result};
 use crate::number_format::{DecimalMarks, detect_separator, parse_number};
 use crate::suggestion::suggest;
+use crate::table_titles::{Preamble, bare_title, is_comment};
 use crate::text::{decode, read_bytes};
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
 const MAX_COLUMNS: usize = 1000;
-/// The largest number of rows of text that may stand above the numbers.
-const MAX_HEADINGS: usize = 100;
 
 /// The columns of a CSV file, with their titles.
 pub struct Numbers {
     path: PathBuf,
     /// The last row of text that has a cell for each column. Without such a row, the columns are numbered from 1.
     pub titles: Vec<String>,
-    /// The rows of text above the titles, which hold the columns' names if the titles are units.
+    /// All such rows. An earlier one holds the columns' names if the titles are units.
     headings: Vec<Vec<String>>,
+    /// A cell that holds no number is NaN here.
     columns: Vec<Vec<f64>>,
+    /// For each column, the row and the text of its first such cell.
+    first_texts: Vec<Option<(usize, String)>>,
     /// The line of the file on which each row of numbers stands.
     lines: Vec<usize>,
 }
@@ -29,42 +31,49 @@ impl Numbers {
     /// Reads the file at `path`. Cells may be quoted, and separated by commas, semicolons, tabs or spaces. Blank rows
     /// and those that start with `#` are passed over, as is text above the numbers.
     pub fn read(path: &Path) -> Result<Self> {
+        let table = Self::read_with_notes(path)?;
+        let first_row = |index: &usize| table.first_texts[*index].as_ref().map_or(usize::MAX, |(row, _)| *row);
+        (0..table.columns.len()).min_by_key(first_row).map(|index| table.numbers_in(index)).transpose()?;
+        Ok(table)
+    }
+
+    /// Reads as [`Self::read`] does, but leaves it to [`Self::numbers_in`] to refuse a column with text or gaps.
+    pub fn read_with_notes(path: &Path) -> Result<Self> {
         let bytes = decode(path, read_bytes(path, MAX_FILE_BYTES)?)?;
         let text = String::from_utf8_lossy(&bytes).replace("\r\n", "\n").replace('\r', "\n");
         let separator = detect_separator(&text);
         let mut builder = csv::ReaderBuilder::new();
         let mut reader = builder.delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes());
-
-        let mut table = Self {
-            path: path.to_owned(),
-            titles: Vec::new(),
-            headings: Vec::new(),
-            columns: Vec::new(),
-            lines: Vec::new(),
+        // This gives the next row that is not blank, and its line.
+        let mut next_row = || loop {
+            let mut record = csv::StringRecord::new();
+            if !reader.read_record(&mut record).map_err(|fault| Error::in_file(path, fault))? {
+                return Ok::<_, Error>(None);
+            }
+            if record.iter().any(|cell| !trimmed(cell).is_empty()) {
+                return Ok(Some((record, line_of_record(&text, reader.position()))));
+            }
         };
+
+        let mut table = Self::empty(path);
+        let mut preamble = Some(Preamble::default());
         let mut marks = DecimalMarks::default();
-        let mut record = csv::StringRecord::new();
-        while reader.read_record(&mut record).map_err(|fault| Error::in_file(path, fault))? {
-            let line = line_of_record(&text, reader.position());
+        let mut upcoming = next_row()?;
+        while let Some((record, line)) = upcoming {
+            upcoming = next_row()?;
             let cells = trimmed_cells(&record, separator);
             if cells.len() > MAX_COLUMNS {
-                let error = table.error_at_line(line, format!("has over {MAX_COLUMNS} columns"));
-                return Err(error.help("keep those in use"));
+                return Err(table
+                    .error_at_line(line, format!("has over {MAX_COLUMNS} columns"))
+                    .help("keep those in use"));
             }
-            if cells.is_empty() {
-                continue;
+            let next = || upcoming.as_ref().map(|(record, _)| trimmed_cells(record, separator)).unwrap_or_default();
+            if let Some(preamble) = preamble.take_if(|preamble| !preamble.takes(&cells, &next())) {
+                table.name_columns(preamble.into_titles(&cells, separator), cells.len());
             }
-            if table.lines.is_empty() {
-                if table.pass_over_preamble(&cells) {
-                    continue;
-                }
-                table.name_columns(table.column_count(cells.len()));
-            }
-            if !is_comment(&cells) {
-                table.add_row(&cells, line)?;
-                for cell in cells {
-                    marks.record(cell, line);
-                }
+            if preamble.is_none() && !is_comment(&cells) {
+                table.add_row(&cells, line, separator)?;
+                cells.iter().filter(|cell| parse_number(cell).is_some()).for_each(|cell| marks.record(cell, line));
             }
         }
 
@@ -73,27 +82,64 @@ impl Numbers {
             let help = "save the numbers without grouping, and with one kind of decimal mark";
             return Err(table.error_at_line(line, message).help(help));
         }
-        if table.lines.is_empty() {
-            let Some(heading) = table.headings.last() else {
-                return Err(Error::in_file(path, "is empty").help("write it again"));
-            };
-            table.name_columns(heading.len());
+        if let Some(preamble) = preamble {
+            table.name_columns(preamble.into_titles(&[], separator), 0);
+        }
+        if table.columns.is_empty() {
+            return Err(Error::in_file(path, "is empty").help("write it again"));
         }
         Ok(table)
+    }
+
+    fn empty(path: &Path) -> Self {
+        Self {
+            path: path.to_owned(),
+            titles: Vec::new(),
+            headings: Vec::new(),
+            columns: Vec::new(),
+            first_texts: Vec::new(),
+            lines: Vec::new(),
+        }
     }
 
     pub fn columns(&self) -> &[Vec<f64>] {
         &self.columns
     }
 
-    /// The column with this title, in upper or lower case, in any of the rows of text.
-    pub fn column(&self, title: &str) -> Result<&[f64]> {
+    /// The titles of the column with this index, in all rows of text, in lower case and without units.
+    pub fn bare_titles(&self, index: usize) -> impl Iterator<Item = String> {
+        self.headings.iter().map(move |heading| bare_title(&heading[index]))
+    }
+
+    /// The index of the column with this title, in upper or lower case, in any of the rows of text. The unit may be left out.
+    pub fn index_of(&self, title: &str) -> Result<usize> {
+        let title_in_lower_case = title.to_lowercase();
         for row in std::iter::once(&self.titles).chain(&self.headings) {
-            if let Some(index) = row.iter().position(|known| known.to_lowercase() == title.to_lowercase()) {
-                return Ok(&self.columns[index]);
+            if let Some(index) = row.iter().position(|known| known.to_lowercase() == title_in_lower_case) {
+                return Ok(index);
             }
         }
-        Err(Error::in_file(&self.path, format!("has no column `{title}`")).help(suggest(title, &self.titles)))
+        let is_meant = |index: &usize| self.bare_titles(*index).any(|bare| bare == title_in_lower_case);
+        match (0..self.columns.len()).filter(is_meant).collect::<Vec<usize>>()[..] {
+            [index] => Ok(index),
+            _ => Err(Error::in_file(&self.path, format!("has no column `{title}`")).help(suggest(title, &self.titles))),
+        }
+    }
+
+    /// The column with this title.
+    pub fn column(&self, title: &str) -> Result<&[f64]> {
+        self.numbers_in(self.index_of(title)?)
+    }
+
+    /// The column with this index, if each of its cells is a number.
+    pub fn numbers_in(&self, index: usize) -> Result<&[f64]> {
+        match &self.first_texts[index] {
+            None => Ok(&self.columns[index]),
+            Some((row, text)) if text.is_empty() => Err(self.misfit(self.lines[*row])),
+            Some((row, text)) => Err(self
+                .error(*row, format!("`{text:.40}` is no finite number"))
+                .help("write numbers as in -1.5 or 2e-3")),
+        }
     }
 
     /// An error at the line that holds the row of numbers with the index `row`.
@@ -105,53 +151,38 @@ impl Numbers {
         Error::new(format!("{}:{line}: {message}", self.path.display()))
     }
 
-    /// Returns whether the row is still part of the text above the numbers, and keeps it if it may hold titles.
-    fn pass_over_preamble(&mut self, cells: &[&str]) -> bool {
-        let number_count = cells.iter().filter_map(|cell| parse_number(cell)).count();
-        if number_count == 0 && self.headings.len() < MAX_HEADINGS {
-            let titles = if cells[0] == "#" && cells.len() > 1 { &cells[1..] } else { cells };
-            self.headings.push(titles.iter().map(|cell| cell.trim_start_matches(['#', ' ']).to_owned()).collect());
-            return true;
-        }
-        // A row with only one cell of text is a row of numbers with a typing error, which must be reported.
-        let word_count = cells.len() - number_count;
-        is_comment(cells) || (parse_number(cells[0]).is_none() && word_count > 1)
+    fn misfit(&self, line: usize) -> Error {
+        let help =
+            format!("give a number for each of {}; with decimal commas, part them by `;`", self.titles.join(", "));
+        self.error_at_line(line, "this row does not fit the titles").help(help)
     }
 
-    /// The number of columns, given the number of cells in the first row of numbers.
-    fn column_count(&self, cell_count: usize) -> usize {
-        let fits_a_heading = self.headings.iter().any(|heading| heading.len() == cell_count);
-        match self.headings.last() {
-            // The titles count, so that a row that does not fit them is reported.
-            Some(titles) if titles.len() > 1 && !fits_a_heading => titles.len(),
-            _ => cell_count,
-        }
+    /// Without `headings`, there are so many columns as the first row has cells.
+    fn name_columns(&mut self, headings: Vec<Vec<String>>, cell_count: usize) {
+        self.titles =
+            headings.last().cloned().unwrap_or_else(|| (1..=cell_count).map(|number| number.to_string()).collect());
+        self.headings = headings;
+        self.columns = vec![Vec::new(); self.titles.len()];
+        self.first_texts = vec![None; self.titles.len()];
     }
 
-    fn name_columns(&mut self, count: usize) {
-        self.headings.retain(|heading| heading.len() == count);
-        self.titles = self.headings.pop().unwrap_or_else(|| (1..=count).map(|number| number.to_string()).collect());
-        self.columns = vec![Vec::new(); count];
-    }
-
-    fn add_row(&mut self, cells: &[&str], line: usize) -> Result<()> {
-        let mut values = Vec::with_capacity(cells.len());
-        for cell in cells {
-            let Some(value) = parse_number(cell) else {
-                let error = self.error_at_line(line, format!("`{cell:.40}` is no finite number"));
-                return Err(error.help("write numbers as in -1.5 or 2e-3"));
-            };
-            values.push(value);
+    fn add_row(&mut self, cells: &[&str], line: usize, separator: u8) -> Result<()> {
+        // Text behind the last column is a note. A number there is not, unless spaces have cut it out of a note.
+        let mut surplus = cells.iter().skip(self.columns.len());
+        let is_note =
+            separator == b' ' && cells.iter().take(self.columns.len() + 1).any(|cell| parse_number(cell).is_none());
+        if !is_note && surplus.any(|cell| parse_number(cell).is_some()) {
+            return Err(self.misfit(line));
         }
-        if values.len() != self.columns.len() {
-            let titles = self.titles.join(", ");
-            let help = format!("give a number for each of {titles}; with decimal commas, part them by `;`");
-            return Err(self.error_at_line(line, "this row does not fit the titles").help(help));
+        for (index, column) in self.columns.iter_mut().enumerate() {
+            let cell = cells.get(index).copied().unwrap_or_default();
+            let value = parse_number(cell);
+            column.push(value.unwrap_or(f64::NAN));
+            if value.is_none() {
+                self.first_texts[index].get_or_insert_with(|| (self.lines.len(), cell.to_owned()));
+            }
         }
         self.lines.push(line);
-        for (column, value) in self.columns.iter_mut().zip(values) {
-            column.push(value);
-        }
         Ok(())
     }
 }
@@ -162,9 +193,13 @@ fn line_of_record(text: &str, end: &csv::Position) -> usize {
     end.line() as usize - usize::from(has_line_break)
 }
 
+fn trimmed(cell: &str) -> &str {
+    cell.trim().trim_matches('"')
+}
+
 /// The cells of a record without quotes and spaces, and without the empty cells at its end.
 fn trimmed_cells(record: &csv::StringRecord, separator: u8) -> Vec<&str> {
-    let mut cells: Vec<&str> = record.iter().map(|cell| cell.trim().trim_matches('"')).collect();
+    let mut cells: Vec<&str> = record.iter().map(trimmed).collect();
     if separator == b' ' {
         cells.retain(|cell| !cell.is_empty());
     }
@@ -172,8 +207,4 @@ fn trimmed_cells(record: &csv::StringRecord, separator: u8) -> Vec<&str> {
         cells.pop();
     }
     cells
-}
-
-fn is_comment(cells: &[&str]) -> bool {
-    cells[0].starts_with('#')
 }

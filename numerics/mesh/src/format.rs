@@ -1,30 +1,34 @@
 //! What a mesh format provides. Each module of `formats/` defines one, and `MeshSettings::read` calls it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use robin_fsi_input::Result;
 
-use crate::raw::RawMesh;
+use crate::elements::ElementMesh;
+use crate::markers::MarkerChoice;
 
 /// A kind of file from which a mesh can be had.
-pub struct MeshFormat {
-    /// What the file is, for the message that lists the formats.
-    pub description: &'static str,
-    /// The file name extensions that select this format, in lower case. Messages show the first.
-    pub extensions: &'static [&'static str],
-    /// Whether the format reads `mesh.markers`. If not, that key is refused.
-    pub takes_markers: bool,
-    /// Whether the format follows `mesh.refinement`. If not, that key is refused.
-    pub takes_refinement: bool,
-    /// Reads the points, and the cells and facets in their groups. Scaling, orienting and checking are done later.
-    pub read: fn(&MeshSource) -> Result<RawMesh>,
+pub trait MeshFormat: Sync {
+    /// What the format is called in messages.
+    fn name(&self) -> &'static str;
+
+    /// Whether the file or folder at `path` has this format. `start` is the beginning of the file's content.
+    fn recognises(&self, path: &Path, start: &[u8]) -> bool;
+
+    /// The keys among `markers`, `cell_markers` and `marker_name` that the format reads. The others are refused.
+    fn keys(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    /// Reads the points, and the cells and facets in their groups. Splitting, scaling and checking are done later.
+    fn read(&self, source: &MeshSource) -> Result<ElementMesh>;
 }
 
 /// The settings that a format reads a mesh from. The files are known to exist.
 pub struct MeshSource<'a> {
     pub file: &'a Path,
-    /// A second file, which marks facets.
-    pub markers: Option<&'a Path>,
-    /// How many times smaller the cells should be than the file asks for.
-    pub refinement: f64,
+    /// Further files, which mark facets or cells.
+    pub marker_files: &'a [PathBuf],
+    /// This chooses the markers among a file's arrays.
+    pub markers: &'a MarkerChoice<'a>,
 }

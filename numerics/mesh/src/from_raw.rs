@@ -6,10 +6,10 @@ use std::collections::HashMap;
 use robin_fsi_input::{Error, Result};
 
 use crate::limits::MAX_CELLS;
-use crate::mesh::{Boundary, Facet, Mesh};
+use crate::mesh::{Boundary, Facet, INTERFACE, Mesh};
 use crate::ordering::sort_by_position;
-use crate::point::{bounds, determinant, difference, distance, norm, show};
-use crate::raw::{Group, NO_VERTEX, RawMesh, edge_key, padded};
+use crate::point::{bounds, determinant, difference, distance, norm, position_key, show};
+use crate::raw::{Group, Label, NO_VERTEX, RawMesh, edge_key, padded, sorted};
 
 /// A cell is flat if its volume is below this fraction of that of a right-angled cell with the same edges.
 const MIN_RELATIVE_VOLUME: f64 = 1e-10;
@@ -19,8 +19,9 @@ type Surface = HashMap<[u32; 4], Facet>;
 
 impl<const D: usize> Mesh<D> {
     /// The mesh of the cells of `regions` and `parts`. The latter have a material of their own.
-    pub(crate) fn from_regions(raw: &RawMesh, regions: &[&Group], parts: &[&Group]) -> Result<Self> {
-        let mut cells = distinct_cells(raw, regions.iter().chain(parts).copied())?;
+    pub(crate) fn from_regions(raw: &RawMesh, regions: &[&Group], parts: &[Vec<&Group>]) -> Result<Self> {
+        let own_groups: Vec<&Group> = regions.iter().chain(parts.iter().flatten()).copied().collect();
+        let mut cells = distinct_cells(raw, own_groups.iter().copied())?;
         if D == 2 {
             check_planar(raw, &cells)?;
         }
@@ -48,16 +49,15 @@ impl<const D: usize> Mesh<D> {
 
         orient(raw, &vertices, &mut cells)?;
         let surface = find_surface(raw, &vertices, &cells)?;
-        let boundaries = find_boundaries::<D>(raw, &vertex_of_point, &surface);
+        let mut boundaries = find_boundaries::<D>(raw, &vertex_of_point, &surface);
+        let facets = facets_touching_others(raw, &own_groups, &vertices, &cells, &surface);
+        if !facets.is_empty() && !boundaries.iter().any(|boundary| boundary.answers_to(INTERFACE)) {
+            boundaries.push(Boundary { label: Label::named(INTERFACE), facets, is_found: true });
+        }
         let mut surface: Vec<Facet> = surface.into_values().collect();
         surface.sort_unstable();
         Ok(Self { vertices, cells, boundaries, surface, parts, midpoints })
     }
-}
-
-fn sorted(mut vertices: [u32; 4]) -> [u32; 4] {
-    vertices.sort_unstable();
-    vertices
 }
 
 fn invalid_mesh(raw: &RawMesh, message: String) -> Error {
@@ -90,17 +90,17 @@ fn check_planar(raw: &RawMesh, triangles: &[[u32; 4]]) -> Result<()> {
 }
 
 /// For each cell, which of `parts` it lies in, counted from one, or zero. The list is empty if there are no parts.
-fn part_of_each_cell(raw: &RawMesh, cells: &[[u32; 4]], parts: &[&Group]) -> Result<Vec<usize>> {
+fn part_of_each_cell(raw: &RawMesh, cells: &[[u32; 4]], parts: &[Vec<&Group>]) -> Result<Vec<usize>> {
     if parts.is_empty() {
         return Ok(Vec::new());
     }
     let mut numbers = HashMap::new();
     for (number, part) in (1..).zip(parts) {
-        for &cell in &part.elements {
+        for &cell in part.iter().flat_map(|group| &group.elements) {
             if let Some(other) = numbers.insert(sorted(cell), number)
                 && other != number
             {
-                let [first, second] = [parts[other - 1], part].map(|part| part.label.text().unwrap_or_default());
+                let [first, second] = [&parts[other - 1], part].map(|part| part[0].label.text().unwrap_or_default());
                 let error = Error::in_file(&raw.source, format!("the regions `{first}` and `{second}` share cells"));
                 return Err(error.help("give each cell one material"));
             }
@@ -168,8 +168,48 @@ fn find_boundaries<const D: usize>(raw: &RawMesh, vertex_of_point: &[Option<u32>
         facets.sort_unstable();
         facets.dedup();
         if !facets.is_empty() {
-            boundaries.push(Boundary { label: group.label.clone(), facets });
+            boundaries.push(Boundary { label: group.label.clone(), facets, is_found: false });
         }
     }
     boundaries
+}
+
+/// The facets of the `surface` that a cell of another region has too, in ascending order. They are matched by position,
+/// because each region may have its own nodes there.
+fn facets_touching_others<const D: usize>(
+    raw: &RawMesh,
+    own_groups: &[&Group],
+    vertices: &[[f64; D]],
+    cells: &[[u32; 4]],
+    surface: &Surface,
+) -> Vec<Facet> {
+    let is_other = |group: &&Group| !own_groups.iter().any(|own| std::ptr::eq(*own, *group));
+    let others: Vec<&Group> = raw.groups_of_dimension(D).filter(is_other).collect();
+    if others.is_empty() {
+        return Vec::new();
+    }
+    let on_surface = surface.keys().flat_map(|key| &key[..D]);
+    let vertex_at: HashMap<_, u32> =
+        on_surface.map(|&vertex| (position_key(vertices[vertex as usize]), vertex)).collect();
+    let position = |point: u32| -> [f64; D] { from_fn(|k| raw.points[point as usize][k]) };
+    let vertex_of_point: Vec<u32> = (0..raw.points.len() as u32)
+        .map(|point| vertex_at.get(&position_key(position(point))).copied().unwrap_or(NO_VERTEX))
+        .collect();
+    let mut facets = Vec::new();
+    for cell in others.iter().flat_map(|group| &group.elements) {
+        for opposite in 0..=D {
+            let key =
+                sorted(from_fn(|i| if i > D || i == opposite { NO_VERTEX } else { vertex_of_point[cell[i] as usize] }));
+            // A region that overlaps this one has this mesh's own cell at the facet.
+            if key[D - 1] != NO_VERTEX
+                && let Some(&facet) = surface.get(&key)
+                && vertices[cells[facet.cell][facet.opposite] as usize] != position(cell[opposite])
+            {
+                facets.push(facet);
+            }
+        }
+    }
+    facets.sort_unstable();
+    facets.dedup();
+    facets
 }

@@ -1,9 +1,14 @@
 //! The checked mesh of one participant, on which the finite-element spaces are built. `from_raw.rs` makes it.
 
-use std::collections::HashMap;
+use std::array::from_fn;
+
+use nalgebra::Vector3;
 
 use crate::point::between;
-use crate::raw::{Label, NO_VERTEX, edge_key};
+use crate::raw::{Label, Midpoints, NO_VERTEX, REST, edge_key};
+
+/// The name of the facets at which a participant's regions touch the others, unless the file has a boundary of that name.
+pub const INTERFACE: &str = "interface";
 
 /// The edges of a triangle (the first three) and of a tetrahedron, in VTK's order.
 pub const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]];
@@ -20,8 +25,7 @@ pub struct Mesh<const D: usize> {
     pub surface: Vec<Facet>,
     /// The value of [`Self::part`] for each cell. The list is empty if no region has a material of its own.
     pub(crate) parts: Vec<usize>,
-    /// The middle node of each curved edge, by its `edge_key`.
-    pub(crate) midpoints: HashMap<[u32; 2], [f64; D]>,
+    pub(crate) midpoints: Midpoints<D>,
 }
 
 /// The edge (2D) or face (3D) of `cell` that lies opposite the cell's vertex number `opposite`.
@@ -35,7 +39,10 @@ pub struct Facet {
 #[derive(Debug, Clone)]
 pub struct Boundary {
     pub(crate) label: Label,
+    /// The facets, in ascending order.
     pub facets: Vec<Facet>,
+    /// Whether this is the [`INTERFACE`] or the [`REST`], which neither the file nor the settings have named.
+    pub is_found: bool,
 }
 
 impl Boundary {
@@ -61,9 +68,10 @@ impl<const D: usize> Mesh<D> {
         let new_cell = |&old: &usize| self.cells[old].map(|vertex| new_vertex(vertex).unwrap_or(NO_VERTEX));
         let new_facet = |old: &Facet| Some(Facet { cell: cells.binary_search(&old.cell).ok()?, ..*old });
         let new_facets = |old: &[Facet]| old.iter().filter_map(new_facet).collect();
-        let new_boundary = |old: &Boundary| Boundary { label: old.label.clone(), facets: new_facets(&old.facets) };
+        let new_boundary =
+            |old: &Boundary| Boundary { label: old.label.clone(), facets: new_facets(&old.facets), ..*old };
 
-        let mut midpoints = HashMap::new();
+        let mut midpoints = Midpoints::default();
         for (&ends, &middle) in &self.midpoints {
             if let [Some(a), Some(b)] = ends.map(new_vertex) {
                 midpoints.insert([a, b], middle);
@@ -82,6 +90,34 @@ impl<const D: usize> Mesh<D> {
     /// Which of the regions with a material of their own `cell` lies in, counted from one. Zero means none of them.
     pub fn part(&self, cell: usize) -> usize {
         self.parts.get(cell).copied().unwrap_or(0)
+    }
+
+    /// Makes `facets` the boundary `name`, in place of one that has been found.
+    pub fn add_boundary(&mut self, name: &str, facets: Vec<Facet>) {
+        self.boundaries.retain(|boundary| !(boundary.is_found && boundary.answers_to(name)));
+        self.boundaries.push(Boundary { label: Label::named(name), facets, is_found: false });
+    }
+
+    /// Makes the facets that are in no boundary the boundary [`REST`], unless that name is taken.
+    pub fn name_remaining_facets(&mut self) {
+        let mut named: Vec<Facet> = self.boundaries.iter().flat_map(|boundary| &boundary.facets).copied().collect();
+        named.sort_unstable();
+        let facets: Vec<Facet> =
+            self.surface.iter().copied().filter(|facet| named.binary_search(facet).is_err()).collect();
+        if !facets.is_empty() && !self.boundaries.iter().any(|boundary| boundary.answers_to(REST)) {
+            self.boundaries.push(Boundary { label: Label::named(REST), facets, is_found: true });
+        }
+    }
+
+    /// The centre of the corners of `facet`, and their outward unit normal, as vectors in space.
+    pub fn centre_and_normal(&self, facet: Facet) -> [[f64; 3]; 2] {
+        let vertex = |corner: usize| self.vertices[self.cells[facet.cell][corner] as usize];
+        let in_space = |corner: usize| Vector3::from_fn(|k, _| if k < D { vertex(corner)[k] } else { 0.0 });
+        let corners: [Vector3<f64>; D] = from_fn(|i| in_space((facet.opposite + 1 + i) % (D + 1)));
+        let centre = corners.iter().sum::<Vector3<f64>>() / D as f64;
+        let second_side = if D == 2 { Vector3::z() } else { corners[D - 1] - corners[0] };
+        let normal = (corners[1] - corners[0]).cross(&second_side).normalize();
+        [centre.into(), (normal * normal.dot(&(centre - in_space(facet.opposite))).signum()).into()]
     }
 
     /// Whether any edge has a middle node of its own.

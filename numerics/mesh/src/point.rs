@@ -34,6 +34,11 @@ pub fn determinant<const D: usize>(rows: [[f64; D]; D]) -> f64 {
     Matrix3::from_fn(|i, j| if i < D && j < D { rows[i][j] } else { f64::from(i == j) }).determinant()
 }
 
+/// A key that is equal for equal positions. Adding zero turns -0.0 into 0.0.
+pub fn position_key<const D: usize>(point: [f64; D]) -> [u64; D] {
+    point.map(|x| (x + 0.0).to_bits())
+}
+
 /// Coordinates for a message, to six digits.
 pub fn show(point: &[f64]) -> String {
     let show_one = |x: &f64| {

@@ -1,11 +1,13 @@
-//! The mesh that a format's reader or the built-in mesher fills, and from which a checked `Mesh` is made.
+//! The simplices that come from a file or from the built-in mesher, and from which a checked `Mesh` is made.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 
-/// The remedy for a mesh with quadrilaterals, hexahedra, prisms or pyramids.
-pub(crate) const USE_SIMPLICES: &str = "mesh with simplices: in Gmsh, remove every `Recombine` from the .geo file, and \
-    set Mesh.RecombineAll = 0 and Mesh.SubdivisionAlgorithm = 0";
+/// The name of the cells that are in no region, and of the facets that are in no boundary.
+pub const REST: &str = "rest";
+
+/// The middle node of each curved edge, by its `edge_key`. Edges that are not listed are straight.
+pub(crate) type Midpoints<const D: usize> = HashMap<[u32; 2], [f64; D]>;
 
 /// Fills the entries of an element beyond its vertices.
 pub(crate) const NO_VERTEX: u32 = u32::MAX;
@@ -17,8 +19,7 @@ pub struct RawMesh {
     pub(crate) source: PathBuf,
     pub(crate) points: Vec<[f64; 3]>,
     pub(crate) groups: Vec<Group>,
-    /// The middle node of each curved edge, by its `edge_key`. Edges that are not listed are straight.
-    pub(crate) midpoints: HashMap<[u32; 2], [f64; 3]>,
+    pub(crate) midpoints: Midpoints<3>,
 }
 
 /// Simplices of one dimension under one label: a region or a boundary. Gmsh calls it a physical group.
@@ -31,23 +32,20 @@ pub(crate) struct Group {
 }
 
 /// A group's name, its number, both or neither.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Label {
-    pub name: Option<String>,
     pub number: Option<i64>,
-}
-
-/// A type of element in a mesh file: a linear or a quadratic simplex.
-#[derive(Clone, Copy)]
-pub(crate) struct ElementShape {
-    pub dimension: usize,
-    /// The number of vertices and middle nodes.
-    pub nodes: usize,
+    pub name: Option<String>,
 }
 
 impl Label {
     pub fn named(name: &str) -> Self {
         Self { name: Some(name.to_owned()), number: None }
+    }
+
+    /// The label of an element whose marker is `value`. FEniCS gives the largest integer to one that has no marker.
+    pub fn of_marker(value: f64) -> Self {
+        Self { name: None, number: (value.abs() < f64::from(i32::MAX)).then_some(value as i64) }
     }
 
     /// Whether `word` is the name or the number.
@@ -73,7 +71,29 @@ impl RawMesh {
 
     /// The name, or else the number, of each region.
     pub fn region_names(&self) -> Vec<String> {
-        self.groups_of_dimension(self.dimension()).filter_map(|group| group.label.text()).collect()
+        let mut seen = HashSet::new();
+        let names = self.groups_of_dimension(self.dimension()).filter_map(|group| group.label.text());
+        names.filter(|name| seen.insert(name.clone())).collect()
+    }
+
+    /// The number of cells of the largest region.
+    pub fn most_cells(&self) -> usize {
+        self.groups_of_dimension(self.dimension()).map(|group| group.elements.len()).max().unwrap_or(0)
+    }
+
+    /// Leaves in the group of cells without a label only those that are in no region.
+    pub(crate) fn separate_unlabelled_cells(&mut self) {
+        let dimension = self.dimension();
+        let cell_groups = self.groups.iter_mut().filter(|group| group.dimension == dimension);
+        let (mut unlabelled, labelled): (Vec<_>, Vec<_>) = cell_groups.partition(|group| group.label.text().is_none());
+        let Some(unlabelled) = unlabelled.pop().filter(|_| !labelled.is_empty()) else { return };
+        if labelled.iter().any(|group| group.elements == unlabelled.elements) {
+            unlabelled.elements = Vec::new();
+            return;
+        }
+        let known: HashSet<[u32; 4]> =
+            labelled.iter().flat_map(|group| &group.elements).map(|&cell| sorted(cell)).collect();
+        unlabelled.elements.retain(|&cell| !known.contains(&sorted(cell)));
     }
 
     /// The groups that have elements of this dimension.
@@ -94,15 +114,6 @@ impl RawMesh {
         }
     }
 
-    /// Returns the vertices of an element, and records its further `nodes`, if any, as the middle nodes of `edges`.
-    pub(crate) fn split_off_midpoints(&mut self, dimension: usize, nodes: &[u32], edges: &[[usize; 2]]) -> [u32; 4] {
-        let (vertices, middles) = nodes.split_at(dimension + 1);
-        for (&middle, &[a, b]) in middles.iter().zip(edges) {
-            self.midpoints.insert(edge_key(vertices[a], vertices[b]), self.points[middle as usize]);
-        }
-        padded(vertices)
-    }
-
     /// Multiplies all coordinates by `factor`.
     pub(crate) fn scale(&mut self, factor: f64) {
         for point in self.points.iter_mut().chain(self.midpoints.values_mut()) {
@@ -119,4 +130,9 @@ pub(crate) fn edge_key(a: u32, b: u32) -> [u32; 2] {
 /// `vertices`, filled up with `NO_VERTEX`.
 pub(crate) fn padded(vertices: &[u32]) -> [u32; 4] {
     std::array::from_fn(|i| vertices.get(i).copied().unwrap_or(NO_VERTEX))
+}
+
+pub(crate) fn sorted(mut vertices: [u32; 4]) -> [u32; 4] {
+    vertices.sort_unstable();
+    vertices
 }

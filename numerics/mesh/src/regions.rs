@@ -4,7 +4,7 @@ use std::path::Path;
 
 use robin_fsi_input::{Place, Result, suggest};
 
-use crate::raw::{Group, RawMesh};
+use crate::raw::{Group, REST, RawMesh};
 
 /// The groups of a mesh that hold cells.
 pub struct Regions<'a> {
@@ -15,36 +15,49 @@ pub struct Regions<'a> {
 }
 
 impl<'a> Regions<'a> {
-    pub fn new(raw: &'a RawMesh, dimension: usize) -> Self {
-        let groups: Vec<&Group> = raw.groups_of_dimension(dimension).collect();
-        let labels = groups.iter().filter_map(|group| group.label.text()).collect();
-        Self { file: &raw.source, groups, labels }
-    }
-
-    /// The region with this name or number, which the settings give at `place`.
-    pub fn find(&self, name: &str, place: &Place) -> Result<&'a Group> {
-        match self.groups.iter().find(|group| group.label.is_called(name)) {
-            Some(group) => Ok(group),
-            None => {
-                let error = place.error(format!("{} has no region `{name}`", self.file.display()));
-                Err(error.help(suggest(name, &self.labels)))
-            }
+    pub fn new(raw: &'a RawMesh) -> Self {
+        Self {
+            file: &raw.source,
+            groups: raw.groups_of_dimension(raw.dimension()).collect(),
+            labels: raw.region_names(),
         }
     }
 
-    /// The region that is called like `participant`, in upper or lower case.
-    pub fn of_participant(&self, participant: &str) -> Option<&'a Group> {
-        let is_own = |group: &&Group| group.label.name.as_ref().is_some_and(|n| n.eq_ignore_ascii_case(participant));
-        self.groups.iter().copied().find(is_own)
+    /// The groups with this name or number, which the settings give at `place`.
+    pub fn find(&self, name: &str, place: &Place) -> Result<Vec<&'a Group>> {
+        let mut found = self.all_that(|group| group.label.is_called(name));
+        if found.is_empty() && name == REST {
+            found = self.all_that(|group| group.label.text().is_none());
+        }
+        if found.is_empty() {
+            let error = place.error(format!("{} has no region `{name}`", self.file.display()));
+            return Err(error.help(suggest(name, self.choices())));
+        }
+        Ok(found)
     }
 
-    /// All groups, provided that no more than one has a label. Otherwise `participant` must choose at `place`.
+    /// The groups that are called like `participant`, in upper or lower case.
+    pub fn of_participant(&self, participant: &str) -> Vec<&'a Group> {
+        self.all_that(|group| group.label.name.as_ref().is_some_and(|name| name.eq_ignore_ascii_case(participant)))
+    }
+
+    /// All groups, provided that those with a label are one region. Otherwise `participant` must choose at `place`.
     pub fn the_only_one(&self, participant: &str, place: &Place) -> Result<Vec<&'a Group>> {
-        if self.labels.len() > 1 {
+        let labelled = self.all_that(|group| group.label.text().is_some());
+        if self.labels.len() > 1 && labelled.iter().any(|group| group.elements != labelled[0].elements) {
             let message = format!("{} has several regions, and none is called `{participant}`", self.file.display());
-            let help = format!("set `region` to one or more of `{}`", self.labels.join("`, `"));
+            let help = format!("set `region` to one or more of `{}`", self.choices().join("`, `"));
             return Err(place.error(message).help(help));
         }
         Ok(self.groups.clone())
+    }
+
+    fn all_that(&self, is_wanted: impl Fn(&Group) -> bool) -> Vec<&'a Group> {
+        self.groups.iter().copied().filter(|group| is_wanted(group)).collect()
+    }
+
+    fn choices(&self) -> Vec<String> {
+        let has_rest = self.groups.iter().any(|group| group.label.text().is_none());
+        self.labels.iter().cloned().chain(has_rest.then(|| REST.to_owned())).collect()
     }
 }

@@ -49,3 +49,50 @@ fn a_broken_geometry_is_refused_at_its_line() {
     }
     assert!(generate(CHANNEL, 200.0).unwrap_err().to_string().contains("limit"));
 }
+
+/// A fluid within the closed curve `inner`, which is within the solid's curve `outer`.
+fn nested(inner: &str, outer: &str, solid_point: [f64; 2]) -> String {
+    format!(
+        "region = [{{ name = 'fluid', inside = {solid_point:?} }}, {{ name = 'core', inside = [0.77, 0.5] }}]\n\
+         [[curve]]\n{inner}\n[[curve]]\n{outer}\n"
+    )
+}
+
+#[test]
+fn a_new_point_never_falls_on_a_curve() {
+    let square = "points = [[0.6, 0.3], [1, 0.3], [1, 0.7], [0.6, 0.7], [0.6, 0.3]]\nsize = 0.3";
+    let geometry = nested(square, "points = [[0, 0], [2, 0], [2, 1], [0, 1], [0, 0]]\nsize = 0.1", [0.1, 0.13]);
+    for refinement in [0.7, 1.0, 1.5, 2.0, 3.0] {
+        assert!((area(&generate(&geometry, refinement).unwrap())[0] - 1.84).abs() < 1e-12);
+    }
+}
+
+/// The area within the curved cells, and the least ratio of a corner's angle's sine to that in the straight cell.
+fn area(mesh: &Mesh<2>) -> [f64; 2] {
+    let (mut area, mut least) = (0.0, f64::INFINITY);
+    for (cell, i) in mesh.cells.iter().flat_map(|cell| (0..3).map(move |i| (cell, i))) {
+        let [from, to, third] = [0, 1, 2].map(|step| cell[(i + step) % 3]);
+        let chord = |to: u32| Vector2::from(difference(mesh.vertices[to as usize], mesh.vertices[from as usize]));
+        let half = |to: u32| Vector2::from(difference(mesh.midpoint(from, to), mesh.vertices[from as usize]));
+        let straight = chord(to).perp(&chord(third));
+        area += straight / 6.0 + 2.0 / 3.0 * half(to).perp(&chord(to));
+        least = least.min((4.0 * half(to) - chord(to)).perp(&(4.0 * half(third) - chord(third))) / straight);
+    }
+    [area, least]
+}
+
+#[test]
+fn a_thin_curved_layer_is_meshed_at_any_refinement() {
+    let circle = |r: f64, size: f64| {
+        format!("centre = [0, 0]\npoints = [[{r}, 0], [0, {r}], [-{r}, 0], [0, -{r}], [{r}, 0]]\nsize = {size}")
+    };
+    for thickness in [0.2, 0.01, 0.001] {
+        for refinement in [0.1, 0.4, 1.0, 2.0] {
+            let point = [0.6, 0.8].map(|x| x * (1.0 + thickness / 2.0));
+            let geometry = nested(&circle(1.0, 0.1), &circle(1.0 + thickness, 0.3), point);
+            let [area, least] = area(&generate(&geometry, refinement).unwrap());
+            let exact = std::f64::consts::PI * thickness * (2.0 + thickness);
+            assert!((area / exact - 1.0).abs() < 0.01 && least > 0.0, "{thickness}, {refinement}: {area}, {least}");
+        }
+    }
+}

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use robin_fsi_expression::{Expression, Waveforms, is_free_name};
+use robin_fsi_expression::{Expression, Waveforms, check_definitions, is_free_name};
 use robin_fsi_input::{Error, Formula, Place, Result, all};
 use robin_fsi_mesh::point::show;
 
@@ -51,11 +51,21 @@ impl Scope {
     }
 
     pub fn scalar(&self, formula: &Formula, place: &Place) -> Result<Scalar> {
-        let expression = Expression::parse(&formula.0, &self.definitions, &self.waveforms).map_err(|fault| {
-            let definition = fault.definition.map(|name| place.document().root().at("define").at(name));
-            definition.as_ref().unwrap_or(place).error(fault.message).help(fault.help)
-        })?;
+        let expression =
+            Expression::parse(&formula.0, &self.definitions, &self.waveforms).map_err(|fault| locate(fault, place))?;
         Ok(Scalar { expression, key: format!("`{}` in {}", place.key(), place.document().path().display()) })
+    }
+
+    /// The faults of the `[define]` table, whether or not its entries are used.
+    pub fn check_definitions(&self, root: &Place) -> Result<()> {
+        let faults = check_definitions(&self.definitions, &self.waveforms);
+        all(faults.into_iter().map(|fault| Err::<(), _>(locate(fault, root)))).map(drop)
+    }
+
+    /// An expression of a facet's centre and normal.
+    pub fn facet_condition(&self, formula: &Formula, place: &Place) -> Result<Expression> {
+        Expression::parse_for_facets(&formula.0, &self.definitions, &self.waveforms)
+            .map_err(|fault| locate(fault, place))
     }
 
     pub fn vector<const D: usize>(&self, formulas: &[Formula], place: &Place) -> Result<Vector<D>> {
@@ -79,6 +89,12 @@ impl Scope {
         let scalar = formula.as_ref().map(|formula| self.scalar(formula, place)).transpose()?;
         Ok(scalar.filter(|scalar| !scalar.is_zero()))
     }
+}
+
+/// The error at the definition that holds the `fault`, or else at `place`.
+fn locate(fault: robin_fsi_expression::Error, place: &Place) -> Error {
+    let definition = fault.definition.map(|name| place.document().root().at("define").at(name));
+    definition.as_ref().unwrap_or(place).error(fault.message).help(fault.help)
 }
 
 pub fn wrong_length<const D: usize>(length: usize, place: &Place) -> Error {

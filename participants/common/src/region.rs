@@ -9,6 +9,7 @@ use robin_fsi_input::{Document, Error, Formula, Place, Result, suggest};
 use robin_fsi_mesh::point::show;
 use robin_fsi_mesh::{Boundary, Facet, RawMesh};
 
+use crate::own_mesh::complete_boundaries;
 use crate::settings::CommonSettings;
 use crate::{Communicator, Scope, agree};
 
@@ -55,7 +56,10 @@ impl<'a, const D: usize> Region<'a, D> {
             let error = root.at("solver").at("tolerance").error("this is no solve");
             return Err(error.help(format!("give at most {LARGEST_TOLERANCE}; 1e-6 is usual")));
         }
-        let whole = Arc::new(Space::new(settings.mesh.select_with_parts(raw, role.name(), &root.at("mesh"), parts)?));
+        let mut mesh = settings.mesh.select_with_parts(raw, role.name(), &root.at("mesh"), parts)?;
+        let scope = Scope::new(&settings, constants, &root)?;
+        complete_boundaries(&mut mesh, &settings.mesh, &scope, &root.at("mesh"))?;
+        let whole = Arc::new(Space::new(mesh));
         if whole.mesh.is_curved()
             && let Some(position) = whole.tangled_place()
         {
@@ -63,7 +67,6 @@ impl<'a, const D: usize> Region<'a, D> {
             let help = "mesh finer there, or let Gmsh untangle it with Mesh.HighOrderOptimize = 2";
             return Err(Error::in_file(&document.resolve(&settings.mesh.file), message).help(help));
         }
-        let scope = Scope::new(&settings, constants, &root)?;
         // A rank that has failed to read its files must stop the others before they partition the mesh.
         agree(communicator, Ok(()))?;
         let space = if communicator.is_distributed() {
@@ -83,9 +86,7 @@ impl<'a, const D: usize> Region<'a, D> {
             settings,
             faults: Cell::new(None),
         };
-        for (name, formula) in &region.settings.define {
-            region.keep_fault(region.scope.scalar(formula, &region.root.at("define").at(name)));
-        }
+        region.keep_fault(region.scope.check_definitions(&region.root));
         region.find_interface();
         Ok(region)
     }
@@ -134,11 +135,10 @@ impl<'a, const D: usize> Region<'a, D> {
         for name in names.iter().map(AsRef::as_ref) {
             if !boundaries.iter().any(|boundary| boundary.answers_to(name)) {
                 let message = format!("{} has no boundary `{name}` on this region", self.settings.mesh.file.display());
-                let help = if boundaries.is_empty() {
-                    "it names none: add Physical Curves or Surfaces in Gmsh, or give `mesh.markers` for XDMF".to_owned()
-                } else {
-                    suggest(name, boundaries.iter().map(Boundary::name))
-                };
+                let mut help = suggest(name, boundaries.iter().map(Boundary::name));
+                if boundaries.iter().all(|boundary| boundary.is_found) {
+                    help += "; the file names none, so give `mesh.markers`, `mesh.faces` or a [mesh.select] table";
+                }
                 return Err(place.error(message).help(help));
             }
         }

@@ -3,9 +3,11 @@
 use std::path::PathBuf;
 
 use robin_fsi_expression::Waveform;
-use robin_fsi_input::{Error, Finite, Numbers, Place, Positive, Result};
+use robin_fsi_input::{Finite, Numbers, Place, Positive, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+
+use crate::waveform_columns::{ColumnChoice, Columns, find_columns};
 
 /// The ends of a period may differ by this fraction of the range.
 const CLOSURE: f64 = 0.02;
@@ -13,10 +15,13 @@ const CLOSURE: f64 = 0.02;
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct WaveformFile {
-    /// The waveform's CSV file, whose first column is the time. Expressions use the waveform as `NAME`, or as in `NAME(t - 0.1)`.
+    /// The waveform's CSV or `.flow` file. Expressions use the waveform as `NAME`, or as in `NAME(t - 0.1)`.
     pub file: PathBuf,
     /// The title of the column that holds the waveform's values, if the file has several.
     column: Option<String>,
+    /// The title of the column that holds the times. Default: the column with a title such as `time` or `t`, or else the
+    /// first, unless that only counts the rows.
+    time_column: Option<String>,
     /// A factor for the waveform's values, as from ml/s to m³/s. Default: 1.
     scale: Option<Finite>,
     /// A factor for the waveform's times, as from ms to s. Default: 1.
@@ -48,25 +53,20 @@ impl WaveformFile {
             return Err(error
                 .help("a path in a settings file is relative to that file, and one in --set to the working folder"));
         }
-        let table = Numbers::read(&path)?;
-        let (times, values) = match (table.columns(), &self.column) {
-            ([times, _, ..], Some(title)) if times.len() > 1 => (times, table.column(title)?),
-            ([times, values], None) if times.len() > 1 => (times, &values[..]),
-            ([times, _, _, ..], None) if times.len() > 1 => {
-                let error = place.error(format!("{} has several columns of values", path.display()));
-                return Err(error.help(format!("set `column` to one of `{}`", table.titles[1..].join("`, `"))));
-            }
-            _ => {
-                return Err(
-                    Error::in_file(&path, "is no waveform").help("give two rows or more, each with a time and a value")
-                );
-            }
+        let table = Numbers::read_with_notes(&path)?;
+        let choice = ColumnChoice {
+            time: self.time_column.as_deref(),
+            value: self.column.as_deref(),
+            has_time_scale: self.time_scale.is_some(),
         };
+        let Columns { times, values, first_row } = find_columns(&table, &path, &choice, place)?;
         let mut times: Vec<f64> =
             times.iter().map(|time| time * self.time_scale.map_or(1.0, |scale| scale.0)).collect();
         let mut values: Vec<f64> = values.iter().map(|value| value * self.scale.map_or(1.0, |scale| scale.0)).collect();
         if let Some(row) = (1..times.len()).find(|&row| times[row] <= times[row - 1]) {
-            return Err(table.error(row, "the time does not rise").help("sort the rows, and give each time once"));
+            return Err(table
+                .error(first_row + row, "the time does not rise")
+                .help("sort the rows, and give each time once"));
         }
         let span = times[times.len() - 1] - times[0];
         let is_periodic = self.periodic || self.period.is_some();
@@ -85,7 +85,7 @@ impl WaveformFile {
         let range = values.iter().map(|value| (value - values[0]).abs()).fold(0.0, f64::max);
         if is_periodic && (values[last] - values[0]).abs() > CLOSURE * range {
             return Err(table
-                .error(last, "a periodic waveform must end with the value that it starts with")
+                .error(first_row + last, "a periodic waveform must end with the value that it starts with")
                 .help("add that row, or give the `period`"));
         } else if is_periodic {
             values[last] = values[0];

@@ -136,17 +136,20 @@ fn refuse_facets_without_condition<const D: usize>(region: &Region<D>, facets: &
     let place = region.root.at("boundary");
     for (boundary, facet) in first_facet_by_boundary {
         let error = match boundary {
-            Some(index) => {
+            Some(index) if !space.mesh.boundaries[index].is_found => {
                 let name = space.mesh.boundaries[index].name();
                 let help = format!(
                     "add [boundary.{name:?}] with `no_slip = true` for a wall, or `pressure = 0` for an opening"
                 );
                 place.error(format!("the boundary `{name}` has no condition")).help(help)
             }
-            None => {
+            _ => {
                 let midpoint = space.nodes[space.nodes_on(&[facet])[D] as usize];
                 let message = format!("the surface at {} belongs to no named boundary", show(&midpoint));
-                place.error(message).help("name it in the mesh, and give it a condition")
+                let found =
+                    boundary.map(|index| format!(", or add [boundary.{}]", space.mesh.boundaries[index].name()));
+                let help = "name it in the mesh or in [mesh.select], and give it a condition";
+                place.error(message).help(format!("{help}{}", found.unwrap_or_default()))
             }
         };
         region.keep_fault::<()>(Err(error));

@@ -23,7 +23,8 @@ mod viscosity;
 
 pub use flux::Flow;
 pub use pressure::FlowPressureRules;
-use robin_fsi_common::{Communicator, InterfaceMode, Setup};
+use robin_fsi_adapters::Role;
+use robin_fsi_common::{Communicator, InterfaceMode, Setup, read_mesh};
 use robin_fsi_input::{Document, Result};
 pub use settings::FluidSettings;
 pub use viscosity::Viscosity;
@@ -40,7 +41,7 @@ pub fn build(
     mode: InterfaceMode,
     communicator: Communicator,
 ) -> Result<Setup> {
-    let raw = settings.mesh.read(&document.root().at("mesh"))?;
+    let raw = read_mesh(&settings.mesh, Role::Fluid, &document.root(), communicator)?;
     match raw.dimension() {
         2 => build::build_fluid::<2>(document, settings, &raw, mode, communicator),
         _ => build::build_fluid::<3>(document, settings, &raw, mode, communicator),

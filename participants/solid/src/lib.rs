@@ -18,7 +18,8 @@ mod period;
 mod settings;
 mod solid;
 
-use robin_fsi_common::{Communicator, InterfaceMode, Setup};
+use robin_fsi_adapters::Role;
+use robin_fsi_common::{Communicator, InterfaceMode, Setup, read_mesh};
 use robin_fsi_input::{Document, Result};
 pub use settings::SolidSettings;
 
@@ -34,7 +35,7 @@ pub fn build(
     mode: InterfaceMode,
     communicator: Communicator,
 ) -> Result<Setup> {
-    let raw = settings.mesh.read(&document.root().at("mesh"))?;
+    let raw = read_mesh(&settings.mesh, Role::Solid, &document.root(), communicator)?;
     match raw.dimension() {
         2 => build::build_solid::<2>(document, settings, &raw, mode, communicator),
         _ => build::build_solid::<3>(document, settings, &raw, mode, communicator),

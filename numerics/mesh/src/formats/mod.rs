@@ -1,21 +1,25 @@
-//! The list of mesh formats, from which `MeshSettings::read` chooses by the file's extension.
+//! The list of mesh formats, from which `MeshSettings::read` takes the first that recognises the file.
 //!
-//! To add a format, write a module in this folder that defines `pub const FORMAT: MeshFormat`, and add its name to the
-//! list below. `gmsh/mod.rs` shows that constant, and `gmsh/reader.rs` how to read a large file with `read_bytes`.
-//! `RawMesh::add_named` is the easiest way to fill a mesh.
+//! To add a format, write a module in this folder with a type that implements `MeshFormat`, and add it to the list below.
+//! `dolfin_hdf5.rs` is a short example.
 
+pub use self::vtk::add_faces;
 use crate::format::MeshFormat;
 
-/// Declares each module and lists its `FORMAT`.
+/// Declares each module and lists its format.
 macro_rules! mesh_formats {
-    ($($module:ident,)+) => {
+    ($($module:ident::$format:ident,)+) => {
         $(mod $module;)+
-        pub const FORMATS: &[MeshFormat] = &[$($module::FORMAT),+];
+        pub const FORMATS: &[&dyn MeshFormat] = &[$(&$module::$format),+];
     };
 }
 
 mesh_formats! {
-    gmsh,
-    xdmf,
-    geometry,
+    dolfin_hdf5::DolfinHdf5,
+    vtk::Vtk,
+    gmsh::Gmsh,
+    xdmf::Xdmf,
+    dolfin_xml::DolfinXml,
+    openfoam::OpenFoam,
+    abaqus::Abaqus,
 }

@@ -1,6 +1,6 @@
 //! Cuts the `[[curve]]`s of a geometry, which consist of lines or arcs, into the edges that `triangulate.rs` keeps.
 
-use std::f64::consts::{FRAC_PI_4, PI};
+use std::f64::consts::PI;
 
 use nalgebra::Vector2;
 use robin_fsi_input::{Finite, Place, Positive, Result};
@@ -39,6 +39,8 @@ pub struct Edge {
     pub ends: [usize; 2],
     /// On an arc, the point of the arc between the ends.
     pub middle: Option<[f64; 2]>,
+    /// The angle of its whole arc over the number of edges.
+    mean_angle: f64,
 }
 
 /// All curves of a geometry, cut into edges.
@@ -51,8 +53,8 @@ pub struct Outline {
 }
 
 impl Outline {
-    /// `place` is that of the list of `curves`.
-    pub fn new(curves: &[Curve], refinement: f64, place: &Place) -> Result<Self> {
+    /// `widest_arcs` are the angles that one edge of each curve may span. `place` is that of the list of `curves`.
+    pub fn new(curves: &[Curve], refinement: f64, widest_arcs: &[f64], place: &Place) -> Result<Self> {
         let [low, high] = bounds(curves.iter().flat_map(|curve| &curve.points).map(coordinates));
         let tolerance = 1e-9 * distance(low, high);
         let mut outline = Self::default();
@@ -75,7 +77,7 @@ impl Outline {
                 let first_size = sizes[i - 1].0;
                 let last_size = sizes[i].0;
                 let unrefined_count = segment.length / logarithmic_mean(first_size, last_size);
-                let count = refined_count(unrefined_count, refinement).max(segment.fewest_edges());
+                let count = refined_count(unrefined_count, refinement).max(segment.fewest_edges(widest_arcs[index]));
                 if outline.edges.len() + count > MAX_EDGES {
                     return Err(too_many_cells(&place.at("size")));
                 }
@@ -83,6 +85,11 @@ impl Outline {
             }
         }
         Ok(outline)
+    }
+
+    /// The largest mean angle that the edges of one arc of `curve` span.
+    pub fn widest_arc(&self, curve: usize) -> f64 {
+        self.edges.iter().filter(|edge| edge.curve == curve).map(|edge| edge.mean_angle).fold(0.0, f64::max)
     }
 
     /// The index of the corner within `tolerance` of `point`, which is added if there is none.
@@ -111,7 +118,8 @@ impl Outline {
                 self.points.push(segment.at(fraction(i)));
             }
             let middle = segment.arc.is_some().then(|| segment.at((fraction(i - 1) + fraction(i)) / 2.0));
-            self.edges.push(Edge { curve, ends: [previous, next], middle });
+            let mean_angle = segment.arc.map_or(0.0, |arc| arc.angle.abs() / count as f64);
+            self.edges.push(Edge { curve, ends: [previous, next], middle, mean_angle });
             previous = next;
         }
     }
@@ -163,9 +171,9 @@ impl Segment {
         Ok(Self { ends, length: radii[0] * angle.abs(), arc: Some(CircularArc { centre, angle }) })
     }
 
-    /// The number of edges with which none spans more than 45 degrees of an arc.
-    fn fewest_edges(&self) -> usize {
-        self.arc.map_or(1, |arc| (arc.angle.abs() / FRAC_PI_4 - 1e-9).ceil() as usize)
+    /// The number of edges with which they span no more than the angle `widest` of an arc, on average.
+    fn fewest_edges(&self, widest: f64) -> usize {
+        self.arc.map_or(1, |arc| (arc.angle.abs() / widest - 1e-9).ceil() as usize)
     }
 
     /// The point at `fraction` of the way from the first end to the second.

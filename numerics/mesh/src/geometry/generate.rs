@@ -1,4 +1,4 @@
-//! Reads a geometry file and calls the mesher that suits it. The format `formats/geometry.rs` starts here.
+//! Reads a geometry file and calls the mesher that suits it. `MeshSettings::read` starts here.
 
 use std::path::Path;
 

@@ -1,5 +1,6 @@
 //! The built-in mesher. A geometry file holds blocks, or curves and the regions between them, and may extrude them.
 
+mod arcs;
 mod block;
 mod curve;
 mod extrude;

@@ -5,6 +5,7 @@ use rstar::RTree;
 use serde::Deserialize;
 use spade::{ConstrainedDelaunayTriangulation, HasPosition, Point2, PositionInTriangulation, Triangulation};
 
+use super::arcs::{obstructed_curves, tangling_curves};
 use super::curve::{Curve, Outline};
 use super::refinement::too_many_cells;
 use super::size_field::SizeField;
@@ -15,6 +16,12 @@ use crate::raw::{RawMesh, edge_key};
 /// A triangle is split when its circumradius passes this fraction of the wanted size. An equilateral one has 0.58.
 const LARGEST_RADIUS: f64 = 0.75;
 const SMOOTHING_PASSES: usize = 6;
+/// An edge spans at most this angle of an arc. Beside a thin layer, the angle is reduced by a factor at a time, until
+/// the Jacobian of each curved triangle keeps a margin. Below the last angle, the curves must touch.
+const WIDEST_ARC: f64 = std::f64::consts::FRAC_PI_4;
+const SHORTENING: f64 = 0.75;
+const MARGIN: f64 = 0.3;
+const NARROWEST_ARC: f64 = 2e-3;
 
 /// One `[[region]]` table.
 #[derive(Deserialize)]
@@ -27,15 +34,50 @@ pub struct Region {
 
 /// Meshes the `regions`. `root` is the place of the whole geometry file.
 pub fn mesh(curves: &[Curve], regions: &[Region], growth: f64, refinement: f64, root: &Place) -> Result<RawMesh> {
-    let size = SizeField::new(&Outline::new(curves, 1.0, &root.at("curve"))?, growth, refinement);
-    let mut outline = Outline::new(curves, refinement, &root.at("curve"))?;
+    let size = SizeField::new(
+        &Outline::new(curves, 1.0, &vec![WIDEST_ARC; curves.len()], &root.at("curve"))?,
+        growth,
+        refinement,
+    );
+    let inside_points: Vec<[f64; 2]> = regions.iter().map(|region| region.inside.map(|x| x.0)).collect();
+    let mut widest_arcs = vec![WIDEST_ARC; curves.len()];
+    // A mesh that is valid stays as the file asks for it. Once arcs must be shortened, they get a margin.
+    let mut least_jacobian = 0.0;
+    loop {
+        let mut outline = Outline::new(curves, refinement, &widest_arcs, &root.at("curve"))?;
+        let can_be_shortened = |curve: &usize| widest_arcs[*curve] > NARROWEST_ARC;
+        let mut too_coarse = obstructed_curves(&outline, &inside_points);
+        too_coarse.retain(can_be_shortened);
+        if too_coarse.is_empty() {
+            let mesh = fill(&mut outline, curves, regions, &size, root)?;
+            too_coarse = tangling_curves(&outline, &mesh, least_jacobian);
+            too_coarse.retain(can_be_shortened);
+            if too_coarse.is_empty() {
+                return Ok(mesh);
+            }
+        }
+        least_jacobian = MARGIN;
+        for curve in too_coarse {
+            widest_arcs[curve] = SHORTENING * outline.widest_arc(curve);
+        }
+    }
+}
+
+/// Adds points to the `outline` until its triangles have the wanted `size`.
+fn fill(
+    outline: &mut Outline,
+    curves: &[Curve],
+    regions: &[Region],
+    size: &SizeField,
+    root: &Place,
+) -> Result<RawMesh> {
     let curve_points = outline.points.len();
-    let mut triangulation = RegionTriangulation::new(&outline, regions, root)?;
+    let mut triangulation = RegionTriangulation::new(outline, regions, root)?;
     if size.fewest_triangles(triangulation.area()) > 2.0 * MAX_CELLS as f64 {
         return Err(too_many_cells(root));
     }
     loop {
-        let added = triangulation.refinement_points(&size);
+        let added = triangulation.refinement_points(size);
         if added.is_empty() {
             break;
         }
@@ -43,11 +85,11 @@ pub fn mesh(curves: &[Curve], regions: &[Region], growth: f64, refinement: f64, 
         if outline.points.len() > MAX_CELLS / 2 {
             return Err(too_many_cells(root));
         }
-        triangulation = RegionTriangulation::new(&outline, regions, root)?;
+        triangulation = RegionTriangulation::new(outline, regions, root)?;
     }
     for _ in 0..SMOOTHING_PASSES {
         triangulation.smooth(&mut outline.points, curve_points);
-        triangulation = RegionTriangulation::new(&outline, regions, root)?;
+        triangulation = RegionTriangulation::new(outline, regions, root)?;
     }
 
     let mut mesh = RawMesh { points: outline.points.iter().map(|&[x, y]| [x, y, 0.0]).collect(), ..Default::default() };
@@ -170,7 +212,10 @@ impl RegionTriangulation {
             if radius.is_finite() && radius > LARGEST_RADIUS * wanted {
                 let containing_face = match self.faces.locate_with_hint(centre, face.vertices()[0].fix()) {
                     PositionInTriangulation::OnFace(containing_face) => containing_face.index(),
-                    PositionInTriangulation::OnEdge(edge) => self.faces.directed_edge(edge).face().index(),
+                    // A point on a curve would cut one of its edges in two.
+                    PositionInTriangulation::OnEdge(edge) if !self.faces.directed_edge(edge).is_constraint_edge() => {
+                        self.faces.directed_edge(edge).face().index()
+                    }
                     _ => continue,
                 };
                 if self.region_of[containing_face] == self.region_of[face.index()] {

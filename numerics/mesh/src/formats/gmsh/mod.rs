@@ -3,12 +3,26 @@
 mod cursor;
 mod reader;
 
-use crate::format::MeshFormat;
+use std::path::Path;
 
-pub const FORMAT: MeshFormat = MeshFormat {
-    description: "Gmsh",
-    extensions: &["msh"],
-    takes_markers: false,
-    takes_refinement: false,
-    read: |source| reader::read(source.file),
-};
+use robin_fsi_input::Result;
+
+use crate::elements::ElementMesh;
+use crate::files::contains;
+use crate::format::{MeshFormat, MeshSource};
+
+pub struct Gmsh;
+
+impl MeshFormat for Gmsh {
+    fn name(&self) -> &'static str {
+        "Gmsh"
+    }
+
+    fn recognises(&self, _: &Path, start: &[u8]) -> bool {
+        start.trim_ascii_start().starts_with(b"$") || contains(start, "\n$MeshFormat")
+    }
+
+    fn read(&self, source: &MeshSource) -> Result<ElementMesh> {
+        reader::read(source.file)
+    }
+}

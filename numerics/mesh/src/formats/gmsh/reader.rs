@@ -1,15 +1,17 @@
-//! Reads the sections of a Gmsh file into a `RawMesh`.
+//! Reads the sections of a Gmsh file into an `ElementMesh`.
 //!
 //! Nothing is allocated from a count in the file: lists grow as their entries are read.
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
-use robin_fsi_input::{Error, Result, decode, read_bytes};
+use robin_fsi_input::{Error, Result};
 
 use super::cursor::Cursor;
-use crate::limits::MAX_FILE_BYTES;
-use crate::raw::{ElementShape, Group, Label, RawMesh, USE_SIMPLICES};
+use crate::elements::Shape::{self, Hexahedron, Line, Point, Prism, Pyramid, Quadrilateral, Tetrahedron, Triangle};
+use crate::elements::{Element, ElementMesh, ElementType};
+use crate::files::read_file;
+use crate::raw::Label;
 
 /// The number of the group that holds the elements of no physical group.
 const NO_GROUP: u32 = 0;
@@ -17,36 +19,44 @@ const NO_GROUP: u32 = 0;
 /// Each element is stored once for each of its groups, so their number is limited.
 const MAX_GROUPS_PER_ENTITY: usize = 64;
 
-/// The edges whose middle nodes follow the vertices. A line and a triangle have the first one and three.
-const GMSH_EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [3, 0], [3, 2], [3, 1]];
+/// The shape and the number of nodes of Gmsh's element types 1 to 19.
+#[rustfmt::skip]
+const TYPES: [(Shape, usize); 19] = [
+    (Line, 2), (Triangle, 3), (Quadrilateral, 4), (Tetrahedron, 4), (Hexahedron, 8), (Prism, 6), (Pyramid, 5),
+    (Line, 3), (Triangle, 6), (Quadrilateral, 9), (Tetrahedron, 10), (Hexahedron, 27), (Prism, 18), (Pyramid, 14),
+    (Point, 1), (Quadrilateral, 8), (Hexahedron, 20), (Prism, 15), (Pyramid, 13),
+];
 
-pub fn read(path: &Path) -> Result<RawMesh> {
-    let bytes = decode(path, read_bytes(path, MAX_FILE_BYTES)?)?;
+pub fn read(path: &Path) -> Result<ElementMesh> {
+    let bytes = read_file(path)?;
     let mut reader = Reader {
         file: Cursor::new(path, &bytes),
-        mesh: RawMesh::default(),
+        mesh: ElementMesh::default(),
         point_of_tag: HashMap::new(),
         names: HashMap::new(),
         entity_groups: HashMap::new(),
         elements: BTreeMap::new(),
     };
-    if !bytes.trim_ascii_start().starts_with(b"$") {
-        return Err(Error::in_file(path, "is not a Gmsh mesh: it does not begin with $MeshFormat")
-            .help("write one with `gmsh -2 FILE.geo` or `gmsh -3 FILE.geo`"));
-    }
     reader.read_sections()?;
     let Reader { mut mesh, mut names, elements, .. } = reader;
+    if !names.is_empty() && !elements.is_empty() && elements.keys().all(|&(_, number)| number == NO_GROUP) {
+        let error = Error::in_file(
+            path,
+            "names physical groups, but no element is in one, as after Mesh.SaveAll in format 2.2",
+        );
+        return Err(error.help("save it without Mesh.SaveAll and -save_all, or with -format msh41"));
+    }
     for ((dimension, number), elements) in elements {
         let label =
             Label { name: names.remove(&(dimension, number)), number: (number != NO_GROUP).then_some(number.into()) };
-        mesh.groups.push(Group { dimension, label, elements });
+        mesh.groups.insert((dimension, label), elements);
     }
     Ok(mesh)
 }
 
 struct Reader<'a> {
     file: Cursor<'a>,
-    mesh: RawMesh,
+    mesh: ElementMesh,
     /// The mesh's index of each node, by the node's tag.
     point_of_tag: HashMap<u64, u32>,
     /// The name of each physical group, by its dimension and number.
@@ -54,7 +64,7 @@ struct Reader<'a> {
     /// The physical groups of each entity (a point, curve, surface or volume), by its dimension and tag.
     entity_groups: HashMap<(usize, i32), Vec<u32>>,
     /// The elements of each physical group, by its dimension and number.
-    elements: BTreeMap<(usize, u32), Vec<[u32; 4]>>,
+    elements: BTreeMap<(usize, u32), Vec<Element>>,
 }
 
 impl Reader<'_> {
@@ -69,7 +79,8 @@ impl Reader<'_> {
                 (b"MeshFormat", _) => version = Some(self.read_format()?),
                 (b"PhysicalNames", _) => self.read_names()?,
                 (b"Entities", Some(4)) => self.read_entities()?,
-                (b"Nodes", Some(2)) => self.read_nodes_v2()?,
+                (b"Nodes", Some(2)) => self.read_nodes_v2(false)?,
+                (b"ParametricNodes", Some(2)) => self.read_nodes_v2(true)?,
                 (b"Nodes", Some(4)) => self.read_nodes_v4()?,
                 (b"Elements", Some(2)) => self.read_elements_v2()?,
                 (b"Elements", Some(4)) => self.read_elements_v4()?,
@@ -159,10 +170,15 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn read_nodes_v2(&mut self) -> Result<()> {
+    /// With `Mesh.SaveParametric`, each node also has its entity, and its parameters if that is a curve or a surface.
+    fn read_nodes_v2(&mut self, is_parametric: bool) -> Result<()> {
         for _ in 0..self.file.text::<u64>("a count")? {
             let tag = self.file.unsigned()?;
             self.add_node(tag)?;
+            if is_parametric {
+                let [dimension, _entity] = [self.file.integer()?, self.file.integer()?];
+                (0..dimension % 3).try_for_each(|_| self.file.real().map(drop))?;
+            }
         }
         Ok(())
     }
@@ -194,7 +210,7 @@ impl Reader<'_> {
             if !binary {
                 let _element_tag = self.file.unsigned()?;
             }
-            let shape = self.read_shape()?;
+            let kind = self.read_type()?;
             let run = if binary { self.file.unsigned()? } else { 1 };
             let tags = self.file.unsigned()?;
             left = left.checked_sub(run).ok_or_else(|| self.file.error("there are more elements than counted"))?;
@@ -203,7 +219,7 @@ impl Reader<'_> {
                     let _element_tag = self.file.unsigned()?;
                 }
                 let group = self.read_tags(tags)?.first().copied().unwrap_or(NO_GROUP);
-                self.read_element(shape, &[group])?;
+                self.read_element(kind, &[group])?;
             }
         }
         Ok(())
@@ -214,8 +230,8 @@ impl Reader<'_> {
         for _ in 0..blocks {
             let _dimension = self.file.integer()?;
             let entity = self.file.integer()?;
-            let shape = self.read_shape()?;
-            let groups = match self.entity_groups.get(&(shape.dimension, entity)) {
+            let kind = self.read_type()?;
+            let groups = match self.entity_groups.get(&(kind.shape.dimension(), entity)) {
                 Some(groups) if !groups.is_empty() => groups.clone(),
                 _ => vec![NO_GROUP],
             };
@@ -225,47 +241,32 @@ impl Reader<'_> {
             }
             for _ in 0..self.file.unsigned()? {
                 let _element_tag = self.file.unsigned()?;
-                self.read_element(shape, &groups)?;
+                self.read_element(kind, &groups)?;
             }
         }
         Ok(())
     }
 
-    fn read_shape(&mut self) -> Result<ElementShape> {
-        let not_simplices = |file: &Cursor, what: &str| {
-            file.error(format!("the mesh has {what}, and only triangles and tetrahedra are supported"))
-                .help(USE_SIMPLICES)
-        };
-        let (dimension, nodes) = match self.file.integer()? {
-            15 => (0, 1),
-            1 => (1, 2),
-            8 => (1, 3),
-            2 => (2, 3),
-            9 => (2, 6),
-            4 => (3, 4),
-            11 => (3, 10),
-            3 | 10 | 16 => return Err(not_simplices(&self.file, "quadrilaterals")),
-            5 | 12 | 17 => return Err(not_simplices(&self.file, "hexahedra")),
-            6 | 7 | 13 | 14 | 18 | 19 => return Err(not_simplices(&self.file, "prisms or pyramids")),
-            other => {
-                let error = self.file.error(format!("element type {other} is not supported"));
-                return Err(error.help("mesh with triangles or tetrahedra, and Mesh.ElementOrder = 1 or 2"));
-            }
-        };
-        Ok(ElementShape { dimension, nodes })
+    fn read_type(&mut self) -> Result<ElementType> {
+        let number = self.file.integer()?;
+        let entry = TYPES.get((number as usize).wrapping_sub(1));
+        entry.and_then(|&(shape, count)| ElementType::in_gmsh_order(shape, count)).ok_or_else(|| {
+            self.file.error(format!("element type {number} is not supported")).help("set Mesh.ElementOrder = 1 or 2")
+        })
     }
 
     /// Reads the nodes of one element, and adds it to each of `groups`.
-    fn read_element(&mut self, ElementShape { dimension, nodes }: ElementShape, groups: &[u32]) -> Result<()> {
-        let mut points = [0; 10];
-        for point in &mut points[..nodes] {
+    fn read_element(&mut self, kind: ElementType, groups: &[u32]) -> Result<()> {
+        let mut points = [0; 27];
+        let points = &mut points[..kind.node_count()];
+        for point in &mut *points {
             let tag = self.file.unsigned()?;
             let known = self.point_of_tag.get(&tag);
             *point = *known.ok_or_else(|| self.file.error(format!("node {tag} is not among the nodes")))?;
         }
-        let element = self.mesh.split_off_midpoints(dimension, &points[..nodes], &GMSH_EDGES);
+        let element = self.mesh.element(kind, points);
         for &group in groups {
-            self.elements.entry((dimension, group)).or_default().push(element);
+            self.elements.entry((kind.shape.dimension(), group)).or_default().push(element);
         }
         Ok(())
     }

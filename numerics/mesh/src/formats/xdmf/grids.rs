@@ -2,52 +2,34 @@
 
 use std::path::Path;
 
-use quick_xml::events::{BytesStart, Event};
-use quick_xml::{Reader, XmlVersion};
-use robin_fsi_input::{Error, Result, decode, read_bytes};
+use robin_fsi_input::{Error, Result};
 
 use super::data_item::DataItem;
-use crate::limits::MAX_FILE_BYTES;
+use crate::files::read_file;
+use crate::xml::{Item, Tag, walk};
 
-/// A `<Grid>`: elements of one type.
+/// A `<Grid>`.
 #[derive(Default)]
 pub struct Grid {
     /// The nodes of each element.
     pub topology: Option<DataItem>,
     /// The coordinates of the nodes. A grid without them uses the mesh's points.
     pub geometry: Option<DataItem>,
-    /// A group number for each element.
-    pub markers: Option<DataItem>,
+    /// The arrays on the elements, of which one may hold their markers.
+    pub attributes: Vec<DataItem>,
 }
 
 /// The grids of the file at `path` that have a topology. There is at least one.
 pub fn read(path: &Path) -> Result<Vec<Grid>> {
-    let bytes = decode(path, read_bytes(path, MAX_FILE_BYTES)?)?;
-    let text = String::from_utf8_lossy(&bytes);
-    let mut reader = Reader::from_str(&text);
     let mut collector = GridCollector::default();
-    let mut depth = 0_usize;
-    let mut line = 1;
-    let mut counted_bytes = 0;
-    loop {
-        let position = (reader.buffer_position() as usize).clamp(counted_bytes, text.len());
-        line += text.as_bytes()[counted_bytes..position].iter().filter(|&&byte| byte == b'\n').count();
-        counted_bytes = position;
-        match reader.read_event().map_err(|cause| DataItem::at(path, line).error(cause))? {
-            Event::Start(tag) => {
-                depth += 1;
-                collector.start_element(&tag, DataItem::at(path, line));
-            }
-            Event::Text(text) => collector.add_text(&text),
-            Event::End(tag) => {
-                depth = depth.saturating_sub(1);
-                collector.end_element(tag.name().0);
-            }
-            Event::Eof if depth > 0 => return Err(DataItem::at(path, line).error("the file ends early")),
-            Event::Eof => break,
-            _ => {}
+    walk(path, &read_file(path)?, |item| {
+        match item {
+            Item::Start(tag) => collector.start_element(path, &tag),
+            Item::Text(text) => collector.open.iter_mut().for_each(|(_, item)| item.text.push_str(text)),
+            Item::End(name) => collector.end_element(name),
         }
-    }
+        Ok(())
+    })?;
     let mut grids = collector.grids;
     grids.retain(|grid| grid.topology.is_some());
     if grids.is_empty() {
@@ -56,7 +38,7 @@ pub fn read(path: &Path) -> Result<Vec<Grid>> {
     Ok(grids)
 }
 
-/// Builds the grids from the events of the XML reader.
+/// Builds the grids from the items of the XML.
 #[derive(Default)]
 struct GridCollector {
     grids: Vec<Grid>,
@@ -65,54 +47,33 @@ struct GridCollector {
 }
 
 impl GridCollector {
-    /// `item` is empty, and knows the line of `tag`.
-    fn start_element(&mut self, tag: &BytesStart, mut item: DataItem) {
-        let name = tag.name().0;
-        match name {
-            "Grid" => self.grids.push(Grid::default()),
+    fn start_element(&mut self, path: &Path, tag: &Tag) {
+        let name = tag.name();
+        let kind = match name {
             "Topology" | "Geometry" => {
-                item.kind = attribute(tag, &["TopologyType", "GeometryType", "Type"]);
-                self.open = Some((name.to_owned(), item));
+                let kinds = [tag.attribute(&format!("{name}Type")), tag.attribute("Type")];
+                kinds.into_iter().find(|kind| !kind.is_empty()).unwrap_or_default()
             }
-            "Attribute" if attribute(tag, &["Center"]) == "Cell" => {
-                item.kind = attribute(tag, &["Name"]);
-                self.open = Some((name.to_owned(), item));
+            "Attribute" if tag.attribute("Center") == "Cell" => tag.attribute("Name"),
+            "Grid" => return self.grids.push(Grid::default()),
+            "DataItem" if let Some((_, item)) = &mut self.open => {
+                item.format = tag.attribute("Format").into();
+                item.dimensions = tag.attribute("Dimensions").into();
+                return;
             }
-            "DataItem" => {
-                if let Some((_, open_item)) = &mut self.open {
-                    open_item.format = attribute(tag, &["Format"]);
-                    open_item.dimensions = attribute(tag, &["Dimensions"]);
-                }
-            }
-            _ => {}
-        }
-    }
-
-    fn add_text(&mut self, text: &str) {
-        if let Some((_, item)) = &mut self.open {
-            item.text.push_str(text);
-        }
+            _ => return,
+        };
+        self.open = Some((name.to_owned(), DataItem::at(path, tag.line, kind.into())));
     }
 
     fn end_element(&mut self, name: &str) {
         let Some((_, item)) = self.open.take_if(|(open_name, _)| open_name == name) else { return };
-        let Some(grid) = self.grids.last_mut() else { return };
+        // An element without dimensions only refers to the data of another grid.
+        let Some(grid) = self.grids.last_mut().filter(|_| !item.dimensions.is_empty()) else { return };
         match name {
-            // A geometry without dimensions only refers to the mesh's points.
-            "Geometry" if item.dimensions.is_empty() => grid.geometry = None,
             "Geometry" => grid.geometry = Some(item),
             "Topology" => grid.topology = Some(item),
-            // Of several attributes, Gmsh's physical groups are the markers, or else the first.
-            _ if grid.markers.is_none() || item.kind == "gmsh:physical" => grid.markers = Some(item),
-            _ => {}
+            _ => grid.attributes.push(item),
         }
-    }
-}
-
-/// The value of the first attribute that has one of `names`. It is empty if there is none.
-fn attribute(tag: &BytesStart, names: &[&str]) -> String {
-    match tag.attributes().flatten().find(|attribute| names.contains(&attribute.key.0)) {
-        Some(found) => found.normalized_value(XmlVersion::Implicit1_0).unwrap_or_default().into_owned(),
-        None => String::new(),
     }
 }

@@ -3,13 +3,32 @@
 mod data_item;
 mod grids;
 mod reader;
+mod topology;
 
-use crate::format::MeshFormat;
+use std::path::Path;
 
-pub const FORMAT: MeshFormat = MeshFormat {
-    description: "XDMF",
-    extensions: &["xdmf", "xmf"],
-    takes_markers: true,
-    takes_refinement: false,
-    read: |source| reader::read(source.file, source.markers),
-};
+use robin_fsi_input::Result;
+
+use crate::elements::ElementMesh;
+use crate::files::contains;
+use crate::format::{MeshFormat, MeshSource};
+
+pub struct Xdmf;
+
+impl MeshFormat for Xdmf {
+    fn name(&self) -> &'static str {
+        "XDMF"
+    }
+
+    fn recognises(&self, _: &Path, start: &[u8]) -> bool {
+        contains(start, "<Xdmf")
+    }
+
+    fn keys(&self) -> &'static [&'static str] {
+        &["markers", "cell_markers", "marker_name"]
+    }
+
+    fn read(&self, source: &MeshSource) -> Result<ElementMesh> {
+        reader::read(source)
+    }
+}

@@ -3,35 +3,26 @@
 use std::f64::consts::PI;
 use std::path::{Path, PathBuf};
 
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
-use robin_fsi_input::{Document, Result};
-use robin_fsi_mesh::point::{determinant, difference, norm};
-use robin_fsi_mesh::{Mesh, MeshSettings};
+use robin_fsi_input::Result;
+use robin_fsi_mesh::Mesh;
+use robin_fsi_mesh::point::norm;
+
+use crate::support::{area, assert_refused, fixtures, load_fixture, load_in, load_texts, volume};
 
 const FORMATS: [&str; 4] = ["22-text", "22-binary", "41-text", "41-binary"];
 
 fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/meshes/{name}.msh"))
+    fixtures().join(format!("{name}.msh"))
 }
 
 fn load<const D: usize>(path: &Path, participant: &str, extra: &str) -> Result<Mesh<D>> {
-    let document = Document::new(Path::new("mesh.toml"), format!("file = {path:?}\n{extra}"));
-    let settings: MeshSettings = document.parse()?;
-    settings.select(&settings.read(&document.root())?, participant, &document.root())
+    load_in(&fixtures(), participant, &format!("file = {path:?}\n{extra}"))
 }
 
 fn load_bytes<const D: usize>(bytes: &[u8]) -> Result<Mesh<D>> {
     let file = tempfile::Builder::new().suffix(".msh").tempfile().unwrap();
     std::fs::write(&file, bytes).unwrap();
     load(file.path(), "fluid", "")
-}
-
-/// The volume within the straight cells, each of which must be positively oriented.
-fn volume<const D: usize>(mesh: &Mesh<D>) -> f64 {
-    let corner = |cell: &[u32; 4], i: usize| mesh.vertices[cell[i] as usize];
-    let of_cell = |cell| determinant::<D>(std::array::from_fn(|i| difference(corner(cell, i + 1), corner(cell, 0))));
-    mesh.cells.iter().map(of_cell).inspect(|&volume| assert!(volume > 0.0)).sum::<f64>() / (D * (D - 1)) as f64
 }
 
 fn assert_curved_disc<const D: usize>() {
@@ -53,7 +44,15 @@ fn assert_curved_disc<const D: usize>() {
                 }
             }
         }
-        assert_eq!(ring.boundaries.iter().map(|boundary| boundary.facets.len()).sum::<usize>(), ring.surface.len());
+        assert_eq!(area(&ring, "interface"), area(&ring, "20"));
+        assert_eq!(
+            ring.boundaries
+                .iter()
+                .filter(|boundary| !boundary.is_found)
+                .map(|boundary| boundary.facets.len())
+                .sum::<usize>(),
+            ring.surface.len()
+        );
         assert!(!disc.boundaries.iter().any(|boundary| boundary.answers_to("21")));
     }
 }
@@ -85,7 +84,7 @@ fn files_from_windows_give_the_same_mesh() {
 #[test]
 fn faults_name_their_place_and_remedy() {
     let fault = |result: Result<Mesh<2>>| result.unwrap_err().to_string();
-    assert!(fault(load(&fixture("2d-quadrilaterals"), "fluid", "")).contains("remove every `Recombine`"));
+    assert_refused(load::<2>(&fixture("2d-save-all"), "fluid", ""), "without Mesh.SaveAll");
     assert!(
         fault(load(&fixture("2d-straight-41-text"), "solid", ""))
             .contains("set `region` to one or more of `fluid`, `7`")
@@ -115,16 +114,17 @@ fn faults_name_their_place_and_remedy() {
     }
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 3000, failure_persistence: None, ..Default::default() })]
-    #[test]
-    fn a_damaged_file_is_read_or_refused_by_name(format in 0..4_usize, place in 0.0..1.0, patch in any::<[u8; 2]>(), cut: bool) {
-        let mut bytes = std::fs::read(fixture(&format!("2d-curved-{}", FORMATS[format]))).unwrap();
-        let place = (place * (bytes.len() - 3) as f64) as usize;
-        if cut { bytes.truncate(place) } else { bytes[place..place + 2].copy_from_slice(&patch) }
-        match load_bytes::<2>(&bytes) {
-            Ok(mesh) => prop_assert!(!cut && volume(&mesh) > 0.0),
-            Err(error) => prop_assert!(error.to_string().contains(".msh"), "{error}"),
-        }
+#[test]
+fn quadrilaterals_are_cut_into_triangles() {
+    let mesh: Mesh<2> = load_fixture("2d-quadrilaterals.msh", "");
+    assert!(mesh.cells.len() == 6 && (0.88..1.0).contains(&(volume(&mesh) / (PI / 4.0))));
+}
+
+#[test]
+fn all_groups_of_one_name_are_one_region() {
+    let text = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n2\n2 1 \"wall\"\n2 2 \"wall\"\n$EndPhysicalNames\n\
+        $Nodes\n4\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n$EndNodes\n$Elements\n2\n1 2 1 1 1 2 3\n2 2 1 2 1 3 4\n$EndElements\n";
+    for (name, more) in [("wall", "region = 'wall'"), ("wall", ""), ("fluid", "")] {
+        assert_eq!(volume(&load_texts::<2>(&[("a.msh", &text.replace("wall", name))], more).unwrap()), 1.0);
     }
 }

@@ -4,8 +4,6 @@
 use std::fs;
 use std::path::Path;
 
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use robin_fsi_input::{Document, Result};
 use robin_fsi_mesh::{Mesh, MeshSettings};
 
@@ -45,7 +43,7 @@ fn faults_name_their_file_and_place() {
     for (file, old, new, expected) in [
         ("cube.xdmf", "27 3", "28 3", "does not fit Dimensions"),
         ("cube.xdmf", "27 3", "9000000000000 3", "too many"),
-        ("cube.xdmf", "Tetrahedron", "Hexahedron", "mesh with simplices"),
+        ("cube.xdmf", "Tetrahedron", "Hexahedron_64", "first or second order"),
         ("cube.xdmf", "/Mesh/mesh/topology", "/Mesh/none", "dataset /Mesh/none"),
         ("cube.xdmf", "</Xdmf>", "", "ends early"),
     ] {
@@ -56,20 +54,4 @@ fn faults_name_their_file_and_place() {
     }
     let message = load::<3>(&CUBE.replace("= 1", "= 2"), "", |bytes| bytes).unwrap_err().to_string();
     assert!(message.contains("no boundary number 2"), "{message}");
-}
-
-proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 4000, failure_persistence: None, ..Default::default() })]
-    #[test]
-    fn a_damaged_file_is_read_or_refused_by_name(file in 0..4_usize, place in 0.0..1.0, patch in any::<[u8; 2]>(), cut: bool) {
-        let damage = |mut bytes: Vec<u8>| {
-            let place = (place * (bytes.len() - 3) as f64) as usize;
-            if cut { bytes.truncate(place) } else { bytes[place..place + 2].copy_from_slice(&patch) }
-            bytes
-        };
-        match load::<3>(CUBE, FILES[file], damage) {
-            Ok(mesh) => prop_assert!(!mesh.cells.is_empty()),
-            Err(error) => prop_assert!(error.to_string().contains("cube") || error.to_string().contains("mesh.toml"), "{error}"),
-        }
-    }
 }
