@@ -8,6 +8,7 @@ mod conditions;
 mod damaged;
 mod dashpots;
 mod failures;
+mod inputs;
 mod iterative;
 mod materials;
 mod mesh_motion;

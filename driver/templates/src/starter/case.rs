@@ -56,9 +56,10 @@ fn place_mesh(mesh: &Path, folder: &Path) -> Result<MeshInCase> {
     };
     let original = mesh.canonicalize().map_err(unreadable)?;
 
-    // An XDMF file refers to others, so it stays where it is.
-    let ending = mesh.extension().unwrap_or_default();
-    if ending.eq_ignore_ascii_case("xdmf") || ending.eq_ignore_ascii_case("xmf") {
+    // A mesh that consists of several files, or may, stays where it is.
+    let contents = if mesh.is_dir() { Vec::new() } else { std::fs::read(mesh).map_err(unreadable)? };
+    let is_geometry = mesh.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml"));
+    if !is_geometry && !contents.trim_ascii_start().starts_with(b"$") {
         return Ok(MeshInCase { path: as_text(&original)?, copy: None });
     }
 
@@ -68,7 +69,6 @@ fn place_mesh(mesh: &Path, folder: &Path) -> Result<MeshInCase> {
     if is_in_folder {
         return Ok(MeshInCase { path, copy: None });
     }
-    let contents = std::fs::read(mesh).map_err(unreadable)?;
     Ok(MeshInCase { path, copy: Some(CaseFile::new(&as_text(name)?, contents)) })
 }
 

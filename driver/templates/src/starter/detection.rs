@@ -15,7 +15,7 @@ use super::toml_text::toml_value;
 
 /// Guesses the layout of the mesh in `file`, or says what the mesh lacks.
 pub fn detect_layout(file: &Path) -> Result<Layout> {
-    if !file.is_file() {
+    if !file.exists() {
         return Err(Error::in_file(file, "is no file").help("give a mesh, such as Gmsh's .msh"));
     }
     let table = mesh_table(file, &[]);
@@ -43,7 +43,7 @@ fn detect<const D: usize>(raw: &RawMesh, file: &Path) -> Result<Layout> {
     if regions.len() < 2 {
         let group = if D == 2 { "Physical Surface" } else { "Physical Volume" };
         return Err(Error::in_file(file, "needs a region for the fluid and one for the solid")
-            .help(format!("in Gmsh, add {group}(\"fluid\") and {group}(\"solid\")")));
+            .help(format!("in Gmsh, add {group}(\"fluid\") and {group}(\"solid\"); with a file for each, set `mesh.file` in a copy of a tutorial")));
     }
     let mut fluid_regions: Vec<String> = regions.iter().filter(|name| suggests_fluid(name)).cloned().collect();
     let is_fluid_chosen_by_size = fluid_regions.is_empty() || fluid_regions.len() == regions.len();
@@ -152,7 +152,7 @@ fn check_surface_is_named<const D: usize>(
     let place = show(&corners(fluid, facet)[0]);
     let group = if D == 2 { "Physical Curve" } else { "Physical Surface" };
     Err(Error::in_file(file, format!("the {what} at {place} has no name of its own"))
-        .help(format!("in Gmsh, put the interface and each other boundary in a {group} of its own")))
+        .help(format!("name each boundary, in Gmsh as a {group}; or write the settings yourself, with [mesh.select]")))
 }
 
 /// The vertex of the interface that is farthest from the solid's clamped boundaries, and so likely to move most.
