@@ -9,12 +9,20 @@ pub fn parse_number(cell: &str) -> Option<f64> {
     value.is_finite().then_some(value)
 }
 
-/// The separator of the last row that starts like a number: a semicolon, a tab, a comma or a space.
+/// The separator of the last row that starts like a number: a semicolon, a tab, a comma or a space. Of those
+/// that the row has, it is the first that leaves the most numbers and the least text.
 pub fn detect_separator(text: &str) -> u8 {
     let starts_like_a_number =
         |line: &&str| line.trim_start_matches(['"', ' ', '\t', '-', '+', '.', ',', ';']).starts_with(char::is_numeric);
-    let row = text.lines().rfind(starts_like_a_number).unwrap_or_default().trim();
-    b";\t, ".iter().copied().find(|separator| row.as_bytes().contains(separator)).unwrap_or(b',')
+    // A row may start with a label.
+    let has_digit = |line: &&str| line.contains(char::is_numeric) && !line.starts_with('#');
+    let row = text.lines().rfind(starts_like_a_number).or(text.lines().rfind(has_digit)).unwrap_or_default().trim();
+    let text_over_numbers = |&separator: &u8| -> isize {
+        let cells = row.split(separator as char).map(|cell| cell.trim().trim_matches('"')).filter(|cell| !cell.is_empty());
+        cells.map(|cell| if parse_number(cell).is_some() { -1 } else { 1 }).sum()
+    };
+    let present = b";\t, ".iter().copied().filter(|separator| row.as_bytes().contains(separator));
+    present.min_by_key(text_over_numbers).unwrap_or(b',')
 }
 
 /// The first line of a file on which each kind of decimal mark occurs.

@@ -16,6 +16,7 @@ mod hdf5;
 mod limits;
 mod markers;
 mod mesh;
+mod node_numbers;
 mod ordering;
 pub mod point;
 mod point_finder;

@@ -109,7 +109,8 @@ impl<const D: usize> Interface<D> {
 /// Sorts the boundaries of `mesh` into those of the interface and the others, whose kind `kind_of_name` gives. The
 /// second result holds the facets of all these boundaries.
 ///
-/// Smaller boundaries come first. One that overlaps an earlier one, or lies only partly on the interface, is left out.
+/// The file's own boundaries come first, and of those the smaller.
+/// One that overlaps an earlier one, or lies only partly on the interface, is left out.
 fn classify_boundaries<const D: usize>(
     mesh: &Mesh<D>,
     regions: Vec<String>,
@@ -119,7 +120,7 @@ fn classify_boundaries<const D: usize>(
     let mut subdomain = Subdomain { regions, interface: Vec::new(), boundaries: Vec::new() };
     let mut named_facets = BTreeSet::new();
     let mut boundaries: Vec<_> = mesh.boundaries.iter().collect();
-    boundaries.sort_by_key(|boundary| (boundary.facets.len(), boundary.name()));
+    boundaries.sort_by_key(|boundary| (boundary.is_found, boundary.facets.len(), boundary.name()));
     for boundary in boundaries {
         let name = boundary.name();
         let facets = &boundary.facets;

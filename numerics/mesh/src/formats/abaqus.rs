@@ -1,6 +1,6 @@
 //! The mesh of a CalculiX or Abaqus input file. Element sets are regions, and surfaces and node sets are boundaries.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
 use robin_fsi_input::{Error, Result};
@@ -8,6 +8,7 @@ use robin_fsi_input::{Error, Result};
 use crate::deck::{Deck, NamedSet, Surface, read_deck};
 use crate::elements::{Element, ElementMesh, NodeSet};
 use crate::format::{MeshFormat, MeshSource};
+use crate::node_numbers::NodeNumbers;
 use crate::raw::Label;
 
 pub struct Abaqus;
@@ -34,10 +35,13 @@ impl MeshFormat for Abaqus {
 /// The error is a message.
 fn convert(deck: &Deck) -> std::result::Result<ElementMesh, String> {
     let mut mesh = ElementMesh::with_points(deck.nodes.values().copied().collect());
-    let point_of: HashMap<u32, u32> = deck.nodes.keys().copied().zip(0..).collect();
+    let mut numbers = NodeNumbers::default();
+    for &node in deck.nodes.keys() {
+        numbers.push(node.into());
+    }
     let points = |nodes: &[u32], owner: &dyn Fn() -> String| {
         let point =
-            |node| point_of.get(node).copied().ok_or_else(|| format!("has no node {node}, which {} holds", owner()));
+            |&node: &u32| numbers.index_of(node.into()).ok_or_else(|| format!("has no node {node}, which {} holds", owner()));
         nodes.iter().map(point).collect::<std::result::Result<Vec<u32>, String>>()
     };
     let mut elements = Elements(Vec::new());

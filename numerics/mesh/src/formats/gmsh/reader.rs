@@ -11,6 +11,7 @@ use super::cursor::Cursor;
 use crate::elements::Shape::{self, Hexahedron, Line, Point, Prism, Pyramid, Quadrilateral, Tetrahedron, Triangle};
 use crate::elements::{Element, ElementMesh, ElementType};
 use crate::files::read_file;
+use crate::node_numbers::NodeNumbers;
 use crate::raw::Label;
 
 /// The number of the group that holds the elements of no physical group.
@@ -32,7 +33,7 @@ pub fn read(path: &Path) -> Result<ElementMesh> {
     let mut reader = Reader {
         file: Cursor::new(path, &bytes),
         mesh: ElementMesh::default(),
-        point_of_tag: HashMap::new(),
+        point_of_tag: NodeNumbers::default(),
         names: HashMap::new(),
         entity_groups: HashMap::new(),
         elements: BTreeMap::new(),
@@ -58,7 +59,7 @@ struct Reader<'a> {
     file: Cursor<'a>,
     mesh: ElementMesh,
     /// The mesh's index of each node, by the node's tag.
-    point_of_tag: HashMap<u64, u32>,
+    point_of_tag: NodeNumbers,
     /// The name of each physical group, by its dimension and number.
     names: HashMap<(usize, u32), String>,
     /// The physical groups of each entity (a point, curve, surface or volume), by its dimension and tag.
@@ -163,7 +164,7 @@ impl Reader<'_> {
     }
 
     fn add_node(&mut self, tag: u64) -> Result<()> {
-        if self.point_of_tag.insert(tag, self.mesh.points.len() as u32).is_some() {
+        if !self.point_of_tag.push(tag) {
             return Err(self.file.error(format!("node {tag} is listed twice")));
         }
         self.mesh.points.push(self.file.point()?);
@@ -261,8 +262,8 @@ impl Reader<'_> {
         let points = &mut points[..kind.node_count()];
         for point in &mut *points {
             let tag = self.file.unsigned()?;
-            let known = self.point_of_tag.get(&tag);
-            *point = *known.ok_or_else(|| self.file.error(format!("node {tag} is not among the nodes")))?;
+            let known = self.point_of_tag.index_of(tag);
+            *point = known.ok_or_else(|| self.file.error(format!("node {tag} is not among the nodes")))?;
         }
         let element = self.mesh.element(kind, points);
         for &group in groups {
