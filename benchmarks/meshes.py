@@ -43,13 +43,13 @@ def published_meshes(options: argparse.Namespace) -> Iterator[PublishedMesh]:
         faces = [face.stem for face in file.parent.glob("mesh-surfaces/*.vtp")]
         yield PublishedMesh(name, 2 if "2D" in name else 3, simvascular_table(file.parent), faces)
     aneurysm = f"file = {quoted(options.vasp / 'tests/test_data/aneurysm/small_aneurysm.h5')}"
-    yield PublishedMesh("VaSP's aneurysm, lumen", 3, f"{aneurysm}\nregion = 1", ["2", "3", "22"])
+    yield PublishedMesh("VaSP's aneurysm, lumen", 3, f"{aneurysm}\nregion = 1", ["2", "3", "4", "22"])
     yield PublishedMesh("VaSP's aneurysm, wall", 3, f"{aneurysm}\nregion = 2", ["11", "22", "33"])
     flap = f"file = {quoted(options.tutorials / 'perpendicular-flap/solid-calculix/flap.inp')}"
     yield PublishedMesh("the flap's deck", 3, f"{flap}\nselect.sides = 'abs(nz) > 0.9'", ["Nfix1", "Nsurface", "sides"])
     yield PublishedMesh("the flap's deck, in 2D", 2, f"{flap}\nplane = true", ["Nfix1", "Nsurface"])
     wall, lumen = tube_tables(options)
-    yield PublishedMesh("the tube's deck", 3, wall, ["Ninlet", "Noutlet", "Sinterface", "rest"])
+    yield PublishedMesh("the tube's deck", 3, wall, ["Ninlet", "Noutlet", "Sinterface", "Nwall"])
     yield PublishedMesh("the tube's polyMesh", 3, lumen, ["auto0", "auto2", "interface"])
 
 

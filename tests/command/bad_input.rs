@@ -100,10 +100,7 @@ fn the_embedded_coupler_refuses_by_name_what_only_precice_does() {
     let sandbox = Sandbox::with("pressure-wave");
     let provide = "<provide-mesh name=\"Solid-Mesh\" />";
     let line = sandbox.edit(XML, provide, &format!("{provide}<export:vtu />"));
-    assert_mentions(
-        &sandbox.fail(&["run", "case"], &SMALL),
-        &[&format!("precice-config.xml:{line}:"), "<export:vtu>"],
-    );
+    assert_mentions(&sandbox.fail(&["run", "case"], &SMALL), &[&format!("precice-config.xml:{line}:"), "<export:vtu>"]);
     assert_mentions(&sandbox.succeed(&["check", "case"]), &["needs --coupler precice"]);
 }
 

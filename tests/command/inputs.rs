@@ -51,6 +51,7 @@ fn waveforms_from_other_programs_mean_the_same_as_a_clean_one() {
         "flow,Time [s]\n1,0\n3,0.2\n5,0.4\n",
         "phase,t_s,flow\nrise,0,1\n\"peak, early\",0.2,3\nfall,0.4,5\n",
         "time step,time,flow\n0,0,1\n1,0.2,3\n2,0.4,5\n",
+        ",0\n0,1\n0.2,3\n0.4,5\n",
         ",flow\n0,1\n0.2,3\n0.4,5\n",
         "time flow note\n0 1 start of beat 1\n0.2 3\n0.4 5\n",
     ] {
@@ -69,6 +70,10 @@ fn an_index_is_never_taken_for_the_time() {
         assert_mentions(&sandbox.fail(&["fluid"], &["fluid.waveforms.q.column=flow"]), &["`time_column`", choices]);
     }
     assert_flow_of_clean_file(&sandbox, &["fluid.waveforms.q.column=flow", "fluid.waveforms.q.time_column=when"]);
+    let scaled = ["fluid.waveforms.q.column=flow", "fluid.waveforms.q.time_scale=0.2"];
+    assert_mentions(&sandbox.fail(&["fluid"], &scaled), &["`time_column`"]);
+    sandbox.write("q.csv", "frame,flow\n0,1\n1,3\n2,5\n");
+    assert_flow_of_clean_file(&sandbox, &scaled);
 }
 
 /// The flow through the fluid of a mesh in `tests/inputs`, which is a channel of 6 by 0.5.
@@ -120,6 +125,34 @@ fn check_lists_selected_found_and_remaining_boundaries() {
     ] {
         assert_mentions(&sandbox.fail(&["check", "fluid.toml"], &[change]), &[words]);
     }
+}
+
+/// Two unit squares as Gmsh writes them to a deck, with a set for each piece and for each group.
+const SQUARES: &str = "*NODE\n1,0,0\n2,1,0\n3,1,1\n4,0,1\n5,1,2\n6,0,2\n*ELEMENT,type=T3D2,ELSET=Line1\n1,1,4\n\
+    *ELEMENT,type=T3D2,ELSET=Line2\n2,2,3\n*ELEMENT,type=T3D2,ELSET=wall\n3,1,2\n*ELEMENT,type=T3D2,ELSET=clamp\n4,5,6\n\
+    *ELEMENT,type=CPS4,ELSET=Surface1\n5,1,2,3,4\n*ELEMENT,type=CPS4,ELSET=Surface2\n6,4,3,5,6\n\
+    *ELSET,ELSET=inlet\n1\n*ELSET,ELSET=outlet\n2\n*ELSET,ELSET=fluid\n5\n*ELSET,ELSET=solid\n6\n*ELSET,ELSET=Eall\n5,6\n";
+
+#[test]
+fn a_starter_case_takes_the_users_sets_of_a_deck() {
+    let sandbox = Sandbox::empty();
+    sandbox.write("squares.inp", SQUARES);
+    let shown = sandbox.succeed(&["new", "--mesh", "squares.inp", "own"]);
+    assert_mentions(
+        &shown,
+        &["solid is `solid`, with the interface `interface`", "`inlet` is an inlet", "`clamp` is clamped"],
+    );
+    sandbox.succeed(&["check", "own"]);
+}
+
+#[test]
+fn unmerged_nodes_are_not_taken_for_a_wall() {
+    let sandbox = Sandbox::empty();
+    sandbox.write("squares.inp", SQUARES.replace("6,4,3,5,6", "6,7,8,5,6") + "*NODE\n7,0,1\n8,1,1\n");
+    let settings = "density = 1\nviscosity = 1\ntime.steady = true\nmesh = { file = 'squares.inp', region = 'Eall' }\n[boundary]\n\
+        inlet.pressure = 1\noutlet.pressure = 0\nwall.no_slip = true\nclamp.no_slip = true\nrest.no_slip = true";
+    sandbox.write("fluid.toml", settings);
+    assert_mentions(&sandbox.fail(&["fluid"], &[]), &["at (0.5, 1.0) touch without sharing their nodes"]);
 }
 
 #[test]

@@ -18,6 +18,7 @@ use crate::overrides::Overrides;
 use crate::participant::OwnParticipant;
 use crate::schedule::{coupled_schedule, uncoupled_schedule};
 use crate::settings_file::{SettingsDocument, SettingsFile, check_has_effect};
+use crate::xml_key::XmlKey;
 
 /// The longest name of an output, once it is escaped. File systems allow 255 bytes.
 const MAX_FILE_NAME_BYTES: usize = 200;
@@ -37,6 +38,13 @@ pub fn load_case(folder: &Path, overrides: &Overrides) -> Result<Case> {
 
     let participants: Vec<_> = files.into_par_iter().map(|file| build_coupled(file?, &config)).collect();
     let (config, mut participants) = both(config, all(participants))?;
+    let asks_for_scheme = changes.iter().find(|change| change.xml_key() == Some(XmlKey::Scheme));
+    if let Some(change) = asks_for_scheme.filter(|_| config.xml.is_robin_neumann())
+        && participants.iter().all(|participant| participant.role() != Role::Fluid)
+    {
+        let error = change.error("robin-fsi's fluid leads this scheme, and another fluid takes part");
+        return Err(error.help("leave out --fluid, or choose another scheme"));
+    }
     if let [fluid, solid] = &mut participants[..] {
         check_pair(fluid, solid, !layout.externals.is_empty())?;
         fluid.set_solid_mass(solid.setup.bulk.mass(), &config)?;

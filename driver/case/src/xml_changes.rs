@@ -49,7 +49,7 @@ fn apply_change(xml: &mut Config, key: XmlKey, change: &Change, meaning: Quantit
             Ok(())
         }
         XmlKey::Corrections if !xml.is_robin() => {
-            let error = change.error("this key is for the Robin exchange, and the XML has another");
+            let error = change.error("this key is for the Robin exchange, and the XML exchanges loads and motion");
             return Err(error.help("set coupling.scheme or coupling.max_iterations"));
         }
         XmlKey::Corrections => {
@@ -67,7 +67,8 @@ fn apply_change(xml: &mut Config, key: XmlKey, change: &Change, meaning: Quantit
         XmlKey::First | XmlKey::ToleranceOfData | XmlKey::Acceleration | XmlKey::AccelerationParameter(_)
             if is_led_by_fluid(xml) =>
         {
-            let error = change.error("in this scheme, the fluid itself accelerates and ends each window");
+            let error = change
+                .error("in this scheme, the solid goes first, and the fluid itself accelerates and ends each window");
             return Err(error.help("remove this change, or set another coupling.scheme"));
         }
         XmlKey::Tolerance => xml.set_relative_limit(None, tolerance(change)?),

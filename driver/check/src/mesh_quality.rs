@@ -46,7 +46,12 @@ pub fn describe_mesh_quality(role: Role, grid: &Grid) -> Vec<String> {
     cells.sort_by(|a, b| a.quality.total_cmp(&b.quality));
     let shortest = cells.iter().map(|cell| cell.shortest_edge).fold(f64::INFINITY, f64::min);
     let longest = cells.iter().map(|cell| cell.longest_edge).fold(0.0, f64::max);
+    let along = |axis: usize| grid.coordinates.iter().skip(axis).step_by(grid.dimension).copied();
+    let corner = |pick: fn(f64, f64) -> f64| {
+        show(&(0..grid.dimension).filter_map(|axis| along(axis).reduce(pick)).collect::<Vec<f64>>())
+    };
     let mut lines = vec![
+        format!("its mesh spans {} to {}", corner(f64::min), corner(f64::max)),
         format!("its edges are {shortest:.2e} to {longest:.2e} long"),
         format!(
             "its cells' quality, from 0 to 1, has the median {:.2}, and is {:.3} at {}",
@@ -58,7 +63,7 @@ pub fn describe_mesh_quality(role: Role, grid: &Grid) -> Vec<String> {
     let poor_count = cells.partition_point(|cell| cell.quality < POOR_QUALITY);
     if poor_count > 0 {
         lines.push(format!("warning: {poor_count} cells of the {} are slivers or needles", role.name()));
-        lines.push("help: unless they form a boundary layer, mesh again; Gmsh has -optimize_netgen".to_owned());
+        lines.push("help: unless they form a boundary layer, mesh again; Gmsh has -optimize_netgen, and a slab needs mesh.plane".to_owned());
     }
     lines
 }

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use precice_config::{Iteration, Role};
 use robin_fsi_case::{Case, added_mass_warning};
-use robin_fsi_input::Error;
+use robin_fsi_input::{Error, Numbers};
+use robin_fsi_results::layout::ITERATIONS_FILE;
 use robin_fsi_results::{OutputFolder, ParticipantSummary, SUMMARY_FORMAT, Status, Summary, last_window};
 
 use crate::options::CouplerKind;
@@ -76,6 +77,10 @@ impl SummaryDraft {
             summary.best_robin = fluid.splitting.map(|splitting| splitting.best_robin);
             summary.verdict = assessor.verdict(fluid);
         }
+        // A fluid with a Robin condition gives its own verdict.
+        if corrections == 0 && summary.fluid.as_ref().is_none_or(|fluid| fluid.splitting.is_none()) {
+            summary.verdict.extend(warning_of_unconverged_windows(out).into_iter().flatten());
+        }
         summary.verdict.extend(self.advice_on_ranks(&summary));
 
         let interrupted = summary.participants().filter(|(_, participant)| participant.status == Status::Interrupted);
@@ -141,4 +146,15 @@ impl SummaryDraft {
         }
         Some(error)
     }
+}
+
+/// The lines of a warning, if preCICE has ended windows at their limit on the iterations.
+fn warning_of_unconverged_windows(out: &OutputFolder) -> Option<[String; 2]> {
+    let table = Numbers::read(&out.path().join(ITERATIONS_FILE)).ok()?;
+    let flags = table.column("converged").ok()?;
+    let count = flags.iter().filter(|&&flag| flag == 0.0).count();
+    let help = "help: try another coupling.acceleration, a larger coupling.max_iterations or a smaller time.window";
+    let warning =
+        format!("warning: {count} of {} windows ended without converging, so the results may be wrong", flags.len());
+    (count > 0).then(|| [warning, help.to_owned()])
 }

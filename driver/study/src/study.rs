@@ -55,6 +55,9 @@ pub fn run_study(options: &StudyOptions) -> Result<()> {
     let _lock = claim_folder(&out)?;
     let threads = options.threads.map(|threads| usize::from(threads.get()));
     let jobs = options.jobs.map_or((core_count() / threads.unwrap_or(1)).max(1), |jobs| jobs.get().into());
+    for run in runs.iter().filter(|run| run.validity.is_err()) {
+        say(format!("warning: {} cannot run, and the study goes on without it", run.title));
+    }
     run_all(&options.case_folder, &runs, jobs, threads)?;
 
     let results: Vec<Result<RunResults>> = runs.iter().map(Run::results).collect();
@@ -69,10 +72,12 @@ pub fn run_study(options: &StudyOptions) -> Result<()> {
     say(format!("\n{}\n", text_table(&convergence, &shown_errors)));
     if shown_errors.is_empty() {
         say(
-            "there is nothing to compare: that takes a watch point, a probe, a line or a force, and a reference that ends no sooner",
+            "there is nothing to compare: that takes a watch point, a probe, a line or a force, and a reference that has completed and ends no sooner",
         );
     } else {
-        say(format!("these are {}, with observed orders in brackets", convergence.description));
+        let has_order = |run| shown_errors.iter().any(|name| convergence.order(run, name).is_some());
+        let orders = if (0..plan.run_count()).any(has_order) { ", with observed orders in brackets" } else { "" };
+        say(format!("these are {}{orders}", convergence.description));
     }
     say(format!(
         "{REPORT_FILE}, {STUDY_TABLE}, {STUDY_HISTORY_PLOT}, {STUDY_CONVERGENCE_PLOT} and {STUDY_WORK_PLOT} are in {}",

@@ -18,7 +18,8 @@ pub fn detect_separator(text: &str) -> u8 {
     let has_digit = |line: &&str| line.contains(char::is_numeric) && !line.starts_with('#');
     let row = text.lines().rfind(starts_like_a_number).or(text.lines().rfind(has_digit)).unwrap_or_default().trim();
     let text_over_numbers = |&separator: &u8| -> isize {
-        let cells = row.split(separator as char).map(|cell| cell.trim().trim_matches('"')).filter(|cell| !cell.is_empty());
+        let cells =
+            row.split(separator as char).map(|cell| cell.trim().trim_matches('"')).filter(|cell| !cell.is_empty());
         cells.map(|cell| if parse_number(cell).is_some() { -1 } else { 1 }).sum()
     };
     let present = b";\t, ".iter().copied().filter(|separator| row.as_bytes().contains(separator));

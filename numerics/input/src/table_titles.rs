@@ -24,7 +24,10 @@ impl Preamble {
     /// below it.
     pub fn takes(&mut self, cells: &[&str], next: &[&str]) -> bool {
         let numbers = number_count(cells);
-        if numbers == 0 && self.headings.len() < MAX_HEADINGS {
+        // pandas numbers the columns that have no name, and leaves the index's title blank.
+        let is_numbered =
+            self.headings.is_empty() && cells[0].is_empty() && cells.get(1) == Some(&"0") && next.first() != Some(&"");
+        if (numbers == 0 || is_numbered) && self.headings.len() < MAX_HEADINGS {
             let titles = if cells[0] == "#" && cells.len() > 1 { &cells[1..] } else { cells };
             self.headings.push(titles.iter().map(|cell| cell.trim_start_matches(['#', ' ']).to_owned()).collect());
             return true;

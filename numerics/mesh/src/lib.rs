@@ -21,12 +21,14 @@ mod ordering;
 pub mod point;
 mod point_finder;
 mod raw;
+mod reading;
 mod regions;
 mod settings;
 mod subdivide;
 mod xml;
 
 pub use limits::MAX_CELLS;
-pub use mesh::{Boundary, EDGES, Facet, Mesh};
-pub use raw::RawMesh;
-pub use settings::{MemoryBudget, MeshSettings};
+pub use mesh::{Boundary, EDGES, Facet, Mesh, SLIT};
+pub use raw::{REST, RawMesh};
+pub use reading::MemoryBudget;
+pub use settings::MeshSettings;

@@ -1,14 +1,17 @@
 //! The checked mesh of one participant, on which the finite-element spaces are built. `from_raw.rs` makes it.
 
 use std::array::from_fn;
+use std::collections::HashMap;
 
 use nalgebra::Vector3;
 
-use crate::point::between;
+use crate::point::{between, position_key};
 use crate::raw::{Label, Midpoints, NO_VERTEX, REST, edge_key};
 
 /// The name of the facets at which a participant's regions touch the others, unless the file has a boundary of that name.
 pub const INTERFACE: &str = "interface";
+/// The name of the facets at which two cells of a participant touch without sharing their nodes.
+pub const SLIT: &str = "slit";
 
 /// The edges of a triangle (the first three) and of a tetrahedron, in VTK's order.
 pub const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]];
@@ -41,7 +44,7 @@ pub struct Boundary {
     pub(crate) label: Label,
     /// The facets, in ascending order.
     pub facets: Vec<Facet>,
-    /// Whether this is the [`INTERFACE`] or the [`REST`], which neither the file nor the settings have named.
+    /// Whether this is the [`INTERFACE`], a [`SLIT`] or the [`REST`], which neither the file nor the settings have named.
     pub is_found: bool,
 }
 
@@ -98,14 +101,24 @@ impl<const D: usize> Mesh<D> {
         self.boundaries.push(Boundary { label: Label::named(name), facets, is_found: false });
     }
 
-    /// Makes the facets that are in no boundary the boundary [`REST`], unless that name is taken.
+    /// Makes the facets that are in no boundary the boundaries [`SLIT`] and [`REST`], unless those names are taken.
     pub fn name_remaining_facets(&mut self) {
         let mut named: Vec<Facet> = self.boundaries.iter().flat_map(|boundary| &boundary.facets).copied().collect();
         named.sort_unstable();
-        let facets: Vec<Facet> =
-            self.surface.iter().copied().filter(|facet| named.binary_search(facet).is_err()).collect();
-        if !facets.is_empty() && !self.boundaries.iter().any(|boundary| boundary.answers_to(REST)) {
-            self.boundaries.push(Boundary { label: Label::named(REST), facets, is_found: true });
+        let positions = |facet: &Facet| {
+            let corner = |i: usize| self.cells[facet.cell][(facet.opposite + 1 + i) % (D + 1)];
+            let mut positions: [[u64; D]; D] = from_fn(|i| position_key(self.vertices[corner(i) as usize]));
+            positions.sort_unstable();
+            positions
+        };
+        let mut counts = HashMap::new();
+        self.surface.iter().for_each(|facet| *counts.entry(positions(facet)).or_insert(0) += 1);
+        let remaining = self.surface.iter().copied().filter(|facet| named.binary_search(facet).is_err());
+        let (slit, rest): (Vec<Facet>, Vec<Facet>) = remaining.partition(|facet| counts[&positions(facet)] > 1);
+        for (name, facets) in [(SLIT, slit), (REST, rest)] {
+            if !facets.is_empty() && !self.boundaries.iter().any(|boundary| boundary.answers_to(name)) {
+                self.boundaries.push(Boundary { label: Label::named(name), facets, is_found: true });
+            }
         }
     }
 

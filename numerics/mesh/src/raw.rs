@@ -76,6 +76,26 @@ impl RawMesh {
         names.filter(|name| seen.insert(name.clone())).collect()
     }
 
+    /// Whether some cells are in no region.
+    pub fn has_rest(&self) -> bool {
+        self.groups_of_dimension(self.dimension()).any(|group| group.label.text().is_none())
+    }
+
+    /// Those of the regions `names` that share no cell with any of the `others`.
+    pub fn regions_apart_from(&self, mut names: Vec<String>, others: &[String]) -> Vec<String> {
+        let cells_of = |name: &String| {
+            let name = name.clone();
+            let is_meant = move |group: &&Group| group.label.text().as_deref().unwrap_or(REST) == name;
+            self.groups_of_dimension(self.dimension())
+                .filter(is_meant)
+                .flat_map(|group| &group.elements)
+                .map(|&cell| sorted(cell))
+        };
+        let taken: HashSet<[u32; 4]> = others.iter().flat_map(cells_of).collect();
+        names.retain(|name| !cells_of(name).any(|cell| taken.contains(&cell)));
+        names
+    }
+
     /// The number of cells of the largest region.
     pub fn most_cells(&self) -> usize {
         self.groups_of_dimension(self.dimension()).map(|group| group.elements.len()).max().unwrap_or(0)

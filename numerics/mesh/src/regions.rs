@@ -12,6 +12,7 @@ pub struct Regions<'a> {
     groups: Vec<&'a Group>,
     /// The name, or else the number, of each group that has one.
     labels: Vec<String>,
+    has_rest: bool,
 }
 
 impl<'a> Regions<'a> {
@@ -20,6 +21,7 @@ impl<'a> Regions<'a> {
             file: &raw.source,
             groups: raw.groups_of_dimension(raw.dimension()).collect(),
             labels: raw.region_names(),
+            has_rest: raw.has_rest(),
         }
     }
 
@@ -57,7 +59,6 @@ impl<'a> Regions<'a> {
     }
 
     fn choices(&self) -> Vec<String> {
-        let has_rest = self.groups.iter().any(|group| group.label.text().is_none());
-        self.labels.iter().cloned().chain(has_rest.then(|| REST.to_owned())).collect()
+        self.labels.iter().cloned().chain(self.has_rest.then(|| REST.to_owned())).collect()
     }
 }

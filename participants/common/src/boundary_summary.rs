@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use robin_fsi_mesh::SLIT;
+
 use crate::region::Region;
 
 pub struct BoundarySummary {
@@ -35,7 +37,10 @@ pub fn summarise_boundaries<const D: usize>(
             None if boundary.facets.iter().all(|facet| region.whole_interface.binary_search(facet).is_ok()) => {
                 "the interface".to_owned()
             }
-            None => "none of its own".to_owned(),
+            None if boundary.is_found && boundary.answers_to(SLIT) => {
+                "a crack, because the cells on its two sides do not share their nodes".to_owned()
+            }
+            None => "no condition of its own".to_owned(),
         };
         let points = boundary.facets.iter().flat_map(|&facet| space.facet_points(&space.nodes, facet));
         let (area, moment) = points.fold((0.0, [0.0; D]), |(area, moment), point| {

@@ -13,7 +13,7 @@ const INDEX_TITLES: [&str; 13] =
 pub struct ColumnChoice<'a> {
     pub time: Option<&'a str>,
     pub value: Option<&'a str>,
-    /// With a factor on the times, the user may well mean a count of frames.
+    /// With a factor on the times, a count of frames can be meant if it is the only column besides the values.
     pub has_time_scale: bool,
 }
 
@@ -35,7 +35,8 @@ pub fn find_columns<'a>(table: &'a Numbers, path: &Path, choice: &ColumnChoice, 
         return Err(Error::in_file(path, "is no waveform").help("give two rows or more, each with a time and a value"));
     }
     let ask_for = |key: &str, message: &str, candidates: &[usize]| {
-        let titles: Vec<&str> = candidates.iter().map(|&index| table.titles[index].as_str()).collect();
+        let titles: Vec<&str> =
+            candidates.iter().map(|&index| table.titles[index].as_str()).filter(|title| !title.is_empty()).collect();
         place
             .error(format!("{} {message}", path.display()))
             .help(format!("set `{key}` to one of `{}`", titles.join("`, `")))
@@ -44,14 +45,18 @@ pub fn find_columns<'a>(table: &'a Numbers, path: &Path, choice: &ColumnChoice, 
     let mut others = if numeric.len() < 2 { (0..table.titles.len()).collect() } else { numeric };
     others.retain(|&index| Some(index) != chosen_value);
     let is_titled_time = |index: &usize| has_title(table, *index, &TIME_TITLES);
-    let is_untitled_count =
-        others.len() + usize::from(chosen_value.is_some()) > 2 && counts_rows(&table.columns()[others[0]]);
+    let has_two_columns = others.len() + usize::from(chosen_value.is_some()) == 2;
+    let starts_with_count = if has_two_columns {
+        is_index(table, others[0]) && !choice.has_time_scale
+    } else {
+        is_index(table, others[0]) || counts_rows(&table.columns()[others[0]])
+    };
     let time = match (choice.time, &others.iter().copied().filter(is_titled_time).collect::<Vec<_>>()[..]) {
         (Some(title), _) => table.index_of(title)?,
         (None, [time]) => *time,
         (None, [_, _, ..]) if is_titled_time(&others[0]) && !counts_rows(&table.columns()[others[0]]) => others[0],
         (None, several @ [_, _, ..]) => return Err(ask_for("time_column", "has several columns of times", several)),
-        (None, []) if (is_index(table, others[0]) || is_untitled_count) && !choice.has_time_scale => {
+        (None, []) if starts_with_count => {
             return Err(ask_for(
                 "time_column",
                 "starts with a count of its rows, and has no column called `time`",
@@ -73,6 +78,10 @@ pub fn find_columns<'a>(table: &'a Numbers, path: &Path, choice: &ColumnChoice, 
     let is_count = times[0] == (times.len() - 1) as f64 && values[0].fract() == 0.0 && times.len() > 2;
     let first_row =
         usize::from(is_count && (times[1] <= times[0] || path.extension().is_some_and(|ending| ending == "flow")));
+    if first_row == 0 && times[1] <= times[0] && path.extension().is_some_and(|ending| ending == "flow") {
+        let message = format!("this line counts {} rows, and {} follow", times[0], times.len() - 1);
+        return Err(table.error(0, message).help("correct the count, or remove the line"));
+    }
     Ok(Columns { times: &times[first_row..], values: &values[first_row..], first_row })
 }
 

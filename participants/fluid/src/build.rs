@@ -7,7 +7,7 @@ use robin_fsi_common::{Boundaries, Communicator, Exact, InterfaceMode, Region, S
 use robin_fsi_fem::Reactions;
 use robin_fsi_input::{Document, Result};
 use robin_fsi_mesh::point::show;
-use robin_fsi_mesh::{Facet, RawMesh};
+use robin_fsi_mesh::{Facet, RawMesh, SLIT};
 
 use crate::condition::{ConditionContext, FluidCondition};
 use crate::conditions::BoundaryTable;
@@ -142,6 +142,13 @@ fn refuse_facets_without_condition<const D: usize>(region: &Region<D>, facets: &
                     "add [boundary.{name:?}] with `no_slip = true` for a wall, or `pressure = 0` for an opening"
                 );
                 place.error(format!("the boundary `{name}` has no condition")).help(help)
+            }
+            Some(index) if space.mesh.boundaries[index].answers_to(SLIT) => {
+                let centre = space.mesh.centre_and_normal(facet)[0];
+                let message = format!("the cells at {} touch without sharing their nodes", show(&centre[..D]));
+                let help =
+                    "merge those nodes, in Gmsh by Coherence; or add [boundary.slit] if a thin wall stands there";
+                place.error(message).help(help)
             }
             _ => {
                 let midpoint = space.nodes[space.nodes_on(&[facet])[D] as usize];

@@ -2,7 +2,7 @@
 //!
 //! | | |
 //! |---|---|
-//! | `PRECICE_TUTORIALS` | a checkout of github.com/precice/tutorials at v202404.0 |
+//! | `PRECICE_TUTORIALS` | a checkout of github.com/precice/tutorials at v202404.0, with the quickstart's solid built |
 //! | `FENICS_PYTHON` | a Python with FEniCS, fenicsprecice and Nutils, and `precice-cli` beside it |
 //! | `PATH` | holds `ccx_preCICE` |
 
@@ -84,6 +84,24 @@ fn the_balloon_keeps_its_inflow_with_an_unmodified_calculix() {
     println!("balloon: {kept:.5} of the inflow is kept, with {:.2} solves a window", results.solves_per_window());
     assert_near(kept, 1.0, 0.01);
     assert!(!results.verdict().contains("warning"), "{}", results.verdict());
+}
+
+#[test]
+#[ignore = "needs other codes"]
+fn the_robin_neumann_scheme_converges_below_the_noise_of_the_flaps_mapping() {
+    let set = [SCHEME, "coupling.tolerance=1e-4", "time.end=0.03"];
+    let results = official("perpendicular-flap").solve(&["run", "case", "--solid", "solid-calculix"], &set);
+    assert_eq!(results.column("iterations.csv", "converged"), [1.0; 3]);
+}
+
+#[test]
+#[ignore = "needs other codes"]
+fn the_quickstarts_rigid_body_couples_but_cannot_serve_the_robin_neumann_scheme() {
+    let sandbox = official("quickstart");
+    sandbox.external("case/solid-cpp", "exec ./rigid_body_solver");
+    let run = ["run", "case", "--solid", "solid-cpp"];
+    assert_eq!(sandbox.solve(&run, &["time.end=0.1"]).summary()["windows"], 4);
+    assert_mentions(&sandbox.fail(&run, &[SCHEME, "time.end=0.1"]), &["the same motion for every load"]);
 }
 
 #[test]

@@ -47,6 +47,9 @@ fn both_participants_may_be_other_solvers() {
     assert_eq!(cells(&sandbox, "unconverged_windows"), ["5", "0"]);
 
     let run = [&["run", "case"], &others[..]].concat();
+    let unconverged = sandbox.solve(&run, &["coupling.max_iterations=2", "time.end=0.02"]);
+    assert_mentions(&unconverged.verdict(), &["warning: 2 of 2 windows ended without converging"]);
+    assert_mentions(&sandbox.fail(&run, &["coupling.scheme=robin-neumann"]), &["another fluid takes part"]);
     assert_mentions(&sandbox.fail(&run, &["mesh.refinement=2"]), &["none takes part"]);
     sandbox.external("case/solid-other", "echo 'no solver here'");
     assert_mentions(&sandbox.fail(&run, &[]), &["solid-other ended before the run did", "no solver here"]);

@@ -32,6 +32,8 @@ use crate::{
 /// Until the solid's impedance is known, a trial goes only this fraction of the way to the fluid's answer. Another code
 /// ends on a load that it cannot solve, and a small one shows its impedance as well.
 const PROBING_FRACTION: f64 = 0.01;
+/// A solid that has shown no impedance after so many unconverged iterations does not answer to the trial.
+const MOST_PROBES: u32 = 10;
 
 /// The fluid's side of a coupling with a solid that reads a load, writes its displacement and can repeat a window.
 ///
@@ -58,6 +60,8 @@ pub struct RobinNeumann {
     speed: SpeedScale,
     indicator: Indicator,
     is_converged: bool,
+    /// The number of trials that have been sent without knowing the solid's impedance.
+    probes: u32,
     meter: DiagnosticsMeter,
     edge: Option<InterfaceEdge>,
 }
@@ -91,6 +95,7 @@ impl RobinNeumann {
             speed: SpeedScale::default(),
             indicator: Indicator::new(indicator_mesh, patches[indicator_mesh].mesh().vertex_count()),
             is_converged: false,
+            probes: 0,
             meter: DiagnosticsMeter::new(interface),
             edge: None,
         }
@@ -155,6 +160,7 @@ impl RobinNeumann {
         if self.is_converged || self.attempts.is_last() {
             self.trial.copy_from_slice(&self.good_trial);
         } else if is_probing {
+            self.probes += 1;
             self.shorten_trial(PROBING_FRACTION);
         }
     }
@@ -259,6 +265,13 @@ impl<P: Participant + ?Sized> Scheme<P> for RobinNeumann {
             self.good_trial.fill(0.0);
             self.shorten_trial(0.5);
         }
+        if self.probes > MOST_PROBES {
+            return Err(Error::Coupler(
+                "the solid gives the same motion for every load of a window, so the Robin-Neumann scheme cannot work\n\
+                 help: let the solid read its load at the end of its step, or use another coupling.scheme"
+                    .to_owned(),
+            ));
+        }
         self.indicator.show(residual, self.tolerance);
         self.send(participant, coupler)
     }
@@ -273,6 +286,7 @@ impl<P: Participant + ?Sized> Scheme<P> for RobinNeumann {
         participant.displacement(&mut self.data.start);
         self.speed.finish_window(self.norm(ranks, &self.exchange.peer.velocity));
         self.attempts.finish_window();
+        self.indicator.finish_window();
         self.accelerator.finish_window();
         self.impedance.finish_window();
         self.least_coefficient = 0.0;

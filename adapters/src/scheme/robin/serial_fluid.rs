@@ -336,6 +336,7 @@ impl<P: Participant + ?Sized> Scheme<P> for SerialFluid {
         let exchange = &self.exchange;
         self.speed.finish_window(self.norm(ranks, |i| exchange.peer.velocity[i]));
         self.attempts.finish_window();
+        self.indicator.finish_window();
         self.accelerator.finish_window();
         self.solid_impedance.finish_window();
         self.fluid_impedance.finish_window();

@@ -7,7 +7,7 @@ use std::path::Path;
 use nalgebra::{Matrix3, SVector, Vector3};
 use robin_fsi_input::{Document, Error, Result};
 use robin_fsi_mesh::point::{bounds, show};
-use robin_fsi_mesh::{Facet, Mesh, MeshSettings, RawMesh};
+use robin_fsi_mesh::{Facet, Mesh, MeshSettings, REST, RawMesh};
 
 use super::layout::{Boundary, BoundaryKind, Layout, Subdomain};
 use super::names::{fluid_boundary_kind, solid_boundary_kind, suggests_fluid, suggests_solid};
@@ -39,7 +39,10 @@ fn select_regions<const D: usize>(raw: &RawMesh, file: &Path, regions: &[String]
 }
 
 fn detect<const D: usize>(raw: &RawMesh, file: &Path) -> Result<Layout> {
-    let regions = raw.region_names();
+    let mut regions = raw.region_names();
+    if regions.len() == 1 && raw.has_rest() {
+        regions.push(REST.to_owned());
+    }
     if regions.len() < 2 {
         let group = if D == 2 { "Physical Surface" } else { "Physical Volume" };
         return Err(Error::in_file(file, "needs a region for the fluid and one for the solid")
@@ -50,7 +53,13 @@ fn detect<const D: usize>(raw: &RawMesh, file: &Path) -> Result<Layout> {
     if is_fluid_chosen_by_size {
         fluid_regions = vec![largest_possible_fluid::<D>(raw, file, &regions)?];
     }
-    let solid_regions: Vec<String> = regions.into_iter().filter(|name| !fluid_regions.contains(name)).collect();
+    // A set of all cells, as CalculiX's `Eall`, is no part of the solid.
+    let solid_regions = raw.regions_apart_from(regions, &fluid_regions);
+    if solid_regions.is_empty() {
+        return Err(
+            Error::in_file(file, "has no region apart from the fluid").help("call one region `fluid`, and one `solid`")
+        );
+    }
     let fluid_mesh = select_regions::<D>(raw, file, &fluid_regions)?;
     let solid_mesh = select_regions::<D>(raw, file, &solid_regions)?;
 

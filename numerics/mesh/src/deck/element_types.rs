@@ -8,6 +8,12 @@ const PLANE_PREFIXES: [&str; 8] = ["CPS", "CPE", "DC2D", "M3D", "STRI", "S", "R3
 /// Gmsh writes the lines of a 2D mesh's boundary as trusses.
 const LINE_PREFIXES: [&str; 2] = ["T2D", "T3D"];
 
+/// The names of springs, masses, beams and other elements that fill no part of the body begin like this.
+const OTHER_PREFIXES: [&str; 17] = [
+    "SPRING", "DASHPOT", "MASS", "ROTARYI", "B2", "B3", "PIPE", "ELBOW", "FRAME", "CONN", "JOINT", "GAP", "DCOUP",
+    "R2D", "RB", "HEATCAP", "U",
+];
+
 /// What a type of element is to the mesh.
 pub enum Meaning {
     Known(ElementType),
@@ -33,7 +39,7 @@ pub fn meaning_of(name: &str) -> Meaning {
         (_, Some(count @ (3 | 6)), _) => (Shape::Triangle, count),
         (_, Some(count @ (4 | 8 | 9)), _) => (Shape::Quadrilateral, count),
         (.., Some(count)) => (Shape::Line, count),
-        (None, None, None) if !name.starts_with("CAX") => return Meaning::Other,
+        _ if OTHER_PREFIXES.iter().any(|prefix| name.starts_with(prefix)) => return Meaning::Other,
         _ => return Meaning::Unsupported,
     };
     ElementType::in_vtk_order(shape, node_count).map_or(Meaning::Other, Meaning::Known)

@@ -6,7 +6,7 @@ mod keyword_line;
 mod reader;
 mod sets;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 pub use keyword_line::KeywordLine;
@@ -39,12 +39,12 @@ pub struct DeckElement {
 }
 
 /// A `*SURFACE`.
-#[derive(Default)]
+#[derive(Default, Clone)]
 pub struct Surface {
     /// The name as the deck first spells it.
     pub name: String,
     /// Each line has a number or the name of a set. A surface of elements also has the number of their face, from one.
-    pub lines: Vec<(String, Option<usize>)>,
+    pub lines: BTreeSet<(String, Option<usize>)>,
     pub is_of_nodes: bool,
 }
 

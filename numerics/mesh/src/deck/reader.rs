@@ -2,7 +2,7 @@
 //!
 //! Such a file is a series of cards. A card is a keyword line, such as `*NODE, NSET=all`, and the data lines below it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -33,6 +33,7 @@ pub fn read_deck(path: &Path, observer: &mut dyn DeckObserver) -> Result<Deck> {
         include_count: 0,
         part_count: 0,
         instance_count: 0,
+        assembly_sets: None,
     };
     reader.read_file(path)?;
     if !reader.unfinished_element.is_empty() {
@@ -61,6 +62,8 @@ enum Card {
         has_ranges: bool,
     },
     Surface(String),
+    /// The lines list the surfaces of which this one consists.
+    Union(String),
     /// A data line would move or turn a part.
     Instance,
     Other,
@@ -78,6 +81,8 @@ struct DeckReader<'a> {
     include_count: usize,
     part_count: usize,
     instance_count: usize,
+    /// Behind the instance, this has the keyword and the name of each set that the assembly has defined.
+    assembly_sets: Option<BTreeSet<(String, String)>>,
 }
 
 impl DeckReader<'_> {
@@ -142,7 +147,15 @@ impl DeckReader<'_> {
             set_named(sets, name).is_body = true;
             Some(name.to_uppercase())
         };
+        let is_in_assembly = self.assembly_sets.is_some();
         Ok(match line.keyword.as_str() {
+            "*ENDINSTANCE" => {
+                self.assembly_sets = Some(BTreeSet::new());
+                Card::Other
+            }
+            // An assembly's own nodes, such as reference points, have numbers of their own and are no part of the mesh.
+            "*NODE" | "*ELEMENT" if is_in_assembly => Card::Other,
+            "*NSET" | "*ELSET" if is_in_assembly && line.parameter("INSTANCE").is_none() => Card::Other,
             "*NODE" if line.parameter("SYSTEM").is_some_and(|system| !system.eq_ignore_ascii_case("R")) => {
                 return Err("only Cartesian coordinates are read".to_owned());
             }
@@ -155,15 +168,27 @@ impl DeckReader<'_> {
             "*NSET" | "*ELSET" => {
                 let is_of_nodes = line.keyword == "*NSET";
                 let name = line.required(&line.keyword[1..])?;
+                // A set of the assembly hides one of the part that has the same name.
+                if self
+                    .assembly_sets
+                    .as_mut()
+                    .is_some_and(|sets| sets.insert((line.keyword.clone(), name.to_uppercase())))
+                {
+                    self.sets(is_of_nodes).remove(&name.to_uppercase());
+                }
                 set_named(self.sets(is_of_nodes), name);
                 Card::Set { set: name.to_uppercase(), is_of_nodes, has_ranges: line.parameter("GENERATE").is_some() }
             }
             "*SURFACE" => {
                 let name = line.required("NAME")?;
                 let is_of_nodes = line.parameter("TYPE").is_some_and(|kind| kind.eq_ignore_ascii_case("NODE"));
-                let surface = Surface { name: name.to_owned(), lines: Vec::new(), is_of_nodes };
+                let surface = Surface { name: name.to_owned(), lines: BTreeSet::new(), is_of_nodes };
                 self.deck.surfaces.entry(name.to_uppercase()).or_insert(surface);
-                Card::Surface(name.to_uppercase())
+                match line.parameter("COMBINE") {
+                    None => Card::Surface(name.to_uppercase()),
+                    Some(how) if how.eq_ignore_ascii_case("UNION") => Card::Union(name.to_uppercase()),
+                    Some(_) => return Err("of combined surfaces, only a union is read".to_owned()),
+                }
             }
             "*SOLIDSECTION" => {
                 body(&mut self.deck.element_sets, "ELSET");
@@ -235,7 +260,16 @@ impl DeckReader<'_> {
             Card::Surface(name) => {
                 let face = cells.get(1).and_then(|label| label.get(1..)?.parse().ok());
                 let line = (first.trim_matches('"').to_uppercase(), face);
-                self.deck.surfaces.get_mut(name).into_iter().for_each(|surface| surface.lines.push(line.clone()));
+                self.deck.surfaces.get_mut(name).into_iter().for_each(|surface| surface.lines.extend([line.clone()]));
+            }
+            Card::Union(name) => {
+                for cell in cells {
+                    let part = self.deck.surfaces.get(&cell.trim_matches('"').to_uppercase()).cloned();
+                    let part = part.ok_or_else(|| format!("there is no surface `{cell:.40}`"))?;
+                    let whole = self.deck.surfaces.entry(name.clone()).or_default();
+                    whole.is_of_nodes = part.is_of_nodes;
+                    whole.lines.extend(part.lines);
+                }
             }
             Card::Instance => {
                 return Err(format!("this line moves or turns the mesh, which is not done; {WITHOUT_PARTS}"));
@@ -252,7 +286,8 @@ impl DeckReader<'_> {
         // The first number is the element's own.
         let (number, nodes) = (self.unfinished_element[0], &self.unfinished_element[1..]);
         if nodes.len() > kind.node_count() {
-            return Err(format!("this element has more than {} nodes", kind.node_count()));
+            let hint = "if Gmsh has written it, set Mesh.SecondOrderIncomplete = 1";
+            return Err(format!("this element has more than {} nodes; {hint}", kind.node_count()));
         }
         if nodes.len() == kind.node_count() {
             let mut nodes = nodes.to_vec();
@@ -274,7 +309,8 @@ fn split_cells(line: &str) -> impl Iterator<Item = &str> {
 
 /// Parses the number of a node or an element, which CalculiX keeps in a signed 32-bit integer.
 fn parse_number(cell: &str) -> LineResult<u32> {
-    match cell.parse::<i32>() {
+    // meshio writes some as `1.0`.
+    match cell.strip_suffix(".0").unwrap_or(cell).parse::<i32>() {
         Ok(number) if number > 0 => Ok(number.unsigned_abs()),
         _ => Err(format!("`{cell:.24}` is no node or element number")),
     }

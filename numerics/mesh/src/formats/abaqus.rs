@@ -40,8 +40,9 @@ fn convert(deck: &Deck) -> std::result::Result<ElementMesh, String> {
         numbers.push(node.into());
     }
     let points = |nodes: &[u32], owner: &dyn Fn() -> String| {
-        let point =
-            |&node: &u32| numbers.index_of(node.into()).ok_or_else(|| format!("has no node {node}, which {} holds", owner()));
+        let point = |&node: &u32| {
+            numbers.index_of(node.into()).ok_or_else(|| format!("has no node {node}, which {} holds", owner()))
+        };
         nodes.iter().map(point).collect::<std::result::Result<Vec<u32>, String>>()
     };
     let mut elements = Elements(Vec::new());
@@ -57,7 +58,10 @@ fn convert(deck: &Deck) -> std::result::Result<ElementMesh, String> {
     // A set that only lists the elements along a surface or along a node set of the same name is no region.
     let is_along_nodes =
         |key: &String, set| deck.node_sets.get(key).is_some_and(|nodes| !has_all_nodes_of(nodes, set, deck));
-    for (key, set) in &deck.element_sets {
+    // Gmsh writes a set for each piece of its geometry, and then the user's groups.
+    let is_from_gmsh = |set: &NamedSet| set.is_body && is_name_of_gmsh_entity(&set.name);
+    let has_groups = deck.element_sets.values().any(|set| !is_from_gmsh(set));
+    for (key, set) in deck.element_sets.iter().filter(|(_, set)| !(has_groups && is_from_gmsh(set))) {
         if set.is_body || !with_faces.contains(key) && !is_along_nodes(key, set) {
             mesh.add_all(&Label::named(&set.name), set.members.iter().filter_map(|&number| elements.get(number)));
         }
@@ -82,6 +86,11 @@ fn convert(deck: &Deck) -> std::result::Result<ElementMesh, String> {
         }
     }
     Ok(mesh)
+}
+
+fn is_name_of_gmsh_entity(name: &str) -> bool {
+    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+    stem.len() < name.len() && ["Line", "Surface", "Volume"].contains(&stem)
 }
 
 fn has_all_nodes_of(nodes: &NamedSet, elements: &NamedSet, deck: &Deck) -> bool {

@@ -73,6 +73,16 @@ fn a_slab_stands_for_a_2d_mesh() {
 fn one_part_that_is_not_moved_is_read() {
     let deck = format!("*Part, name=P\n{MESH}*End Part\n*Assembly\n*Instance, name=I, part=P\n*End Instance\n");
     assert!(load::<3>(&deck, "region = 'Both'").is_ok());
+    // A reference point and a set of the assembly have the number and the name of the part's.
+    let assembly = "*Node\n1, 0, 0, -1\n*Nset, nset=Point\n1\n*Nset, nset=Nfix1, instance=I\n1, 2, 3, 4.0, 19\n\
+        *Surface, name=Wet, combine=UNION\nSlope\n";
+    let mesh: Mesh<3> = load(&format!("{deck}{assembly}"), "region = 'Both'").unwrap();
+    assert_all_near(
+        "assembly",
+        [volume(&mesh), area(&mesh, "Nfix1"), area(&mesh, "Wet")],
+        [2.0, 2.0, 5.0_f64.sqrt()],
+        1e-12,
+    );
     assert_refused(load::<3>(&deck.replace("part=P\n", "part=P\n1, 0, 0\n"), ""), "moves or turns the mesh");
     assert_refused(load::<3>(&format!("{deck}*Part, name=Q\n"), ""), "several parts");
 }
@@ -86,6 +96,7 @@ fn faults_name_their_file_and_place() {
         ("Along, S4", "Along, S7", "has no face 7 of element 7"),
         ("Along, S4", "Alone, S4", "has no set `ALONE`"),
         ("TYPE=C3D8,", "TYPE=CAX8,", "elements of the type CAX8"),
+        ("TYPE=C3D8,", "TYPE=SC8R,", "elements of the type SC8R"),
         ("** A mesh.", "*INCLUDE, INPUT=all.msh", "over 200 files"),
     ] {
         assert_refused(load::<3>(&MESH.replace(old, new), "region = 'Both'"), expected);

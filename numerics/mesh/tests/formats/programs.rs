@@ -103,6 +103,11 @@ fn a_poly_mesh_gives_its_patches_and_is_2d_between_empty_ones() {
     let slab: Mesh<2> = load_fixture("openfoam/slab", "");
     assert_all_near("slab", [volume(&slab), area(&slab, "inlet"), area(&slab, "walls")], [1.0, 0.5, 4.5], 1e-12);
     assert_refused(load_in::<3>(&fixtures(), "", "file = 'mixed'"), "run blockMesh");
+    let case = tempfile::tempdir().unwrap();
+    for folder in ["constant/polyMesh", "2/polyMesh"].map(|folder| case.path().join(folder)) {
+        std::fs::create_dir_all(&folder).and_then(|()| std::fs::write(folder.join("owner"), "")).unwrap();
+    }
+    assert_refused(load_in::<3>(case.path(), "", "file = '.'"), "such as 2/polyMesh or constant/polyMesh");
 }
 
 /// Two triangles with these arrays on them.

@@ -8,7 +8,7 @@ use robin_fsi_input::{Error, Result};
 
 use self::foam_file::{Entry, FoamFile};
 use crate::elements::{Element, ElementMesh, Shape, flatten_slab};
-use crate::files::{contains, damaged};
+use crate::files::{contains, damaged, files_in};
 use crate::format::{MeshFormat, MeshSource};
 use crate::point::bounds;
 use crate::raw::Label;
@@ -53,6 +53,15 @@ fn find_file(folder: &Path, name: &str) -> Option<PathBuf> {
 /// The folder `polyMesh`, given that folder, its case, or a file in either.
 fn find_folder(path: &Path) -> Result<PathBuf> {
     let given = if path.is_dir() { path.to_owned() } else { path.with_file_name("") };
+    // Without -overwrite, snappyHexMesh leaves the background mesh in `constant`, and writes its own under a time.
+    let is_time =
+        |folder: &PathBuf| folder.file_name().is_some_and(|name| name.to_string_lossy().parse::<f64>().is_ok());
+    let mut later = files_in(&given.join(".")).into_iter().filter(is_time);
+    if let Some(time) = later.rfind(|time| find_file(&time.join("polyMesh"), "owner").is_some()) {
+        let time = time.file_name().unwrap_or_default().to_string_lossy();
+        let error = Error::in_file(&given, "is a case with several meshes");
+        return Err(error.help(format!("give one of them, such as {time}/polyMesh or constant/polyMesh")));
+    }
     let mut candidates = [given.clone(), given.join("polyMesh"), given.join("constant/polyMesh")].into_iter();
     candidates.find(|folder| find_file(folder, "owner").is_some()).ok_or_else(|| {
         Error::in_file(&given, "is a folder without OpenFOAM's polyMesh")

@@ -49,9 +49,9 @@ impl MeshFormat for Vtk {
             let Some(elements) = piece::elements(&mut mesh, cell_type, &nodes) else {
                 let error =
                     at_cell(&format!("has the type {cell_type} with {} nodes, which is not supported", nodes.len()));
-                return Err(
-                    error.help("write cells of first or second order; ParaView's filter Tetrahedralize does that")
-                );
+                return Err(error.help(
+                    "polyhedra and most Lagrange cells are not read; ParaView's filter Tetrahedralize converts them",
+                ));
             };
             let label = markers.as_ref().map_or_else(Label::default, |markers| markers.label(index));
             mesh.add_all(&label, elements);
