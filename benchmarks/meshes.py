@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Opens published meshes as they are.
 
-The part `patch` makes a patch test on each mesh, and `runs` runs two FSI cases on their own meshes. Both need checkouts of
-https://github.com/SimVascular/svFSI-Tests, https://github.com/KVSlab/VaSP and
+The part `patch` makes a patch test on each mesh, and `runs` runs two FSI cases on their own meshes. Both need
+checkouts of https://github.com/SimVascular/svFSI-Tests, https://github.com/KVSlab/VaSP and
 https://github.com/precice/tutorials at v202404.0.
 """
 
@@ -80,7 +80,9 @@ def patch(options: argparse.Namespace, folder: Path) -> None:
 
         # A solid that does not move has the size of the field as its error.
         error, size = (solve_solid(options, settings(given), folder) for given in (field, str([0] * mesh.dimension)))
-        print(f"| {mesh.name} | {error['cells']} | {error['displacement_h1'] / size['displacement_h1']:.1e} |", flush=True)
+        print(
+            f"| {mesh.name} | {error['cells']} | {error['displacement_h1'] / size['displacement_h1']:.1e} |", flush=True
+        )
 
 
 def run_pulse(options: argparse.Namespace, folder: Path, fluid: str, solid: str, windows: list[str]) -> str:
@@ -89,7 +91,9 @@ def run_pulse(options: argparse.Namespace, folder: Path, fluid: str, solid: str,
         execute([str(options.binary), "new", "elastic-tube-3d", "case"], folder)
     for side, settings in [("fluid", fluid), ("solid", solid)]:
         (folder / f"case/{side}-robin/precice-adapter-config.json").unlink(missing_ok=True)
-        (folder / f"case/{side}-robin/{side}.toml").write_text(f"time.integrator = 'bdf2'\noutput.vtu = false\n{settings}")
+        (folder / f"case/{side}-robin/{side}.toml").write_text(
+            f"time.integrator = 'bdf2'\noutput.vtu = false\n{settings}"
+        )
     changes = [f"--set={change}" for change in ["coupling.tolerance=1e-3", *windows]]
     execute([str(options.binary), "run", "case", "--out=out", "--overwrite", *changes], folder)
     summary = json.loads((folder / "out/summary.json").read_text())
@@ -100,9 +104,11 @@ def run_pulse(options: argparse.Namespace, folder: Path, fluid: str, solid: str,
 
 def runs(options: argparse.Namespace, folder: Path) -> None:
     print("| case | windows | solves per window | largest bulge | time |\n|---|---|---|---|---|")
+    # The fluid enters at 100 cm/s under a pressure, which is unstable without `backflow`. svFSI stabilises it too.
     pipe = options.svfsi / "07-fsi/ale/03-pipe_3D/mesh"
     fluid = f"""density = 1\nviscosity = 0.04\ncoupling.interface = 'lumen_wall'
-        boundary = {{ lumen_inlet.pressure = 5e4, lumen_outlet.pressure = 0 }}\n[mesh]\n{simvascular_table(pipe / "lumen")}"""
+        boundary = {{ lumen_inlet = {{ pressure = 5e4, backflow = 1 }}, lumen_outlet.pressure = 0 }}
+        [mesh]\n{simvascular_table(pipe / "lumen")}"""
     solid = f"""material = 'neo-hookean'\ndensity = 1\nyoung = 1e7\npoisson = 0.3\ncoupling.interface = 'wall_inner'
         boundary = {{ wall_inlet.displacement_z = 0, wall_outlet.displacement_z = 0 }}\nprobes.wall.at = [0, 1.01, 0.5]
         [mesh]\n{simvascular_table(pipe / "wall")}"""

@@ -93,7 +93,9 @@ def refined(factor: int) -> Variant:
     """Multiplies the quickstart's numbers of cells, which are called H1, V1 and so on."""
 
     def multiply(text: str) -> str:
-        return re.sub(r"^([HV]\d\s+)(\d+);", lambda found: f"{found[1]}{factor * int(found[2])};", text, flags=re.MULTILINE)
+        return re.sub(
+            r"^([HV]\d\s+)(\d+);", lambda found: f"{found[1]}{factor * int(found[2])};", text, flags=re.MULTILINE
+        )
 
     return Variant(f"openfoam-{factor}x", "system/blockMeshDict", multiply)
 
@@ -132,7 +134,9 @@ TUTORIALS = [
     ),
     Tutorial("breaking-dam-2d", 1.0, openfoam_wall, [with_our_solid("calculix")]),
     # The tutorial's OpenFOAM case compiles its inflow, which needs a development build. So both pairs have our fluid.
-    Tutorial("turek-hron-fsi3", 0.3, watch_point("Flap-Tip", "Displacement_x"), [(Pair(OURS, OURS), Pair(OURS, "dealii"))]),
+    Tutorial(
+        "turek-hron-fsi3", 0.3, watch_point("Flap-Tip", "Displacement_x"), [(Pair(OURS, OURS), Pair(OURS, "dealii"))]
+    ),
     Tutorial(
         "elastic-tube-3d",
         0.001,
@@ -185,7 +189,15 @@ def run_pair(options: argparse.Namespace, tutorial: Tutorial, pair: Pair) -> Out
     log = out.with_suffix(".log")
     if not has_completed(out):
         solids = [f"--solid={solid}-{pair.solid}" for solid in tutorial.solids]
-        command = [str(options.binary), "run", ".", f"--fluid=fluid-{pair.fluid}", *solids, f"--out={out}", "--overwrite"]
+        command = [
+            str(options.binary),
+            "run",
+            ".",
+            f"--fluid=fluid-{pair.fluid}",
+            *solids,
+            f"--out={out}",
+            "--overwrite",
+        ]
         with log.open("w") as output:
             arguments = [*command, *set_options([f"time.end={tutorial.end}"])]
             environment = MPI_ENVIRONMENT | dict(os.environ)
@@ -210,7 +222,9 @@ def table_row(tutorial: Tutorial, pairs: tuple[Pair, Pair], ours: Outcome | None
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     names = [tutorial.name for tutorial in TUTORIALS]
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"the tutorials to run; by default all: {', '.join(names)}")
+    parser.add_argument(
+        "names", nargs="*", metavar="NAME", help=f"the tutorials to run; by default all: {', '.join(names)}"
+    )
     parser.add_argument(
         "--tutorials",
         type=existing_path,

@@ -48,6 +48,7 @@ fn waveforms_from_other_programs_mean_the_same_as_a_clean_one() {
     }
     for text in [
         "\"time\" \"flow\"\n\"1\" 0 1\n\"2\" 0.2 3\n\"3\" 0.4 5\n",
+        "elapsed time,flow_t\n0,1\n0.2,3\n0.4,5\n",
         "flow,Time [s]\n1,0\n3,0.2\n5,0.4\n",
         "phase,t_s,flow\nrise,0,1\n\"peak, early\",0.2,3\nfall,0.4,5\n",
         "time step,time,flow\n0,0,1\n1,0.2,3\n2,0.4,5\n",
@@ -94,7 +95,8 @@ fn ordinary_mesh_files_give_poiseuilles_flow() {
         "file = 'INPUTS/parametric.msh'\nrefinement = 2",
         &format!("file = 'INPUTS/two-markers.xdmf'\n{numbered}"),
         &format!("file = 'INPUTS/fibres.xdmf'\n{numbered}"),
-        "file = 'INPUTS/fibres.xdmf'\nregion = 11\nselect = { inlet = 'nx < -0.9', outlet = 'x > 5.9 && nx > 0', axis = 'y < 1e-9' }",
+        "file = 'INPUTS/fibres.xdmf'\nregion = 11\n\
+         select = { inlet = 'nx < -0.9', outlet = 'x > 5.9 && nx > 0', axis = 'y < 1e-9' }",
     ] {
         assert_near(channel(mesh).solve(&["fluid"], &[]).last("flows/outlet.csv", "outflow"), 1.0, 1e-6);
     }

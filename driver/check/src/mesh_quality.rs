@@ -63,7 +63,8 @@ pub fn describe_mesh_quality(role: Role, grid: &Grid) -> Vec<String> {
     let poor_count = cells.partition_point(|cell| cell.quality < POOR_QUALITY);
     if poor_count > 0 {
         lines.push(format!("warning: {poor_count} cells of the {} are slivers or needles", role.name()));
-        lines.push("help: unless they form a boundary layer, mesh again; Gmsh has -optimize_netgen, and a slab needs mesh.plane".to_owned());
+        let remedies = "Gmsh has -optimize_netgen, and a slab for a 2D case needs mesh.plane";
+        lines.push(format!("help: unless they form a boundary layer, mesh again; {remedies}"));
     }
     lines
 }

@@ -71,9 +71,8 @@ pub fn run_study(options: &StudyOptions) -> Result<()> {
 
     say(format!("\n{}\n", text_table(&convergence, &shown_errors)));
     if shown_errors.is_empty() {
-        say(
-            "there is nothing to compare: that takes a watch point, a probe, a line or a force, and a reference that has completed and ends no sooner",
-        );
+        say("there is nothing to compare: that takes a watch point, a probe, a line or a force, \
+             and a reference that has completed and ends no sooner");
     } else {
         let has_order = |run| shown_errors.iter().any(|name| convergence.order(run, name).is_some());
         let orders = if (0..plan.run_count()).any(has_order) { ", with observed orders in brackets" } else { "" };

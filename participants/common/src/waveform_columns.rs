@@ -4,7 +4,7 @@ use std::path::Path;
 
 use robin_fsi_input::{Error, Numbers, Place, Result};
 
-/// The first words of titles that mean the time, and of those that mean an index. pandas and R leave the latter blank.
+/// The words of titles that mean the time, and of those that mean an index. pandas and R leave the latter blank.
 const TIME_TITLES: [&str; 9] = ["time", "t", "times", "timestamp", "seconds", "zeit", "temps", "tiempo", "tempo"];
 const INDEX_TITLES: [&str; 13] =
     ["", "index", "idx", "i", "n", "no", "nr", "id", "row", "frame", "step", "sample", "unnamed"];
@@ -44,7 +44,7 @@ pub fn find_columns<'a>(table: &'a Numbers, path: &Path, choice: &ColumnChoice, 
     let chosen_value = choice.value.map(|title| table.index_of(title)).transpose()?;
     let mut others = if numeric.len() < 2 { (0..table.titles.len()).collect() } else { numeric };
     others.retain(|&index| Some(index) != chosen_value);
-    let is_titled_time = |index: &usize| has_title(table, *index, &TIME_TITLES);
+    let is_titled_time = |index: &usize| has_title(table, *index, &TIME_TITLES) && !is_index(table, *index);
     let has_two_columns = others.len() + usize::from(chosen_value.is_some()) == 2;
     let starts_with_count = if has_two_columns {
         is_index(table, others[0]) && !choice.has_time_scale
@@ -85,12 +85,11 @@ pub fn find_columns<'a>(table: &'a Numbers, path: &Path, choice: &ColumnChoice, 
     Ok(Columns { times: &times[first_row..], values: &values[first_row..], first_row })
 }
 
-/// Whether the first word of one of the column's titles is among `words`.
+/// Whether a word in one of the column's titles is among `words`. A title without letters counts as an empty word.
 fn has_title(table: &Numbers, index: usize, words: &[&str]) -> bool {
     table.bare_titles(index).any(|title| {
-        let mut parts = title.split(|c: char| !c.is_alphabetic());
-        words.contains(&parts.next().unwrap_or_default())
-            && !parts.any(|part| !part.is_empty() && INDEX_TITLES.contains(&part))
+        let parts: Vec<&str> = title.split(|c: char| !c.is_alphabetic()).filter(|part| !part.is_empty()).collect();
+        parts.iter().any(|part| words.contains(part)) || parts.is_empty() && words.contains(&"")
     })
 }
 
@@ -100,5 +99,6 @@ fn counts_rows(column: &[f64]) -> bool {
 
 fn is_index(table: &Numbers, index: usize) -> bool {
     let column = &table.columns()[index];
-    has_title(table, index, &INDEX_TITLES) && column.iter().all(|value| value.fract() == 0.0) && column.is_sorted()
+    let rises = column.is_sorted_by(|a, b| a < b);
+    has_title(table, index, &INDEX_TITLES) && column.iter().all(|value| value.fract() == 0.0) && rises
 }

@@ -45,8 +45,10 @@ fn detect<const D: usize>(raw: &RawMesh, file: &Path) -> Result<Layout> {
     }
     if regions.len() < 2 {
         let group = if D == 2 { "Physical Surface" } else { "Physical Volume" };
-        return Err(Error::in_file(file, "needs a region for the fluid and one for the solid")
-            .help(format!("in Gmsh, add {group}(\"fluid\") and {group}(\"solid\"); with a file for each, set `mesh.file` in a copy of a tutorial")));
+        return Err(Error::in_file(file, "needs a region for the fluid and one for the solid").help(format!(
+            "in Gmsh, add {group}(\"fluid\") and {group}(\"solid\"); \
+             with a file for each, set `mesh.file` in a copy of a tutorial"
+        )));
     }
     let mut fluid_regions: Vec<String> = regions.iter().filter(|name| suggests_fluid(name)).cloned().collect();
     let is_fluid_chosen_by_size = fluid_regions.is_empty() || fluid_regions.len() == regions.len();

@@ -126,11 +126,15 @@ def write_with_openfoam():
                 "fvSchemes": "divSchemes {} gradSchemes {} laplacianSchemes {}",
                 "fvSolution": "",
                 "blockMeshDict": "vertices ((0 0 0) (2 0 0) (2 1 0) (0 1 0) (0 0 0.5) (2 0 0.5) (2 1 0.5) (0 1 0.5));"
-                f"blocks (hex (0 1 2 3 4 5 6 7) {'' if name == 'polyhedra' else 'water'} ({cells}) simpleGrading (2 1 1));"
-                f"boundary (inlet {{type patch; faces ((0 4 7 3));}} sides {{type {sides}; faces ((0 1 5 4) (3 7 6 2));}});"
+                f"blocks (hex (0 1 2 3 4 5 6 7) {'' if name == 'polyhedra' else 'water'} ({cells})"
+                " simpleGrading (2 1 1));"
+                f"boundary (inlet {{type patch; faces ((0 4 7 3));}}"
+                f" sides {{type {sides}; faces ((0 1 5 4) (3 7 6 2));}});"
                 "defaultPatch {name walls; type wall;}",
             }.items():
-                (system / file).write_text(f"FoamFile {{version 2.0; format ascii; class dictionary; object {file};}}\n{text}\n")
+                (system / file).write_text(
+                    f"FoamFile {{version 2.0; format ascii; class dictionary; object {file};}}\n{text}\n"
+                )
             run("blockMesh", case)
             if name == "polyhedra":
                 # Splitting some cells leaves hanging nodes on their neighbours.
