@@ -9,7 +9,7 @@ use robin_fsi_mesh::{MemoryBudget, Mesh, MeshSettings, RawMesh};
 use crate::{Communicator, Scope};
 
 /// Every rank needs at least this much for each cell of the whole mesh, and the ranks together this much to build the
-/// participant. Both lie below what 2D and 3D fluids and solids were measured to take.
+/// participant. Both are low, so that no case that fits is refused.
 const MESH_BYTES_PER_CELL: f64 = 300.0;
 const PARTICIPANT_BYTES_PER_CELL: f64 = 700.0;
 

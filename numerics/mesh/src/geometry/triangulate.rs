@@ -42,7 +42,8 @@ pub fn mesh(curves: &[Curve], regions: &[Region], growth: f64, refinement: f64, 
     let inside_points: Vec<[f64; 2]> = regions.iter().map(|region| region.inside.map(|x| x.0)).collect();
     let mut widest_arcs = vec![WIDEST_ARC; curves.len()];
     // A mesh that is valid stays as the file asks for it. Once arcs must be shortened, they get a margin.
-    let mut least_jacobian = 0.0;
+    // Two edges of one arc in the same triangle give a Jacobian that is zero but for rounding.
+    let mut least_jacobian = 1e-6;
     loop {
         let mut outline = Outline::new(curves, refinement, &widest_arcs, &root.at("curve"))?;
         let can_be_shortened = |curve: &usize| widest_arcs[*curve] > NARROWEST_ARC;
