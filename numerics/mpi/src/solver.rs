@@ -102,12 +102,25 @@ impl Solver {
         unsafe {
             check(ffi::MatSetValuesCOO(self.matrix, values.as_ptr(), ffi::INSERT_VALUES))?;
             check(ffi::KSPGetPC(self.solver, &mut preconditioner))?;
-            // PETSc keeps the reason of a failed factorisation, even after the next has succeeded.
-            check(ffi::PCSetFailedReason(preconditioner, 0))?;
+            // Without this call, PETSc would put off the factorisation until the next solve.
+            check(ffi::KSPSetOperators(self.solver, self.matrix, self.matrix))?;
             check(ffi::KSPSetUp(self.solver))?;
             check(ffi::PCGetFailedReason(preconditioner, &mut reason))?;
         }
         if reason == ffi::PC_FACTOR_OUTMEMORY { Err("the factors found no room".to_owned()) } else { Ok(reason == 0) }
+    }
+
+    /// Discards a failed factorisation. PETSc would keep its reason, and MUMPS would refuse to factorise again. All ranks
+    /// must call this.
+    fn reset(&mut self) -> Result<()> {
+        let _guard = lock(&PETSC_LOCK);
+        let mut preconditioner = null_mut();
+        // SAFETY: the handles are live.
+        unsafe {
+            check(ffi::KSPReset(self.solver))?;
+            check(ffi::KSPGetPC(self.solver, &mut preconditioner))?;
+            check(ffi::PCSetFailedReason(preconditioner, 0))
+        }
     }
 
     /// Lends `work` this rank's entries of `vector`, which is one of this solver's.
@@ -134,7 +147,11 @@ impl GlobalSolver for Solver {
     fn set_up(&mut self, values: &[f64]) -> std::result::Result<(), Singular> {
         let mut is_singular = [f64::from(!self.try_set_up(values).unwrap_or_else(|fault| self.world.give_up(&fault)))];
         self.world.largest(&mut is_singular);
-        if is_singular == [0.0] { Ok(()) } else { Err(Singular) }
+        if is_singular == [0.0] {
+            return Ok(());
+        }
+        self.reset().unwrap_or_else(|fault| self.world.give_up(&fault));
+        Err(Singular)
     }
 
     fn solve(&mut self, vector: &mut [f64]) {
@@ -173,7 +190,7 @@ mod tests {
         let world = Mpi::start().unwrap();
         let mut solver = Solver::new(world, MatrixKind::Jacobian, 2, vec![0, 0, 1, 1], vec![0, 1, 0, 1]).unwrap();
         for _ in 0..2 {
-            assert!(solver.set_up(&[1.0; 4]).is_err());
+            assert!(solver.set_up(&[1.0, 1.0, 0.0, 0.0]).is_err());
             assert!(solver.set_up(&[2.0, 1.0, 1.0, 3.0]).is_ok());
             let mut vector = [4.0, 7.0];
             solver.solve(&mut vector);

@@ -54,6 +54,7 @@ unsafe extern "C" {
     pub fn KSPSetUp(solver: Handle) -> c_int;
     pub fn KSPSolve(solver: Handle, right: Handle, solution: Handle) -> c_int;
     pub fn KSPGetPC(solver: Handle, preconditioner: *mut Handle) -> c_int;
+    pub fn KSPReset(solver: Handle) -> c_int;
     pub fn KSPDestroy(solver: *mut Handle) -> c_int;
     pub fn PCSetFailedReason(preconditioner: Handle, reason: c_int) -> c_int;
     pub fn PCGetFailedReason(preconditioner: Handle, reason: *mut c_int) -> c_int;
