@@ -84,8 +84,11 @@ impl OwnParticipant {
         if let Iteration::Converged { tolerance, .. } = config.iteration() {
             tighten_solver(&mut file, tolerance);
         }
-        let has_prescribed_motion = coupling.is_dirichlet() && settings.dashpots.is_none() && robin_neumann.is_none();
-        let mode = if has_prescribed_motion { InterfaceMode::Dirichlet } else { InterfaceMode::Coupled };
+        let mode = match (&robin_neumann, &settings.dashpots) {
+            (Some(_), _) => InterfaceMode::RobinNeumann,
+            (None, None) if coupling.is_dirichlet() => InterfaceMode::Dirichlet,
+            (None, _) => InterfaceMode::Coupled,
+        };
         let (document, setup) = file.build(mode, communicator)?;
         let context = ExchangeContext { document: &document, setup: &setup, settings, config };
         let exchange = match (robin_neumann, &settings.dashpots) {

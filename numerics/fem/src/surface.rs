@@ -63,11 +63,11 @@ impl Surface {
                     .zip(shape)
                     .for_each(|(row, own)| (0..MAX_NODES).for_each(|b| row[b] += weight * own * shape[b]));
             }
-            for (a, first) in space.facet_nodes(facet) {
-                for (b, second) in space.facet_nodes(facet) {
-                    let first = self.own(first);
-                    let second = self.own(second);
-                    self.mass.get_mut(first, second).into_iter().for_each(|entry| *entry += local[a][b]);
+            let mut own = [0; MAX_NODES];
+            space.facet_nodes(facet).for_each(|(a, node)| own[a] = self.own(node));
+            for (a, _) in space.facet_nodes(facet) {
+                for (b, _) in space.facet_nodes(facet) {
+                    self.mass.get_mut(own[a], own[b]).into_iter().for_each(|entry| *entry += local[a][b]);
                 }
             }
         }
@@ -109,6 +109,7 @@ impl Surface {
         space.communicator().sum(sums.iter().sum())
     }
 
+    #[inline]
     fn own(&self, node: u32) -> usize {
         self.nodes.partition_point(|&other| other < node)
     }

@@ -9,6 +9,8 @@ use robin_fsi_input::{Error, Result};
 pub enum InterfaceMode {
     /// The interface is loaded, by a Robin or a Neumann condition.
     Coupled,
+    /// The interface has a Robin condition, and the participant writes loads as one with a prescribed motion does.
+    RobinNeumann,
     /// The interface's motion is prescribed.
     Dirichlet,
     /// The participant has no peer.

@@ -21,6 +21,8 @@ pub struct Stepper<const D: usize> {
     pub interface: InterfaceMesh,
     /// The interface with its deformed areas, where a step needs them.
     pub deformed: Surface,
+    /// Whether the participant writes loads, which a peer may want per deformed area.
+    pub writes_loads: bool,
     /// The forces on the interface, if its motion is prescribed.
     pub reactions: Option<Reactions<D>>,
     pub state: State,
@@ -65,6 +67,7 @@ impl<const D: usize> Stepper<D> {
         let constraints = boundaries.constraints(region, mode);
         Ok(Self {
             deformed: surface.clone(),
+            writes_loads: matches!(mode, InterfaceMode::Dirichlet | InterfaceMode::RobinNeumann),
             reactions: (mode == InterfaceMode::Dirichlet).then(|| Reactions::new(&space, &surface.facets)),
             problem: Problem::new(space.clone(), pressure_rules, constraints, surface, options),
             state: State {

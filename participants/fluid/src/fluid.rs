@@ -146,7 +146,7 @@ impl<const D: usize> Fluid<D> {
             self.measure(&mut reactions, &self.stepper.unknowns);
             self.stepper.reactions = Some(reactions);
         }
-        if let Condition::Dirichlet { .. } | Condition::Robin { .. } = condition {
+        if self.stepper.writes_loads {
             self.stepper.deformed.move_to(&self.stepper.space, &self.mesh.positions);
         }
         self.mesh.accept(&mut self.stepper, condition);
