@@ -96,3 +96,18 @@ fn a_thin_curved_layer_is_meshed_at_any_refinement() {
         }
     }
 }
+
+#[test]
+fn a_fine_arc_beside_a_coarse_one_is_not_tangled() {
+    let circle = |x: f64, radius: f64, turn: f64, size: f64| {
+        let angles = [0.0, 1.0, 2.0, 3.0, 0.0].map(|quarters| turn + quarters * std::f64::consts::FRAC_PI_2);
+        let points = angles.map(|angle| [x + radius * angle.cos(), radius * angle.sin()]);
+        format!("centre = [{x}, 0]\npoints = {points:?}\nsize = {size}")
+    };
+    let geometry = nested(&circle(0.121, 1.0, 0.5269, 0.05), &circle(0.0, 1.141, 0.406, 1.0), [1.131, 0.0]);
+    let [area, least] = area(&generate(&geometry, 1.5).unwrap());
+    assert!(
+        (area / (std::f64::consts::PI * (1.141 * 1.141 - 1.0)) - 1.0).abs() < 0.01 && least > 0.0,
+        "{area}, {least}"
+    );
+}

@@ -38,17 +38,18 @@ fn is_moderate(point: [f64; 2]) -> bool {
     point.iter().all(|x| x.abs() < 1e150)
 }
 
-/// The curves that bend a triangle so much that its Jacobian somewhere falls to this `fraction` of the straight one's.
+/// The arcs' curves at the corners of each triangle whose Jacobian somewhere falls to this `fraction` of the straight one's.
+/// The curve at the far corner counts too, because its long edges can be what makes the triangle so flat.
 pub fn tangling_curves(outline: &Outline, mesh: &RawMesh, fraction: f64) -> BTreeSet<usize> {
-    let arcs = outline.edges.iter().filter(|edge| edge.middle.is_some());
-    let curve_of: HashMap<[u32; 2], usize> =
-        arcs.map(|edge| (edge_key(edge.ends[0] as u32, edge.ends[1] as u32), edge.curve)).collect();
+    let mut curves_at: HashMap<u32, Vec<usize>> = HashMap::new();
+    for edge in outline.edges.iter().filter(|edge| edge.middle.is_some()) {
+        edge.ends.iter().for_each(|&end| curves_at.entry(end as u32).or_default().push(edge.curve));
+    }
     let mut curves = BTreeSet::new();
-    for triangle in mesh.groups_of_dimension(2).flat_map(|group| &group.elements) {
-        let corners = [triangle[0], triangle[1], triangle[2]];
-        let bent = (0..3).filter_map(|i| curve_of.get(&edge_key(corners[i], corners[(i + 1) % 3])));
-        if bent.clone().next().is_some() && least_jacobian(mesh, corners) <= fraction {
-            curves.extend(bent);
+    for &[a, b, c, _] in mesh.groups_of_dimension(2).flat_map(|group| &group.elements) {
+        let touched = [a, b, c].into_iter().filter_map(|corner| curves_at.get(&corner)).flatten();
+        if touched.clone().next().is_some() && least_jacobian(mesh, [a, b, c]) <= fraction {
+            curves.extend(touched);
         }
     }
     curves
