@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use fearless_simd::{SimdBase, SimdFloat, f64x4};
 use robin_fsi_fem::{CellLoop, Constraints, Fields, Method, Problem, SolverOptions, Space, Surface};
-use robin_fsi_fluid::{Flow, FlowPressureRules, FluidSettings, Viscosity};
+use robin_fsi_fluid::{Flow, FlowPressureRules, FluidMaterial, FluidSettings, Viscosity};
 use robin_fsi_input::{Document, Override, Result};
 use robin_fsi_solvers::vector::dot;
 use robin_fsi_solvers::{parallel, vectorised};
@@ -77,7 +77,7 @@ fn measure<const D: usize>(tutorial: &str, refinement: &str, flow: Flow, stream:
     let mut problem = Problem::new(space.clone(), Some(rules), walls, Surface::new(&space, Vec::new()), options);
     let push = vec![[0.1; D]; space.nodes.len()];
     let mut x = vec![0.0; space.unknowns(true)];
-    let fields = Fields { positions: &space.nodes, source: &push, motion: &push };
+    let fields = Fields::new(&space.nodes, &push, &push);
     problem.solve(&flow, fields, 0.0, &mut x).expect("a gentle push has a solution");
     let mut cells = CellLoop::new(&space, &(0..space.cell_count()).collect::<Vec<_>>());
 
@@ -116,13 +116,13 @@ fn main() -> Result<()> {
             measure::<2>(
                 "pressure-wave",
                 "1",
-                Flow { inertia: 1e4, convection: 1.0, viscosity: Viscosity::constant(0.035) },
+                Flow::new(&[FluidMaterial { density: 1.0, viscosity: Viscosity::constant(0.035) }], 1e4, true),
                 &stream,
             )?;
             measure::<3>(
                 "beam-3d",
                 "1.5",
-                Flow { inertia: 1e6, convection: 1e3, viscosity: Viscosity::constant(1.0) },
+                Flow::new(&[FluidMaterial { density: 1e3, viscosity: Viscosity::constant(1.0) }], 1e3, true),
                 &stream,
             )
         })

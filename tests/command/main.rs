@@ -2,12 +2,16 @@
 
 mod accuracy;
 mod bad_input;
+mod beats;
 mod blood_flow;
 mod check;
 mod conditions;
 mod damaged;
 mod dashpots;
 mod failures;
+mod fibres;
+mod grown_wall;
+mod incompressible;
 mod inputs;
 mod iterative;
 mod materials;
@@ -20,6 +24,7 @@ mod output;
 #[cfg(feature = "precice")]
 mod precice;
 mod pressure_wave;
+mod prestress;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod readers;
@@ -40,4 +45,5 @@ mod turek_hron;
 mod units;
 mod untuned;
 mod verdict;
+mod viscosity;
 mod xml_changes;

@@ -8,8 +8,15 @@ use crate::xml_key::{XML_KEYS, XML_ONLY_COUPLING_KEYS, XmlKey};
 /// A key in one of these tables is set in the files of both participants.
 const SHARED_TABLES: [&str; 6] = ["time", "coupling", "mesh", "solver", "output", "define"];
 
-const FILE_KEYS: [&str; 6] =
-    ["mesh.file", "mesh.faces", "mesh.markers", "mesh.cell_markers", "coupling.config", "coupling.dashpots.table"];
+const FILE_KEYS: [&str; 7] = [
+    "fibres.file",
+    "mesh.file",
+    "mesh.faces",
+    "mesh.markers",
+    "mesh.cell_markers",
+    "coupling.config",
+    "coupling.dashpots.table",
+];
 
 /// Whether the argument `new` of `--set` takes the place of the argument `old`.
 pub fn replaces(new: &str, old: &str) -> bool {
@@ -94,6 +101,7 @@ impl<'a> Change<'a> {
         match table {
             "fluid" | "solid" => (table == role.name()).then_some(rest),
             "coupling" if is_for_fluid_only => (role == Role::Fluid).then_some(self.key),
+            "mesh" if rest.starts_with("wall") => (role == Role::Solid).then_some(self.key),
             _ => Some(self.key),
         }
     }

@@ -7,6 +7,7 @@ use crate::participant::OwnParticipant;
 
 /// Explicit Dirichlet-Neumann coupling is taken to be safe if the solid has this many times the fluid's added mass.
 const SAFE_MASS_RATIO: f64 = 3.0;
+const LEAST_WINDOWS_PER_BEAT: f64 = 8.0;
 
 /// A line for each participant, with its size and what it exchanges.
 pub fn describe_participants(case: &Case) -> Vec<String> {
@@ -27,6 +28,9 @@ fn describe_participant(participant: &OwnParticipant) -> String {
     if processes > 1 {
         line += &format!(" on {processes} ranks");
     }
+    if let Some(pressure) = participant.setup.settings.prestress_pressure() {
+        line += &format!(", starting at the pressure {}", pressure as f32);
+    }
     if let Some(exchange) = &participant.exchange {
         line += &format!("; as {}, it {}", exchange.config.name, exchange.description);
     }
@@ -43,7 +47,7 @@ pub fn describe_schedule(schedule: Schedule, window_count: u64) -> String {
 
 /// What is valid in the case, but likely not what the user wants.
 pub fn warnings(case: &Case) -> Vec<String> {
-    let mut warnings = Vec::new();
+    let mut warnings: Vec<String> = case.participants.iter().flat_map(|own| own.setup.warnings.clone()).collect();
     for (name, end) in case.participants.iter().flat_map(|participant| &participant.setup.waveform_ends) {
         if *end < case.schedule.end * (1.0 - 1e-9) {
             warnings.push(format!(
@@ -60,6 +64,15 @@ pub fn warnings(case: &Case) -> Vec<String> {
              help: give a shorter window, by <time-window-size> in the XML or by --set time.window=...",
             end as f32
         ));
+    }
+    for period in case.participants.iter().filter_map(|own| Some(own.setup.model.beats()?.period)) {
+        if !(LEAST_WINDOWS_PER_BEAT * window..=end * (1.0 + 1e-9)).contains(&period) {
+            warnings.push(format!(
+                "a beat of {} does not suit windows of {window:?} to t = {}, so tawss, osi and rrt will mean nothing\n\
+                 help: run for at least one beat, with many windows in it",
+                period as f32, end as f32
+            ));
+        }
     }
     warnings.extend(added_mass_warning(case));
     warnings

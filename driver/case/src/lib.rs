@@ -17,6 +17,7 @@ mod layout;
 mod load;
 mod overrides;
 mod participant;
+mod prestress;
 mod schedule;
 mod schema;
 mod settings_file;

@@ -16,9 +16,9 @@ use crate::interface_checks::check_covers;
 use crate::layout::{CaseLayout, ExternalParticipant};
 use crate::overrides::Overrides;
 use crate::participant::OwnParticipant;
+use crate::prestress::share_prestress;
 use crate::schedule::{coupled_schedule, uncoupled_schedule};
 use crate::settings_file::{SettingsDocument, SettingsFile, check_has_effect};
-use crate::xml_key::XmlKey;
 
 /// The longest name of an output, once it is escaped. File systems allow 255 bytes.
 const MAX_FILE_NAME_BYTES: usize = 200;
@@ -38,12 +38,9 @@ pub fn load_case(folder: &Path, overrides: &Overrides) -> Result<Case> {
 
     let participants: Vec<_> = files.into_par_iter().map(|file| build_coupled(file?, &config)).collect();
     let (config, mut participants) = both(config, all(participants))?;
-    let asks_for_scheme = changes.iter().find(|change| change.xml_key() == Some(XmlKey::Scheme));
-    if let Some(change) = asks_for_scheme.filter(|_| config.xml.is_robin_neumann())
-        && participants.iter().all(|participant| participant.role() != Role::Fluid)
-    {
-        let error = change.error("robin-fsi's fluid leads this scheme, and another fluid takes part");
-        return Err(error.help("leave out --fluid, or choose another scheme"));
+    if config.xml.is_robin_neumann() && participants.iter().all(|participant| participant.role() != Role::Fluid) {
+        let message = "robin-fsi's fluid leads the scheme robin-neumann, and another fluid takes part";
+        return Err(Error::in_file(&config.path, message).help("leave out --fluid, or choose another scheme"));
     }
     if let [fluid, solid] = &mut participants[..] {
         check_pair(fluid, solid, !layout.externals.is_empty())?;
@@ -63,7 +60,10 @@ fn read_settings_files(layout: &CaseLayout, changes: &[Change]) -> Result<Vec<Re
         changes.iter().try_for_each(|change| change.check_concerns(role))?;
     }
     let read = |(role, path): &(Role, PathBuf)| SettingsDocument::read(*role, path, changes);
-    let documents: Vec<Result<SettingsDocument>> = layout.settings_files.iter().map(read).collect();
+    let mut documents: Vec<Result<SettingsDocument>> = layout.settings_files.iter().map(read).collect();
+    if let [Ok(fluid), Ok(solid)] = &mut documents[..] {
+        share_prestress(&mut fluid.document, &solid.document)?;
+    }
     let readable: Vec<&SettingsDocument> = documents.iter().flatten().collect();
     if readable.len() == documents.len() {
         let check = |change: &Change| {
@@ -90,6 +90,13 @@ fn refuse_steady_externals(steady_document: &Document, externals: &[ExternalPart
     let Some(external) = externals.first() else { return Ok(()) };
     let message = format!("{} cannot be told to solve for the steady state", external.name());
     Err(steady_document.root().at("time").at("steady").error(message).help("remove this key, and run in time"))
+}
+
+fn refuse_early_stop(participants: &[OwnParticipant], externals: &[ExternalParticipant]) -> Result<()> {
+    let may_stop = |own: &&OwnParticipant| own.setup.model.beats().is_some_and(|beats| beats.tolerance.is_some());
+    let (Some(fluid), Some(external)) = (participants.iter().find(may_stop), externals.first()) else { return Ok(()) };
+    let message = format!("{} cannot be told to stop early", external.name());
+    Err(fluid.document.root().at("beats").at("tolerance").error(message).help("remove this key"))
 }
 
 /// Checks the fluid and the solid against each other. With `has_externals`, the solid may cover a part of the interface.
@@ -128,6 +135,13 @@ impl SingleParticipant {
             for change in changes.iter().filter(|change| change.xml_key().is_some()) {
                 document.apply(change)?;
             }
+        }
+        if role == Role::Fluid
+            && document.document.root().at("coupling").is_given()
+            && let Ok(solid) =
+                Document::read(&document.document.resolve(&Path::new("..").join(usual_settings_path(Role::Solid))))
+        {
+            share_prestress(&mut document.document, &solid)?;
         }
         let file = document.parse()?;
         let Some(xml_path) = xml_path(&file).filter(|_| is_coupled) else { return Ok(Self { file, config: None }) };
@@ -184,6 +198,7 @@ fn assemble(
         (None, None) => unreachable!("a case without a participant of its own comes with an XML"),
     };
     check_output_names(&participants)?;
+    refuse_early_stop(&participants, &externals)?;
     Ok(Case { participants, externals, config, schedule })
 }
 

@@ -160,7 +160,7 @@ impl OwnParticipant {
         self.document.resolve(&self.setup.settings.mesh.file)
     }
 
-    /// The meshes, dashpot tables and waveforms that the settings name.
+    /// The meshes, tables and waveforms that the settings name.
     pub(crate) fn named_files(&self) -> Vec<NamedFile<'_>> {
         let settings = &self.setup.settings;
         let mut files = Vec::new();
@@ -170,6 +170,9 @@ impl OwnParticipant {
         }
         if let Some(Coupling { dashpots: Some(dashpots), .. }) = &settings.coupling {
             add(vec!["coupling", "dashpots", "table"], &dashpots.table);
+        }
+        for (key, path) in &self.setup.own_files {
+            add(key.to_vec(), path);
         }
         for (name, waveform) in &settings.waveforms {
             add(vec!["waveforms", name, "file"], &waveform.file);

@@ -41,7 +41,10 @@ fn add_rows(rows: &mut Vec<String>, key: &str, schema: &Value, table_meaning: &s
             value => as_code(value),
         };
         rows.push(format!("| `{key}` | {} | {default} | {} |", describe_type(schema), meaning.replace('\n', " ")));
-        add_rows_of_laws(rows, key, schema);
+        // A region takes the same laws as the whole, whose constants have their rows already.
+        if !key.starts_with("regions.") {
+            add_rows_of_laws(rows, key, schema);
+        }
     }
 }
 

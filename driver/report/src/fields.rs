@@ -9,6 +9,7 @@ use crate::cut_plane::{BoundingBox, CutPlane, connected_bodies};
 use crate::frames::ParticipantFrames;
 use crate::layer::Layer;
 use crate::section::{NODES_PER_TETRAHEDRON, Section};
+use crate::surface::Surface;
 
 /// The limit on the sampled frames of all participants, before base64 adds a third.
 const MAX_SAMPLED_BYTES: usize = 4_800_000;
@@ -23,6 +24,8 @@ pub struct Fields {
     /// The plane that is shown, if the run is in 3D.
     cut: Option<Cut>,
     layers: Vec<Layer>,
+    /// The surface of each participant, if the run is in 3D.
+    surfaces: Vec<Surface>,
 }
 
 /// The caption of a [`CutPlane`].
@@ -61,7 +64,9 @@ impl Fields {
                 layers.push(Layer::sample(frames, section, plane, &times)?);
             }
         }
-        Ok((!layers.is_empty()).then_some(Self { cut, layers }))
+        let surfaces = participants.iter().filter(|frames| frames.first.dimension == 3).map(Surface::read);
+        let surfaces = surfaces.collect::<Result<_>>()?;
+        Ok((!layers.is_empty()).then_some(Self { cut, layers, surfaces }))
     }
 }
 

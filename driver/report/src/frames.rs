@@ -48,6 +48,10 @@ impl ParticipantFrames {
         Ok(frame)
     }
 
+    pub fn last_file(&self) -> &FrameFile {
+        &self.files[self.files.len() - 1]
+    }
+
     /// The size of one frame on the disk.
     pub fn bytes_per_frame(&self) -> Result<u64> {
         let pieces = frame_pieces(&self.files[0].path)?;
@@ -56,7 +60,7 @@ impl ParticipantFrames {
 
     /// The largest displacement along each axis in the last frame.
     pub fn largest_final_displacement(&self) -> Result<[f64; 3]> {
-        let last = self.read_frame(&self.files[self.files.len() - 1])?;
+        let last = self.read_frame(self.last_file())?;
         let [_, largest] = bounds(as_vectors(last.displacement()).iter().map(|vector| vector.map(f64::abs)));
         Ok(largest)
     }

@@ -11,13 +11,14 @@ use crate::run::RunData;
 use crate::study::StudyData;
 
 /// The page's scripts. Each uses only those before it.
-const SCRIPTS: [&str; 7] = [
+const SCRIPTS: [&str; 8] = [
     include_str!("page/helpers.js"),
     include_str!("page/charts.js"),
     include_str!("page/raster.js"),
     include_str!("page/layer.js"),
     include_str!("page/camera.js"),
     include_str!("page/viewer.js"),
+    include_str!("page/surface.js"),
     include_str!("page/report.js"),
 ];
 

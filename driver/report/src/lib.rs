@@ -9,6 +9,7 @@
 //! 3. `layer.rs` samples every field of the frames at the corners of those triangles.
 //! 4. `page/viewer.js` and `page/layer.js` draw the triangles, and offer each field by its name.
 //!
+//! The last frame of a 3D run also goes through `surface.rs` to `page/surface.js`.
 //! A column of a CSV file goes through `charts.rs` to `page/charts.js`.
 
 mod axis;
@@ -22,6 +23,7 @@ mod oscillation;
 mod run;
 mod section;
 mod study;
+mod surface;
 mod typed_array;
 
 pub use axis::{Axis, Scale};

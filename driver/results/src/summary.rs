@@ -100,6 +100,11 @@ pub struct ParticipantSummary {
     pub splitting: Option<SplittingError>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub communication: Option<Communication>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub beats: Option<BeatSummary>,
+    /// For a prestressed solid, the constant load that helps it to keep its shape, relative to the pressure.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub prestress_support: Option<f64>,
     /// The norms of the errors against the `[exact]` table, by name.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub errors: BTreeMap<String, f64>,
@@ -115,6 +120,17 @@ impl ParticipantSummary {
     pub fn write(&self, out: &OutputFolder, role: Role) -> Result<()> {
         write_json(&out.participant_folder(role).join(SUMMARY_FILE), self)
     }
+}
+
+/// How near a fluid with a `[beats]` table has come to a periodic state.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct BeatSummary {
+    /// The number of whole beats.
+    pub count: u64,
+    /// The relative difference between the last two, if there were two.
+    pub difference: Option<f64>,
+    /// The difference at which the run was to stop.
+    pub tolerance: Option<f64>,
 }
 
 /// The fluid's measures of how far the two participants of a Robin exchange have disagreed over the whole run.

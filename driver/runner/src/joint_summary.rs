@@ -6,7 +6,7 @@ use precice_config::{Iteration, Role};
 use robin_fsi_case::{Case, added_mass_warning};
 use robin_fsi_input::{Error, Numbers};
 use robin_fsi_results::layout::ITERATIONS_FILE;
-use robin_fsi_results::{OutputFolder, ParticipantSummary, SUMMARY_FORMAT, Status, Summary, last_window};
+use robin_fsi_results::{BeatSummary, OutputFolder, ParticipantSummary, SUMMARY_FORMAT, Status, Summary, last_window};
 
 use crate::options::CouplerKind;
 use crate::rank_counts::RankCounts;
@@ -81,6 +81,10 @@ impl SummaryDraft {
         if corrections == 0 && summary.fluid.as_ref().is_none_or(|fluid| fluid.splitting.is_none()) {
             summary.verdict.extend(warning_of_unconverged_windows(out).into_iter().flatten());
         }
+        summary.verdict.extend(summary.fluid.as_ref().and_then(|fluid| fluid.beats).and_then(verdict_on_beats));
+        summary
+            .verdict
+            .extend(summary.solid.as_ref().and_then(|solid| solid.prestress_support).and_then(verdict_on_prestress));
         summary.verdict.extend(self.advice_on_ranks(&summary));
 
         let interrupted = summary.participants().filter(|(_, participant)| participant.status == Status::Interrupted);
@@ -157,4 +161,31 @@ fn warning_of_unconverged_windows(out: &OutputFolder) -> Option<[String; 2]> {
     let warning =
         format!("warning: {count} of {} windows ended without converging, so the results may be wrong", flags.len());
     (count > 0).then(|| [warning, help.to_owned()])
+}
+
+/// How far apart the last two beats were.
+fn verdict_on_beats(beats: BeatSummary) -> Option<String> {
+    let BeatSummary { count, difference, tolerance } = beats;
+    let Some(difference) = difference else {
+        return (count == 1)
+            .then(|| "tawss, osi and rrt are those of the first beat, which includes the start".to_owned());
+    };
+    let sentence = format!("the last two of {count} beats differ by {:.2} %", 100.0 * difference);
+    Some(match tolerance {
+        Some(tolerance) if difference > tolerance => {
+            format!("warning: {sentence}, which is above beats.tolerance; --restart with a later time.end runs more")
+        }
+        Some(_) => format!("{sentence}, which is within beats.tolerance"),
+        None => sentence,
+    })
+}
+
+fn verdict_on_prestress(support: f64) -> Option<String> {
+    (support > 0.0).then(|| {
+        format!(
+            "warning: the wall alone cannot keep the shape of its mesh under the prestress, so a constant load of {:.1} % of \
+             that pressure holds it, as tissue would; a larger `stiffness` on its outside replaces that load",
+            100.0 * support
+        )
+    })
 }

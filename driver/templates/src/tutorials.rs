@@ -40,11 +40,15 @@ macro_rules! tutorial_text {
 pub(crate) use tutorial_text;
 
 /// Makes a [`Tutorial`] from its name, its summary, and the files that it has beyond those that all tutorials have.
+/// `NAME on FILE` gives it a mesh file in place of a `geometry.toml`.
 macro_rules! tutorial {
     ($name:literal, $summary:literal $(, $extra_path:literal)*) => {
+        tutorial!($name on "geometry.toml", $summary $(, $extra_path)*)
+    };
+    ($name:literal on $geometry:literal, $summary:literal $(, $extra_path:literal)*) => {
         tutorial!(
             @all_files $name, $summary, $($extra_path,)*
-            "README.md", "metadata.yaml", "precice-config.xml", "precice-config.svg", "geometry.toml", "clean.sh",
+            "README.md", "metadata.yaml", "precice-config.xml", "precice-config.svg", $geometry, "clean.sh",
             "fluid-robin/fluid.toml", "fluid-robin/run.sh", "fluid-robin/clean.sh",
             "solid-robin/solid.toml", "solid-robin/run.sh", "solid-robin/clean.sh"
         )
@@ -84,6 +88,12 @@ pub const TUTORIALS: &[Tutorial] = &[
     tutorial!(
         "compliant-artery",
         "three heartbeats, with the conditions for blood flow, in 3D",
+        "fluid-robin/inflow.csv"
+    ),
+    tutorial!(
+        "branching-artery" on "lumen.msh",
+        "from a lumen alone to wall shear indices, with a prestressed wall, in 3D",
+        "lumen.geo",
         "fluid-robin/inflow.csv"
     ),
     tutorial!("beam-3d", "a beam in the wake of a cylinder, in 3D"),

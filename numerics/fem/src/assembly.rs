@@ -98,6 +98,15 @@ impl<const D: usize> Jacobian<D> {
         }
     }
 
+    /// Adds `block` to the entries in the rows of one node and the columns of another.
+    pub fn add_block(&mut self, row: u32, column: u32, block: &[[f64; D]; D]) {
+        let offset = D * self.graph.position(row, column);
+        for i in 0..D {
+            let entries = &mut self.matrix.data_mut()[self.starts[D * row as usize + i] + offset..];
+            (0..D).for_each(|k| entries[k] += block[i][k]);
+        }
+    }
+
     /// Makes the equations of `node` along `normal` say that its unknown has no part along it: with `P = I - n nᵀ`
     /// at that node, `A` becomes `P A P + d n nᵀ`, where `d` is of the size of the diagonal.
     pub fn forbid_direction(&mut self, node: u32, normal: &[f64; D]) {

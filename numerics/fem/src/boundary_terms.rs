@@ -1,8 +1,8 @@
-//! Terms of the equations, on parts of the boundary, that are linear in the unknown.
+//! Terms of the equations, on parts of the boundary, that depend on the unknown.
 
 use robin_fsi_solvers::vector::add_scaled;
 
-use crate::{NormalFlux, Space, Surface};
+use crate::{FollowerTerm, NormalFlux, Space, Surface};
 
 /// The term `coefficient ∫ u·v`, as in a Robin condition.
 pub struct RobinTerm {
@@ -20,6 +20,8 @@ pub struct FluxTerm<const D: usize> {
 pub struct BoundaryTerms<const D: usize> {
     pub robin_terms: Vec<RobinTerm>,
     pub flux_terms: Vec<FluxTerm<D>>,
+    /// These are the only terms that are not linear.
+    pub follower_terms: Vec<FollowerTerm<D>>,
     /// A flux term would fill a dense block of the matrix. So the kept inverse leaves these terms out, and the formula
     /// of Sherman and Morrison adds one after the other. This is that inverse, applied to each term's unit load.
     pub(crate) flux_responses: Vec<Vec<f64>>,
@@ -38,6 +40,7 @@ impl<const D: usize> BoundaryTerms<D> {
         self.flux_terms.len() - 1
     }
 
+    /// Adds the linear terms.
     pub(crate) fn add_to_residual(&self, space: &Space<D>, unknown: &[[f64; D]], residual: &mut [[f64; D]]) {
         for RobinTerm { surface, coefficient } in &self.robin_terms {
             surface.add_mass_product(residual, *coefficient, unknown);

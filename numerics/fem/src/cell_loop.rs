@@ -9,8 +9,9 @@ use robin_fsi_solvers::{parallel, vectorised};
 
 use crate::Space;
 use crate::element::{MAX_NODES, node_count};
+use crate::fields::Fields;
 use crate::kernel::{BatchNodes, CellMatrices, Cells, LANES, Local, MAX_UNKNOWNS, Split};
-use crate::physics::{Fields, Physics};
+use crate::physics::Physics;
 
 const CELLS_PER_CHUNK: usize = 256;
 const NODES_PER_PIECE: usize = 2048;
@@ -18,6 +19,8 @@ const NODES_PER_PIECE: usize = 2048;
 const PRESSURE: usize = 3;
 
 struct Batch {
+    /// The number in the space of each lane's cell.
+    numbers: [u32; LANES],
     nodes: BatchNodes,
     /// The chunk's numbers of the same nodes. Lanes without a cell repeat one, and sum into a spare number.
     slots: [[u16; LANES]; MAX_NODES],
@@ -50,9 +53,10 @@ impl Chunk {
         nodes.dedup();
         nodes.shrink_to_fit();
         let batches = cells.chunks(LANES).map(|cells| {
-            let mut batch = Batch { nodes: Default::default(), slots: Default::default(), cells: cells.len() };
+            let numbers = std::array::from_fn(|lane| *cells.get(lane).unwrap_or(&cells[0]) as u32);
+            let mut batch = Batch { numbers, nodes: Default::default(), slots: Default::default(), cells: cells.len() };
             for lane in 0..LANES {
-                for (local, &node) in space.cell(*cells.get(lane).unwrap_or(&cells[0])).iter().enumerate() {
+                for (local, &node) in space.cell(numbers[lane] as usize).iter().enumerate() {
                     batch.nodes[local][lane] = node;
                     batch.slots[local][lane] = nodes.partition_point(|&n| n < node || lane >= cells.len()) as u16;
                 }
@@ -83,7 +87,7 @@ impl Chunk {
         self.sums.fill([0.0; 4]);
         self.least_ratio = f64::MAX;
         for batch in &self.batches {
-            let (residuals, least) = Cells::gather::<P>(simd, fields, unknown, &batch.nodes).residuals(physics);
+            let (residuals, least) = batch.gather::<S, P, D>(simd, fields, unknown).residuals(physics);
             self.least_ratio = self.least_ratio.min(least);
             batch.scatter(&residuals, P::HAS_PRESSURE, &mut self.sums);
         }
@@ -101,7 +105,7 @@ impl Chunk {
         let fields = &fields.in_part(self.part);
         (self.integral, self.least_ratio) = ([0.0; 3], f64::MAX);
         for batch in &self.batches {
-            let (integrals, least) = Cells::gather::<P>(simd, fields, unknown, &batch.nodes).integrals(physics);
+            let (integrals, least) = batch.gather::<S, P, D>(simd, fields, unknown).integrals(physics);
             self.least_ratio = self.least_ratio.min(least);
             for i in 0..D {
                 self.integral[i] += integrals[i].as_array()[..batch.cells].iter().sum::<f64>();
@@ -122,13 +126,23 @@ impl Chunk {
         self.sums.fill([0.0; 4]);
         for batch in &self.batches {
             let direction = Local::gather(simd, direction, &batch.nodes, P::HAS_PRESSURE);
-            let products = Cells::gather::<P>(simd, fields, unknown, &batch.nodes).products(physics, &direction);
+            let products = batch.gather::<S, P, D>(simd, fields, unknown).products(physics, &direction);
             batch.scatter(&products, P::HAS_PRESSURE, &mut self.sums);
         }
     }
 }
 
 impl Batch {
+    #[inline(always)]
+    fn gather<S: Simd, P: Physics<D>, const D: usize>(
+        &self,
+        simd: S,
+        fields: &Fields<D>,
+        unknown: Split<D>,
+    ) -> Cells<S, D> {
+        Cells::gather::<P>(simd, fields, unknown, &self.nodes, &self.numbers)
+    }
+
     #[inline(always)]
     fn scatter<S: Simd, const D: usize>(&self, local: &Local<f64x4<S>, D>, has_pressure: bool, sums: &mut [[f64; 4]]) {
         for node in 0..node_count(D) {
@@ -238,7 +252,7 @@ impl<const D: usize> CellLoop<D> {
         {
             let physics = &physics.in_part(part);
             let fields = &fields.in_part(part);
-            vectorised!(simd => Cells::gather::<P>(simd, fields, unknown, &batch.nodes).jacobians(physics, &mut matrices));
+            vectorised!(simd => batch.gather::<_, P, D>(simd, fields, unknown).jacobians(physics, &mut matrices));
             add(&batch.nodes, &matrices, batch.cells);
         }
     }

@@ -4,6 +4,8 @@
 //! With that state `x₀`, stage `s` solves `R(x) = (1 - s) R(x₀)`, and has the fraction `s` of the change in the prescribed
 //! values. So `x₀` solves stage 0, and stage 1 is the problem itself. For a solid that is load stepping, for a steady flow
 //! a rising Reynolds number, and for an impulsive start a ramp within the step.
+//!
+//! A follower pressure is left out of `R(x₀)`, and grows with `s` instead. At its full size it could make the first stages unstable.
 
 use robin_fsi_solvers::Stop;
 use robin_fsi_solvers::vector::add_scaled;
@@ -33,6 +35,7 @@ impl<const D: usize> Problem<D> {
         let load = self.load.clone();
         let solution = self.solve_in_stages(physics, fields, background, start);
         self.load = load;
+        self.terms.follower_terms.iter_mut().for_each(|term| term.fraction = 1.0);
         x.copy_from_slice(&solution.ok_or(failure)?);
         Ok(())
     }
@@ -57,6 +60,7 @@ impl<const D: usize> Problem<D> {
             for (&(unknown, last), first) in self.prescribed.iter().zip(&first_values) {
                 x[unknown] = (1.0 - fraction) * first + fraction * last;
             }
+            self.terms.follower_terms.iter_mut().for_each(|term| term.fraction = fraction);
             self.renew_jacobian();
             match self.solve_within(physics, fields, background, &mut x, MOST_STEPS.min(self.options.max_iterations)) {
                 Ok(()) if fraction == 1.0 => return Some(x),

@@ -27,7 +27,13 @@ pub fn tangent<T: Real, P: Physics<D>, const D: usize>(
         motion: moving.value,
         motion_gradient: moving.gradient,
         metric: moving.gradient,
+        fibres: [[pressure; 3]; 2],
     };
+    for family in 0..2 {
+        for k in 0..3 {
+            fixed.fibres[family][k] = Dual { value: data.fibres[family][k], slope: zero };
+        }
+    }
     for i in 0..D {
         moving.value[i] = Dual { value: unknown.value[i], slope: change.value[i] };
         moving.pressure_gradient[i] = Dual { value: unknown.pressure_gradient[i], slope: change.pressure_gradient[i] };
@@ -72,6 +78,11 @@ impl<T: Real> Real for Dual<T> {
     fn exp(self) -> Self {
         let value = self.value.exp();
         Self { value, slope: self.slope * value }
+    }
+
+    #[inline(always)]
+    fn unless_negative(self, sign: Self) -> Self {
+        Self { value: self.value.unless_negative(sign.value), slope: self.slope.unless_negative(sign.value) }
     }
 }
 

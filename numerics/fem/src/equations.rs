@@ -1,7 +1,7 @@
 //! One step's equations, as Newton's methods see them.
 
 use robin_fsi_solvers::vector::{combine, in_pieces};
-use robin_fsi_solvers::{LinearSolver, MatrixFree, Progress, Singular, System, TwoLevel};
+use robin_fsi_solvers::{LinearSolver, Matrix, MatrixFree, Progress, Singular, System, TwoLevel};
 
 use crate::assembly::Jacobian;
 use crate::discretisation::{Discretisation, Inverse};
@@ -23,7 +23,7 @@ pub struct Equations<'a, P, const D: usize> {
 }
 
 impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
-    /// Adds the last cell integrals and the boundary terms of `x` to `vector`, and applies the kept inverse.
+    /// Adds the last cell integrals and the linear boundary terms of `x` to `vector`, and applies the kept inverse.
     fn complete(&mut self, x: &[f64], vector: &mut [f64]) {
         let Discretisation { space, cells, .. } = &*self.discretisation;
         let (field, pressure) = space.split_mut(vector);
@@ -50,32 +50,51 @@ impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
         for term in &self.terms.robin_terms {
             jacobian.add_surface_mass(&term.surface, term.coefficient);
         }
+        for term in &self.terms.follower_terms {
+            term.for_each_block(space.split(x).0, |row, column, block| jacobian.add_block(row, column, &block));
+        }
         constraints.oblique().iter().for_each(|(node, normal)| jacobian.forbid_direction(*node, normal));
     }
 
     /// The inverse of the Jacobian at `x`. It takes over what it can from the `old` one.
     fn renewed(&self, old: Option<Inverse<D>>, x: &[f64]) -> Result<Inverse<D>, Singular> {
         let Discretisation { space, halo, constraints, pressure_rules, .. } = &*self.discretisation;
-        let mut preconditioner = match old {
+        let earlier = match old {
             Some(Inverse::Direct(jacobian, solver)) if self.is_direct => return self.factorise(jacobian, solver, x),
             _ if self.is_direct => {
                 let (jacobian, solver) = self.discretisation.analyse(&[]);
                 return self.factorise(jacobian, solver, x);
             }
             Some(Inverse::TwoLevel { solver, .. }) => return self.two_level(Some(&solver), x),
-            Some(Inverse::OfPhysics(preconditioner)) => preconditioner,
-            Some(Inverse::Direct(..)) | None => {
-                let pressure_rules = pressure_rules.as_deref();
-                let Self { interface, robin, .. } = *self;
-                let input = PreconditionerInput { space, halo, constraints, pressure_rules, interface, robin };
-                match self.physics.preconditioner(&input) {
-                    Some(preconditioner) => preconditioner?,
-                    None => return self.two_level(None, x),
-                }
-            }
+            Some(Inverse::OfPhysics(preconditioner)) => Some(preconditioner),
+            Some(Inverse::Direct(..)) | None => None,
         };
-        preconditioner.move_to(space, self.fields.positions);
-        Ok(Inverse::OfPhysics(preconditioner))
+        let input = PreconditionerInput {
+            space,
+            halo,
+            constraints,
+            pressure_rules: pressure_rules.as_deref(),
+            interface: self.interface,
+            robin: self.robin,
+            fields: self.fields,
+            unknowns: x,
+            vector_block: &|| self.vector_block(x),
+        };
+        if let Some(mut preconditioner) = earlier {
+            preconditioner.update(&input)?;
+            return Ok(Inverse::OfPhysics(preconditioner));
+        }
+        match self.physics.preconditioner(&input) {
+            Some(preconditioner) => preconditioner.map(Inverse::OfPhysics),
+            None => self.two_level(None, x),
+        }
+    }
+
+    /// The Jacobian at `x` without the rows and columns of a pressure.
+    fn vector_block(&self, x: &[f64]) -> Matrix {
+        let mut jacobian = Jacobian::new(&self.discretisation.space, false);
+        self.assemble(&mut jacobian, x);
+        jacobian.matrix
     }
 
     fn factorise(
@@ -103,13 +122,12 @@ impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
 
     fn two_level(&self, earlier: Option<&TwoLevel>, x: &[f64]) -> Result<Inverse<D>, Singular> {
         let Discretisation { space, halo, constraints, .. } = &*self.discretisation;
-        let mut jacobian = Jacobian::new(space, false);
-        self.assemble(&mut jacobian, x);
-        let mut solver = TwoLevel::new(&jacobian.matrix, &constraints.two_level_nodes(space), 0.0)?;
+        let matrix = self.vector_block(x);
+        let mut solver = TwoLevel::new(&matrix, &constraints.two_level_nodes(space), 0.0)?;
         if let Some(earlier) = earlier {
             solver.match_strength(earlier);
         }
-        let diagonal = jacobian.matrix.diag_iter();
+        let diagonal = matrix.diag_iter();
         let mut weights: Vec<f64> = diagonal.map(|entry| entry.map_or(0.0, |entry| entry.abs().sqrt())).collect();
         halo.fill_ghosts(&mut weights, 0.0);
         Ok(Inverse::TwoLevel { solver, weights })
@@ -122,6 +140,9 @@ impl<P: Physics<D>, const D: usize> System for Equations<'_, P, D> {
         let is_upright = cells.evaluate(self.physics, &self.fields, space.split(x)) > 0.0;
         *has_inverted_cell = !is_upright;
         combine(correction, self.load, |_, load| -load);
+        for term in &self.terms.follower_terms {
+            term.add_to_residual(space.split(x).0, space.split_mut(correction).0);
+        }
         self.complete(x, correction);
     }
 
@@ -177,12 +198,17 @@ impl<P: Physics<D>, const D: usize> MatrixFree for Equations<'_, P, D> {
         let Discretisation { space, cells, .. } = &mut *self.discretisation;
         cells.multiply(self.physics, &self.fields, space.split(x), space.split(direction));
         in_pieces(product, |_, product| product.fill(0.0));
+        for term in &self.terms.follower_terms {
+            term.add_to_product(space.split(x).0, space.split(direction).0, space.split_mut(product).0);
+        }
         self.complete(direction, product);
     }
 
     fn strengthen(&mut self) {
-        if let Some(Inverse::TwoLevel { solver: two_level, .. }) = &mut self.discretisation.inverse {
-            two_level.strengthen();
+        match &mut self.discretisation.inverse {
+            Some(Inverse::TwoLevel { solver, .. }) => solver.strengthen(),
+            Some(Inverse::OfPhysics(preconditioner)) => preconditioner.strengthen(),
+            Some(Inverse::Direct(..)) | None => {}
         }
     }
 }

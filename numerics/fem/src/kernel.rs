@@ -7,7 +7,8 @@ use fearless_simd::{Simd, SimdBase, f64x4};
 
 use crate::dual::tangent;
 use crate::element::{MAX_NODES, Sample, node_count, node_ends, quadrature, reference_volume};
-use crate::physics::{Fields, Physics, PointData, PointValues};
+use crate::fields::{CellFibres, Fields, fibres_at};
+use crate::physics::{Physics, PointData, PointValues};
 use crate::real::Real;
 use crate::strong_form::Corners;
 use crate::tensor::{Tensor, apply, dot, inverse_transpose, times_transpose, transpose};
@@ -206,13 +207,22 @@ pub struct Cells<S: Simd, const D: usize> {
     source: Quadratic<f64x4<S>, D>,
     motion: Quadratic<f64x4<S>, D>,
     unknown: Local<f64x4<S>, D>,
+    fibres: Option<CellFibres<f64x4<S>>>,
     zero: f64x4<S>,
 }
 
 impl<S: Simd, const D: usize> Cells<S, D> {
     #[inline(always)]
-    pub fn gather<P: Physics<D>>(simd: S, fields: &Fields<D>, unknown: Split<D>, nodes: &BatchNodes) -> Self {
+    pub fn gather<P: Physics<D>>(
+        simd: S,
+        fields: &Fields<D>,
+        unknown: Split<D>,
+        nodes: &BatchNodes,
+        cells: &[u32; LANES],
+    ) -> Self {
+        let has_fibres = P::NEEDS_FIBRES && !fields.fibres.is_empty();
         Self {
+            fibres: if has_fibres { Some(gather_fibres(simd, fields.fibres, cells)) } else { None },
             positions: Quadratic::gather(simd, fields.positions, nodes),
             source: Quadratic::gather(simd, fields.source, nodes),
             motion: Quadratic::gather(simd, fields.motion, nodes),
@@ -235,6 +245,10 @@ impl<S: Simd, const D: usize> Cells<S, D> {
             motion: self.motion.value(sample),
             motion_gradient,
             metric: Corners::new(&map.to_gradient).metric(),
+            fibres: match &self.fibres {
+                Some(corners) => fibres_at(corners, D, &sample.at),
+                None => [[self.zero; 3]; 2],
+            },
         }
     }
 
@@ -337,6 +351,17 @@ impl<S: Simd, const D: usize> Cells<S, D> {
             }
         }
     }
+}
+
+#[inline(always)]
+fn gather_fibres<S: Simd>(simd: S, fibres: &[CellFibres<f64>], &[a, b, c, d]: &[u32; LANES]) -> CellFibres<f64x4<S>> {
+    let mut gathered = [[[f64x4::splat(simd, 0.0); 3]; 2]; 4];
+    let of_cell = |cell: u32| fibres[cell as usize].as_flattened().as_flattened();
+    let [a, b, c, d] = [of_cell(a), of_cell(b), of_cell(c), of_cell(d)];
+    for (i, entry) in gathered.as_flattened_mut().as_flattened_mut().iter_mut().enumerate() {
+        *entry = f64x4::load_array(simd, [a[i], b[i], c[i], d[i]]);
+    }
+    gathered
 }
 
 #[inline(always)]

@@ -2,6 +2,7 @@
 
 use robin_fsi_solvers::Singular;
 
+use crate::fields::Fibres;
 use crate::preconditioner::{Preconditioner, PreconditionerInput};
 use crate::real::Real;
 
@@ -38,25 +39,8 @@ pub struct PointData<T, const D: usize> {
     pub motion_gradient: [[T; D]; D],
     /// The cell's metric `G`: the cell is about `1 / √(e·G e)` long in the direction `e`.
     pub metric: [[T; D]; D],
-}
-
-/// The known fields at the nodes.
-#[derive(Debug, Clone, Copy)]
-pub struct Fields<'a, const D: usize> {
-    /// The positions of the nodes. Integrals and gradients are taken over the cells at these positions.
-    pub positions: &'a [[f64; D]],
-    /// Forces per volume, with the inertia of earlier steps. It may list all nodes again for each part of the mesh.
-    pub source: &'a [[f64; D]],
-    /// The velocity of a fluid's mesh, or the displacement that a solid starts the step from.
-    pub motion: &'a [[f64; D]],
-}
-
-impl<const D: usize> Fields<'_, D> {
-    #[inline(always)]
-    pub(crate) fn in_part(&self, part: usize) -> Self {
-        let first = if self.source.len() > self.positions.len() { part * self.positions.len() } else { 0 };
-        Self { source: &self.source[first..], ..*self }
-    }
+    /// The unit fibres. They are zero if there are none.
+    pub fibres: Fibres<T>,
 }
 
 /// The weak form `∫ value·v + gradient:∇v + pressure q = 0` for all test functions `v` and `q`.
@@ -66,6 +50,8 @@ pub trait Physics<const D: usize>: Copy + Sync {
     const HAS_PRESSURE: bool;
     /// Whether the flux reads `pressure_gradient` and `diffusion`, which cost extra work.
     const NEEDS_STRONG_FORM: bool = false;
+    /// Whether the flux may read the `fibres`.
+    const NEEDS_FIBRES: bool = false;
 
     /// The physics of one part of the mesh.
     #[inline(always)]

@@ -1,8 +1,8 @@
 //! The interface for a physics that brings its own preconditioner.
 
-use robin_fsi_solvers::Halo;
+use robin_fsi_solvers::{Halo, Matrix, Singular};
 
-use crate::{Constraints, PressureRules, Space, Surface};
+use crate::{Constraints, Fields, PressureRules, Space, Surface};
 
 /// What a preconditioner is built from.
 pub struct PreconditionerInput<'a, const D: usize> {
@@ -14,12 +14,20 @@ pub struct PreconditionerInput<'a, const D: usize> {
     pub interface: &'a Surface,
     /// The Robin coefficient on the interface.
     pub robin: f64,
+    pub fields: Fields<'a, D>,
+    /// The current unknowns.
+    pub unknowns: &'a [f64],
+    /// Assembles the rows and columns of the Jacobian that belong to the vector field.
+    pub vector_block: &'a (dyn Fn() -> Matrix + Sync),
 }
 
 /// An approximate inverse of the Jacobian. It is kept until the physics' coefficients change.
 pub trait Preconditioner<const D: usize>: Send + Sync {
-    /// Adapts to a mesh whose nodes are now at `positions`.
-    fn move_to(&mut self, space: &Space<D>, positions: &[[f64; D]]);
+    /// Adapts to the current fields and unknowns.
+    fn update(&mut self, input: &PreconditionerInput<D>) -> Result<(), Singular>;
+
+    /// Makes the inverse better and dearer, if it can.
+    fn strengthen(&mut self) {}
 
     /// The weight of each unknown in the norms of the solver.
     fn weights(&self) -> &[f64];

@@ -108,12 +108,16 @@ impl<const D: usize> Problem<D> {
         self.solver.iter_mut().for_each(Solver::discard_inverse);
     }
 
-    /// Clears the load, and puts in the Robin condition `coefficient u + traction = wave` on the interface.
-    pub fn start_load(&mut self, robin: Option<(f64, &[f64])>) {
-        let coefficient = robin.map_or(0.0, |robin| robin.0);
+    /// Sets the factor of the term `∫ u·v` on the interface.
+    pub fn set_robin_coefficient(&mut self, coefficient: f64) {
         if std::mem::replace(&mut self.robin, coefficient) != coefficient {
             self.discard_jacobian();
         }
+    }
+
+    /// Clears the load, and puts in the Robin condition `coefficient u + traction = wave` on the interface.
+    pub fn start_load(&mut self, robin: Option<(f64, &[f64])>) {
+        self.set_robin_coefficient(robin.map_or(0.0, |robin| robin.0));
         in_pieces(&mut self.load, |_, load| load.fill(0.0));
         if let Some((_, wave)) = robin {
             self.interface
@@ -166,7 +170,7 @@ impl<const D: usize> Problem<D> {
         self.solve_within(physics, fields, background, x, self.options.max_iterations)
     }
 
-    /// The residual at `x`, whose prescribed rows mean nothing.
+    /// The residual at `x` without the follower terms. Its prescribed rows mean nothing.
     pub(crate) fn residual(&mut self, physics: &impl Physics<D>, fields: Fields<D>, x: &[f64]) -> Vec<f64> {
         let Discretisation { space, cells, .. } = &mut self.discretisation;
         let mut residual: Vec<f64> = self.load.iter().map(|load| -load).collect();

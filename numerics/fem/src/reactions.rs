@@ -60,6 +60,7 @@ impl<const D: usize> Reactions<D> {
         self.cells.evaluate(physics, fields, (field, pressure));
         self.cells.contributions().for_each(|(node, residual)| add(node, -1.0, residual));
         for &facet in &self.adjacent_facets {
+            let part = space.mesh.part(facet.cell);
             for point in space.facet_points(fields.positions, facet) {
                 let pressure = if pressure.is_empty() { 0.0 } else { point.linear_value(pressure) };
                 let unknown = PointValues {
@@ -69,13 +70,14 @@ impl<const D: usize> Reactions<D> {
                     ..PointValues::filled(0.0)
                 };
                 let data = PointData {
-                    source: [0.0; D],
+                    source: point.value(fields.in_part(part).source),
+                    fibres: fields.fibres_at(facet.cell, &point.at),
                     motion: point.value(fields.motion),
                     motion_gradient: point.gradient(fields.motion),
                     // A cell of no size leaves the plain stress.
                     metric: std::array::from_fn(|i| std::array::from_fn(|k| if i == k { 1e100 } else { 0.0 })),
                 };
-                let stress = physics.in_part(space.mesh.part(facet.cell)).flux(&unknown, &data).gradient;
+                let stress = physics.in_part(part).flux(&unknown, &data).gradient;
                 let traction = apply(&stress, &point.normal(facet.opposite));
                 space
                     .facet_nodes(facet)

@@ -2,7 +2,9 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use fearless_simd::{Simd, SimdBase, SimdFloat, f64x4};
+use fearless_simd::{Select, Simd, SimdBase, SimdFloat, f64x4};
+
+use crate::elementary;
 
 /// A number in a pointwise function: one value, one for each of four cells, or either with a derivative.
 pub trait Real:
@@ -23,6 +25,9 @@ pub trait Real:
     fn ln(self) -> Self;
 
     fn exp(self) -> Self;
+
+    /// This number, or zero if `sign` is negative.
+    fn unless_negative(self, sign: Self) -> Self;
 
     /// A positive number to the power `exponent`.
     #[inline(always)]
@@ -57,6 +62,11 @@ impl Real for f64 {
     fn exp(self) -> Self {
         f64::exp(self)
     }
+
+    #[inline(always)]
+    fn unless_negative(self, sign: Self) -> Self {
+        if sign < 0.0 { 0.0 } else { self }
+    }
 }
 
 impl<S: Simd> Real for f64x4<S> {
@@ -72,12 +82,17 @@ impl<S: Simd> Real for f64x4<S> {
 
     #[inline(always)]
     fn ln(self) -> Self {
-        Self::load_array(self.simd, self.as_array().map(f64::ln))
+        elementary::ln(self)
     }
 
     #[inline(always)]
     fn exp(self) -> Self {
-        Self::load_array(self.simd, self.as_array().map(f64::exp))
+        elementary::exp(self)
+    }
+
+    #[inline(always)]
+    fn unless_negative(self, sign: Self) -> Self {
+        sign.simd_lt(0.0).select(self.constant(0.0), self)
     }
 
     #[inline(always)]

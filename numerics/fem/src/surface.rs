@@ -114,6 +114,11 @@ impl Surface {
         self.nodes.partition_point(|&other| other < node)
     }
 
+    /// The mass matrix, in the surface's own numbering.
+    pub fn into_mass_matrix(self) -> Matrix {
+        self.mass
+    }
+
     /// The entries of the mass matrix, with rows and columns in the surface's own numbering.
     pub fn mass_entries(&self) -> impl Iterator<Item = (usize, usize, f64)> {
         (0..self.nodes.len()).flat_map(|i| {

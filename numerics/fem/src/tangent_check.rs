@@ -11,7 +11,7 @@ const STEP: f64 = 1e-5;
 pub fn tangent_error<const D: usize>(physics: &impl Physics<D>) -> f64 {
     let PointValues { value: source, diffusion: motion, gradient: motion_gradient, .. } = values(|n| arbitrary(n + 50));
     let metric = std::array::from_fn(|i| std::array::from_fn(|k| if i == k { 2.0 } else { 0.3 }));
-    let data = PointData { source, motion, motion_gradient, metric };
+    let data = PointData { source, motion, motion_gradient, metric, fibres: [[0.6, 0.0, 0.8], [0.48, -0.6, 0.64]] };
     let state_at = |step: f64| values(|n| arbitrary(n) + step * arbitrary(n + 100));
     let derivative = entries(&tangent(physics, &state_at(0.0), &data, &values(|n| arbitrary(n + 100))));
     let above = entries(&physics.flux(&state_at(STEP), &data));

@@ -6,6 +6,7 @@ use robin_fsi_input::Result;
 
 use crate::elements::ElementMesh;
 use crate::markers::MarkerChoice;
+use crate::vector_array::VectorArray;
 
 /// A kind of file from which a mesh can be had.
 pub trait MeshFormat: Sync {
@@ -22,6 +23,12 @@ pub trait MeshFormat: Sync {
 
     /// Reads the points, and the cells and facets in their groups. Splitting, scaling and checking are done later.
     fn read(&self, source: &MeshSource) -> Result<ElementMesh>;
+
+    /// Reads the array of vectors called `name`, which is empty if the file has none. This is `None` if the format's
+    /// arrays are not read.
+    fn read_vectors(&self, _file: &Path, _name: &str) -> Option<Result<VectorArray>> {
+        None
+    }
 }
 
 /// The settings that a format reads a mesh from. The files are known to exist.

@@ -50,9 +50,11 @@ impl<const D: usize> Mesh<D> {
         orient(raw, &vertices, &mut cells)?;
         let surface = find_surface(raw, &vertices, &cells)?;
         let mut boundaries = find_boundaries::<D>(raw, &vertex_of_point, &surface);
-        let facets = facets_touching_others(raw, &own_groups, &vertices, &cells, &surface);
-        if !facets.is_empty() && !boundaries.iter().any(|boundary| boundary.answers_to(INTERFACE)) {
-            boundaries.push(Boundary { label: Label::named(INTERFACE), facets, is_found: true });
+        if !boundaries.iter().any(|boundary| boundary.answers_to(INTERFACE)) {
+            let facets = facets_touching_others(raw, &own_groups, &vertices, &cells, &surface);
+            if !facets.is_empty() {
+                boundaries.push(Boundary { label: Label::named(INTERFACE), facets, is_found: true });
+            }
         }
         let mut surface: Vec<Facet> = surface.into_values().collect();
         surface.sort_unstable();

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use nalgebra::Vector3;
 
-use crate::point::{between, position_key};
+use crate::point::{between, in_space, position_key};
 use crate::raw::{Label, Midpoints, NO_VERTEX, REST, edge_key};
 
 /// The name of the facets at which a participant's regions touch the others, unless the file has a boundary of that name.
@@ -95,6 +95,13 @@ impl<const D: usize> Mesh<D> {
         self.parts.get(cell).copied().unwrap_or(0)
     }
 
+    /// A vector's `value` at each vertex, listed for each corner of each cell.
+    pub fn at_corners(&self, value: impl Fn(usize) -> [f64; 3]) -> Vec<[[f64; 3]; 4]> {
+        let of_cell =
+            |cell: &[u32; 4]| from_fn(|corner| if corner <= D { value(cell[corner] as usize) } else { [0.0; 3] });
+        self.cells.iter().map(of_cell).collect()
+    }
+
     /// Makes `facets` the boundary `name`, in place of one that has been found.
     pub fn add_boundary(&mut self, name: &str, facets: Vec<Facet>) {
         self.boundaries.retain(|boundary| !(boundary.is_found && boundary.answers_to(name)));
@@ -106,8 +113,7 @@ impl<const D: usize> Mesh<D> {
         let mut named: Vec<Facet> = self.boundaries.iter().flat_map(|boundary| &boundary.facets).copied().collect();
         named.sort_unstable();
         let positions = |facet: &Facet| {
-            let corner = |i: usize| self.cells[facet.cell][(facet.opposite + 1 + i) % (D + 1)];
-            let mut positions: [[u64; D]; D] = from_fn(|i| position_key(self.vertices[corner(i) as usize]));
+            let mut positions = self.facet_vertices(*facet).map(|vertex| position_key(self.vertices[vertex as usize]));
             positions.sort_unstable();
             positions
         };
@@ -122,15 +128,21 @@ impl<const D: usize> Mesh<D> {
         }
     }
 
+    /// The vertices of `facet`, in ascending order.
+    pub(crate) fn facet_vertices(&self, facet: Facet) -> [u32; D] {
+        let mut vertices: [u32; D] = from_fn(|i| self.cells[facet.cell][(facet.opposite + 1 + i) % (D + 1)]);
+        vertices.sort_unstable();
+        vertices
+    }
+
     /// The centre of the corners of `facet`, and their outward unit normal, as vectors in space.
     pub fn centre_and_normal(&self, facet: Facet) -> [[f64; 3]; 2] {
-        let vertex = |corner: usize| self.vertices[self.cells[facet.cell][corner] as usize];
-        let in_space = |corner: usize| Vector3::from_fn(|k, _| if k < D { vertex(corner)[k] } else { 0.0 });
-        let corners: [Vector3<f64>; D] = from_fn(|i| in_space((facet.opposite + 1 + i) % (D + 1)));
+        let vertex = |corner: usize| in_space(self.vertices[self.cells[facet.cell][corner] as usize]);
+        let corners: [Vector3<f64>; D] = from_fn(|i| vertex((facet.opposite + 1 + i) % (D + 1)));
         let centre = corners.iter().sum::<Vector3<f64>>() / D as f64;
         let second_side = if D == 2 { Vector3::z() } else { corners[D - 1] - corners[0] };
         let normal = (corners[1] - corners[0]).cross(&second_side).normalize();
-        [centre.into(), (normal * normal.dot(&(centre - in_space(facet.opposite))).signum()).into()]
+        [centre.into(), (normal * normal.dot(&(centre - vertex(facet.opposite))).signum()).into()]
     }
 
     /// Whether any edge has a middle node of its own.

@@ -2,7 +2,12 @@
 
 use std::array::from_fn;
 
-use nalgebra::{Matrix3, SVector};
+use nalgebra::{Matrix3, SVector, Vector3};
+
+/// A vector of a 2D or 3D mesh as one in space.
+pub fn in_space<const D: usize>(vector: [f64; D]) -> Vector3<f64> {
+    Vector3::from_fn(|k, _| if k < D { vector[k] } else { 0.0 })
+}
 
 /// The vector a − b.
 pub fn difference<const D: usize>(a: [f64; D], b: [f64; D]) -> [f64; D] {

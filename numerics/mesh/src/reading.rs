@@ -15,6 +15,7 @@ use crate::raw::{Group, Label, RawMesh};
 use crate::regions::Regions;
 use crate::settings::MeshSettings;
 use crate::subdivide::subdivide;
+use crate::vector_array::VectorArray;
 
 /// Up to this refinement, the built-in mesher is quick enough that its cells need not be counted beforehand.
 const SMALL_REFINEMENT: f64 = 3.0;
@@ -60,6 +61,31 @@ impl MeshSettings {
         raw.scale(self.scale.map_or(1.0, |factor| factor.0));
         raw.source = file;
         Ok(raw)
+    }
+
+    /// Reads the array of vectors called `name` from `file`, or else from the mesh file. The settings name it at `place`.
+    pub fn read_vectors(&self, file: Option<&Path>, name: &str, place: &Place) -> Result<VectorArray> {
+        let file = file.unwrap_or(&self.file);
+        check_exists(file, place)?;
+        let path = place.document().resolve(file);
+        let Some(read) = find_format(&path, place).ok().and_then(|format| format.read_vectors(&path, name)) else {
+            let error = place.error(format!("no arrays of vectors are read from {}", path.display()));
+            return Err(error.help("name a VTK or XDMF file by `file`, or give a list of expressions"));
+        };
+        let mut array = read?;
+        if array.vectors.is_empty() {
+            let error = place.error(format!("{} has no array of vectors `{name}`", path.display()));
+            return Err(error.help(suggest(name, &array.names)));
+        }
+        if array.vectors.len() != array.positions.len() {
+            return Err(place
+                .error(format!("in {}, `{name}` has not one vector for each cell or point", path.display()))
+                .help("write the file again"));
+        }
+        let scale = self.scale.map_or(1.0, |factor| factor.0);
+        array.positions.iter_mut().for_each(|position| *position = position.map(|x| x * scale));
+        array.refinement = self.refinement.map_or(1.0, |factor| factor.0);
+        Ok(array)
     }
 
     fn read_file(&self, file: &Path, place: &Place) -> Result<RawMesh> {

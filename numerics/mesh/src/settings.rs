@@ -10,6 +10,7 @@ use serde::Deserialize;
 use crate::mesh::Mesh;
 use crate::raw::{Group, RawMesh};
 use crate::regions::Regions;
+use crate::wall::WallSettings;
 
 /// The `[mesh]` table of a participant.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
@@ -46,6 +47,7 @@ pub struct MeshSettings {
     /// The factor by which all coordinates of the mesh are multiplied, such as 0.001 for a mesh in millimetres and a
     /// case in metres. Default: 1.
     pub(crate) scale: Option<Positive>,
+    pub wall: Option<WallSettings>,
 }
 
 impl MeshSettings {

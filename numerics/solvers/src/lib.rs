@@ -1,6 +1,7 @@
 //! Sparse and nonlinear solvers. Internal to robin-fsi: the API may change in any release.
 
 mod direct;
+mod dirichlet;
 mod gmres;
 mod graph;
 mod history;
@@ -13,6 +14,7 @@ mod system;
 mod two_level;
 
 pub use direct::{FactorSize, Factorisation, LEFT_OUT, Singular};
+pub use dirichlet::DirichletSolver;
 pub use gmres::Gmres;
 pub use graph::{nested_dissection, partition};
 pub use history::History;

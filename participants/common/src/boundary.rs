@@ -26,6 +26,7 @@ struct Load<const D: usize> {
     facets: Vec<Facet>,
     pressure: Option<Scalar>,
     traction: Option<Vector<D>>,
+    is_on_interface: bool,
 }
 
 #[derive(Default)]
@@ -39,6 +40,8 @@ pub struct Boundaries<const D: usize> {
     covered: Vec<Facet>,
     /// The keys of each boundary that has a table.
     pub given_keys: BTreeMap<String, Vec<String>>,
+    /// Whether a table may lie on the interface, as for a solid that runs alone.
+    pub may_cover_interface: bool,
 }
 
 impl<const D: usize> Boundaries<D> {
@@ -48,9 +51,10 @@ impl<const D: usize> Boundaries<D> {
         let place = region.root.at("boundary").at(name);
         let facets = region.facets(&[name], &place)?;
         keys.check(D, &place)?;
-        if facets.iter().any(|facet| region.interface.binary_search(facet).is_ok()) {
-            let help =
-                "the coupling sets the condition there: remove this table, or take the boundary off the interface";
+        let is_on_interface = region.touches_interface(name);
+        if is_on_interface && !self.may_cover_interface {
+            let help = "the coupling sets the condition there: remove this table, or take the boundary off the interface. \
+                        Only a solid that runs alone takes loads there";
             return Err(place.error(format!("`{name}` lies on the interface")).help(help));
         }
         let whole = keys.whole.as_ref().map(|f| scope.vector::<D>(f, &place.at(keys.field))).transpose()?;
@@ -68,11 +72,11 @@ impl<const D: usize> Boundaries<D> {
         if keys.symmetry {
             self.add_symmetry(space, &facets, &place)?;
         }
-        let pressure = scope.nonzero_scalar(keys.pressure, &place.at("pressure"))?;
+        let pressure = scope.nonzero_scalar(keys.pressure, &place.at("pressure"))?.filter(|_| !keys.is_follower);
         let traction = scope.nonzero_vector(keys.traction, &place.at("traction"))?;
         self.covered.extend(&facets);
         if pressure.is_some() || traction.is_some() {
-            self.loads.push(Load { facets: facets.clone(), pressure, traction });
+            self.loads.push(Load { facets: facets.clone(), pressure, traction, is_on_interface });
         }
         self.given_keys.insert(name.to_owned(), keys.given());
         Ok(facets)
@@ -156,17 +160,36 @@ impl<const D: usize> Boundaries<D> {
 
     /// Adds `∫ (traction - pressure n)·v` to `load`.
     pub fn add_loads(&self, space: &Space<D>, positions: &[[f64; D]], time: f64, load: &mut [[f64; D]]) -> Result<()> {
-        for Load { facets, pressure, traction } in &self.loads {
-            for &facet in facets {
-                for point in space.facet_points(positions, facet) {
-                    let pressure = pressure.as_ref().map_or(Ok(0.0), |pressure| pressure.at(&point.position, time))?;
-                    let mut force = point.normal(facet.opposite).map(|component| -pressure * component);
-                    for (force, traction) in force.iter_mut().zip(traction.iter().flat_map(|traction| &traction.0)) {
-                        *force += traction.at(&point.position, time)?;
-                    }
-                    for (local, node) in space.facet_nodes(facet) {
-                        (0..D).for_each(|i| load[node as usize][i] += point.weight * point.shape[local] * force[i]);
-                    }
+        self.loads.iter().try_for_each(|own| own.add_to(space, positions, time, load))
+    }
+
+    /// Does what [`Self::add_loads`] does, but leaves out the tables on the interface.
+    pub fn add_loads_off_interface(
+        &self,
+        space: &Space<D>,
+        positions: &[[f64; D]],
+        time: f64,
+        load: &mut [[f64; D]],
+    ) -> Result<()> {
+        self.loads
+            .iter()
+            .filter(|own| !own.is_on_interface)
+            .try_for_each(|own| own.add_to(space, positions, time, load))
+    }
+}
+
+impl<const D: usize> Load<D> {
+    fn add_to(&self, space: &Space<D>, positions: &[[f64; D]], time: f64, load: &mut [[f64; D]]) -> Result<()> {
+        let Self { facets, pressure, traction, .. } = self;
+        for &facet in facets {
+            for point in space.facet_points(positions, facet) {
+                let pressure = pressure.as_ref().map_or(Ok(0.0), |pressure| pressure.at(&point.position, time))?;
+                let mut force = point.normal(facet.opposite).map(|component| -pressure * component);
+                for (force, traction) in force.iter_mut().zip(traction.iter().flat_map(|traction| &traction.0)) {
+                    *force += traction.at(&point.position, time)?;
+                }
+                for (local, node) in space.facet_nodes(facet) {
+                    (0..D).for_each(|i| load[node as usize][i] += point.weight * point.shape[local] * force[i]);
                 }
             }
         }

@@ -68,6 +68,8 @@ pub struct BoundaryKeys<'a> {
     pub components: [&'a Option<Formula>; 3],
     pub symmetry: bool,
     pub pressure: &'a Option<Formula>,
+    /// Whether the participant applies the pressure itself, on the deformed boundary.
+    pub is_follower: bool,
     pub traction: &'a Option<Vec<Formula>>,
     /// The keys of the participant's own conditions.
     pub conditions: Vec<ConditionKey>,
@@ -118,6 +120,12 @@ impl BoundaryKeys<'_> {
             list(ConditionKind::Prescribed),
             list(ConditionKind::Load)
         );
+        if self.is_follower && self.pressure.is_none() {
+            return Err(place
+                .at("follower")
+                .error("only a pressure can follow the boundary")
+                .help("give a `pressure`"));
+        }
         let given_count = self.given().len();
         if given_count == 0 {
             return Err(place.error("this boundary has no condition").help(help));

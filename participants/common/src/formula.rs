@@ -7,27 +7,31 @@ use robin_fsi_input::{Error, Formula, Place, Result, all};
 use robin_fsi_mesh::point::show;
 
 use crate::settings::CommonSettings;
+use crate::waveforms::Span;
 
 /// The names that a file's expressions may use.
 #[derive(Clone)]
 pub struct Scope {
     definitions: BTreeMap<String, String>,
     waveforms: Waveforms,
-    /// Each waveform's name, and the time at which it ends.
+    /// The name of each waveform that does not repeat, and the time at which it ends.
     pub waveform_ends: Vec<(String, f64)>,
+    /// The period of each waveform that repeats.
+    pub waveform_periods: Vec<f64>,
 }
 
 impl Scope {
     /// The file's definitions and waveforms, and the material's `constants`.
     pub fn new(settings: &CommonSettings, constants: &[(&str, f64)], root: &Place) -> Result<Self> {
+        let prestress = settings.prestress_pressure().map(|pressure| ("prestress", pressure));
+        let constants = &[constants, prestress.as_slice()].concat();
         let check_name = |table: &str, name: &String| {
             let is_constant = constants.iter().any(|(constant, _)| constant == name);
             let is_defined_twice = table == "waveforms" && settings.define.contains_key(name);
             if is_free_name(name) && !is_constant && !is_defined_twice {
                 return Ok(());
             }
-            let help =
-                "use letters, digits and _, and each name once; x, y, z, t, pi and the material's constants are taken";
+            let help = "use letters, digits and _, and each name once; x, y, z, t, pi, prestress and the material's constants are taken";
             Err(root.at(table).at(name).error(format!("`{name}` cannot be defined")).help(help))
         };
         let defined = settings.define.keys().map(|name| check_name("define", name));
@@ -36,12 +40,16 @@ impl Scope {
         let read = all(settings.waveforms.iter().map(|(name, file)| file.read(&root.at("waveforms").at(name))))?;
         let mut waveforms = Vec::new();
         let mut waveform_ends = Vec::new();
-        for (name, (waveform, end)) in settings.waveforms.keys().zip(read) {
+        let mut waveform_periods = Vec::new();
+        for (name, (waveform, span)) in settings.waveforms.keys().zip(read) {
             waveforms.push((name.clone(), waveform));
-            waveform_ends.push((name.clone(), end));
+            match span {
+                Span::Until(end) => waveform_ends.push((name.clone(), end)),
+                Span::Period(period) => waveform_periods.push(period),
+            }
         }
         let definitions = settings.define.iter().map(|(name, formula)| (name.clone(), formula.0.clone())).collect();
-        Ok(Self { definitions, waveforms: waveforms.into(), waveform_ends }.with_constants(constants))
+        Ok(Self { definitions, waveforms: waveforms.into(), waveform_ends, waveform_periods }.with_constants(constants))
     }
 
     #[must_use]

@@ -5,6 +5,7 @@
 
 mod agree;
 mod bdf_step;
+mod beats;
 mod boundary;
 mod boundary_keys;
 mod boundary_summary;
@@ -17,6 +18,7 @@ mod model;
 mod output_field;
 mod own_mesh;
 mod owned_interface;
+mod prestress;
 mod region;
 mod sampling;
 pub mod settings;
@@ -27,6 +29,7 @@ mod waveforms;
 
 pub use agree::agree;
 pub use bdf_step::{BdfStep, Integrator, Motion};
+pub use beats::{BeatProgress, StoredBeats};
 pub use boundary::Boundaries;
 pub use boundary_keys::{BoundaryKeys, ConditionKey, ConditionKind};
 pub use boundary_summary::BoundarySummary;
@@ -34,9 +37,10 @@ pub use bulk::BulkProperties;
 pub use exact::Exact;
 pub use formula::{Scalar, Scope, Vector};
 pub use interface::InterfaceMode;
-pub use model::{EnergyBalance, Grid, Model, Scales, SolverWork, State};
+pub use model::{EnergyBalance, Grid, Model, Scales, SolverWork, State, Unloading};
 pub use output_field::{DerivedField, Field};
 pub use own_mesh::read_mesh;
+pub use prestress::pressure_traction;
 pub use region::{Region, too_many_ranks};
 pub use robin_fsi_fem::Partition;
 pub use robin_fsi_fem::memory::available as available_memory;

@@ -8,12 +8,12 @@ use robin_fsi_fem::{Partition, Space};
 use robin_fsi_input::Result;
 use robin_fsi_solvers::{History, Progress};
 
-use crate::{Field, Motion};
+use crate::{BeatProgress, Field, Motion, StoredBeats};
 
 /// All that a step changes.
 #[derive(Debug)]
 pub struct State {
-    /// The history of the velocity, and of a fluid's pressure.
+    /// The history of the velocity, and of any pressure.
     pub unknowns: History,
     /// The displacement of a solid, or of a fluid's mesh.
     pub displacement: Motion,
@@ -81,6 +81,14 @@ pub struct SolverWork {
     pub is_iterative: bool,
 }
 
+/// The unloaded shape of a prestressed solid.
+pub struct Unloading {
+    /// The displacement of each node from the mesh to that shape.
+    pub displacement: Vec<f64>,
+    /// The root mean square of the traction that helps the wall to keep its loaded shape, relative to the pressure.
+    pub support: f64,
+}
+
 /// What can be told of a participant's physics before a run.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Scales {
@@ -97,6 +105,28 @@ pub trait Model: Participant<State = State> + Send {
 
     /// Does a part of the first step's work, while there is a thread to spare.
     fn look_ahead(&mut self) {}
+
+    /// Does what only a run needs, before it connects or after it has been given a checkpoint. A prestressed solid finds
+    /// its unloaded shape.
+    fn prepare_run(&mut self) -> Result<Option<Unloading>> {
+        Ok(None)
+    }
+
+    /// Adds the finished window between these `times` to the means over a beat. Returns whether a beat has ended in it.
+    fn add_to_beat(&mut self, _times: [f64; 2]) -> bool {
+        false
+    }
+
+    /// This is `None` if the participant does not average over beats.
+    fn beats(&self) -> Option<BeatProgress> {
+        None
+    }
+
+    fn store_beats(&mut self) -> Option<StoredBeats> {
+        None
+    }
+
+    fn resume_beats(&mut self, _stored: &StoredBeats) {}
 
     /// Computes the derived fields of the current state.
     fn derive(&mut self);

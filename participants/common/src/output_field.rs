@@ -57,7 +57,7 @@ impl DerivedField {
 #[macro_export]
 macro_rules! derived_fields {
     (from $input:ident: $($module:ident,)+) => {
-        $(mod $module;)+
+        $(pub mod $module;)+
 
         /// All derived fields, without values.
         pub fn derived_fields() -> Vec<$crate::DerivedField> {

@@ -7,7 +7,7 @@ use robin_fsi_adapters::{Condition, Frame, InterfaceMesh, Participant, SolverErr
 use robin_fsi_input::Result;
 use robin_fsi_solvers::{Halo, Progress};
 
-use crate::{EnergyBalance, Field, Model, SolverWork, State};
+use crate::{BeatProgress, EnergyBalance, Field, Model, SolverWork, State, StoredBeats, Unloading};
 
 pub struct OwnedInterface {
     model: Box<dyn Model>,
@@ -154,6 +154,26 @@ impl Participant for OwnedInterface {
 impl Model for OwnedInterface {
     fn field(&self, index: usize) -> Option<Field<'_>> {
         self.model.field(index)
+    }
+
+    fn prepare_run(&mut self) -> Result<Option<Unloading>> {
+        self.model.prepare_run()
+    }
+
+    fn add_to_beat(&mut self, times: [f64; 2]) -> bool {
+        self.model.add_to_beat(times)
+    }
+
+    fn beats(&self) -> Option<BeatProgress> {
+        self.model.beats()
+    }
+
+    fn store_beats(&mut self) -> Option<StoredBeats> {
+        self.model.store_beats()
+    }
+
+    fn resume_beats(&mut self, stored: &StoredBeats) {
+        self.model.resume_beats(stored);
     }
 
     fn derive(&mut self) {

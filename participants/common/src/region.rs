@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use robin_fsi_adapters::Role;
 use robin_fsi_fem::Space;
-use robin_fsi_input::{Document, Error, Formula, Place, Result, suggest};
+use robin_fsi_input::{Document, Error, Formula, Place, Result};
 use robin_fsi_mesh::point::show;
-use robin_fsi_mesh::{Boundary, Facet, RawMesh};
+use robin_fsi_mesh::{Facet, RawMesh};
 
-use crate::own_mesh::complete_boundaries;
+use crate::own_mesh::{check_boundary_names, named_facets, select_mesh};
 use crate::settings::CommonSettings;
 use crate::{Communicator, Scope, agree};
 
@@ -36,6 +36,8 @@ pub struct Region<'a, const D: usize> {
     /// The interface's facets in `whole`, in ascending order.
     pub whole_interface: Vec<Facet>,
     pub settings: CommonSettings,
+    /// What the user should know of the mesh, although it can be used.
+    pub(crate) warning: Option<String>,
     /// The faults that the build has gone on after.
     faults: Cell<Option<Error>>,
 }
@@ -56,15 +58,17 @@ impl<'a, const D: usize> Region<'a, D> {
             let error = root.at("solver").at("tolerance").error("this is no solve");
             return Err(error.help(format!("give at most {LARGEST_TOLERANCE}; 1e-6 is usual")));
         }
-        let mut mesh = settings.mesh.select_with_parts(raw, role.name(), &root.at("mesh"), parts)?;
         let scope = Scope::new(&settings, constants, &root)?;
-        complete_boundaries(&mut mesh, &settings.mesh, &scope, &root.at("mesh"))?;
+        let (mesh, warning) = select_mesh(role, &settings, raw, &scope, &root, parts)?;
         let whole = Arc::new(Space::new(mesh));
         if whole.mesh.is_curved()
             && let Some(position) = whole.tangled_place()
         {
             let message = format!("the curved cell at {} is tangled", show(&position));
-            let help = "mesh finer there, or let Gmsh untangle it with Mesh.HighOrderOptimize = 2";
+            let help = match settings.mesh.wall {
+                Some(_) => "make the wall thinner there, or mesh the lumen finer or with straight cells",
+                None => "mesh finer there, or let Gmsh untangle it with Mesh.HighOrderOptimize = 2",
+            };
             return Err(Error::in_file(&document.resolve(&settings.mesh.file), message).help(help));
         }
         // A rank that has failed to read its files must stop the others before they partition the mesh.
@@ -84,6 +88,7 @@ impl<'a, const D: usize> Region<'a, D> {
             interface: Vec::new(),
             whole_interface: Vec::new(),
             settings,
+            warning,
             faults: Cell::new(None),
         };
         region.keep_fault(region.scope.check_definitions(&region.root));
@@ -131,31 +136,17 @@ impl<'a, const D: usize> Region<'a, D> {
 
     /// This rank's facets of the named boundaries, in ascending order. An unknown name is a fault at `place`.
     pub fn facets(&self, names: &[impl AsRef<str>], place: &Place) -> Result<Vec<Facet>> {
-        let boundaries = &self.space.mesh.boundaries;
-        for name in names.iter().map(AsRef::as_ref) {
-            if !boundaries.iter().any(|boundary| boundary.answers_to(name)) {
-                let message = format!("{} has no boundary `{name}` on this region", self.settings.mesh.file.display());
-                let mut help = suggest(name, boundaries.iter().map(Boundary::name));
-                if boundaries.iter().all(|boundary| boundary.is_found) {
-                    help += "; the file names none, so give `mesh.markers`, `mesh.faces` or a [mesh.select] table";
-                }
-                return Err(place.error(message).help(help));
-            }
-        }
-        Ok(named_facets(&self.space, names))
+        check_boundary_names(&self.space.mesh, names, &self.settings.mesh, place)?;
+        Ok(named_facets(&self.space.mesh, names))
+    }
+
+    /// Whether the boundary `name` has a facet of the interface, on any rank.
+    pub fn touches_interface(&self, name: &str) -> bool {
+        self.whole_facets(&[name]).iter().any(|facet| self.whole_interface.binary_search(facet).is_ok())
     }
 
     /// The facets of the named boundaries in the whole space, in ascending order. Unknown names are passed over.
     pub fn whole_facets(&self, names: &[impl AsRef<str>]) -> Vec<Facet> {
-        named_facets(&self.whole, names)
+        named_facets(&self.whole.mesh, names)
     }
-}
-
-fn named_facets<const D: usize>(space: &Space<D>, names: &[impl AsRef<str>]) -> Vec<Facet> {
-    let is_named = |boundary: &&Boundary| names.iter().any(|name| boundary.answers_to(name.as_ref()));
-    let boundaries = space.mesh.boundaries.iter().filter(is_named);
-    let mut facets: Vec<Facet> = boundaries.flat_map(|boundary| &boundary.facets).copied().collect();
-    facets.sort_unstable();
-    facets.dedup();
-    facets
 }

@@ -24,6 +24,7 @@ macro_rules! participant_settings {
             define: std::collections::BTreeMap<String, $crate::settings::Formula>,
             waveforms: std::collections::BTreeMap<String, $crate::settings::WaveformFile>,
             coupling: Option<$crate::settings::Coupling>,
+            prestress: Option<$crate::settings::Prestress>,
             time: $crate::settings::Time,
             solver: $crate::settings::Solver,
             output: $crate::settings::Output,
@@ -54,11 +55,26 @@ pub struct CommonSettings {
     pub define: BTreeMap<String, Formula>,
     pub waveforms: BTreeMap<String, WaveformFile>,
     pub coupling: Option<Coupling>,
+    pub prestress: Option<Prestress>,
     pub time: Time,
     pub solver: Solver,
     pub output: Output,
     pub probes: BTreeMap<String, Probe>,
     pub lines: BTreeMap<String, Line>,
+}
+
+impl CommonSettings {
+    pub fn prestress_pressure(&self) -> Option<f64> {
+        self.prestress.map(|prestress| prestress.pressure.0)
+    }
+}
+
+#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Prestress {
+    /// The pressure on the interface under which the solid has the shape of its mesh. The fluid and its Windkessels start
+    /// at this pressure, and expressions see it as `prestress`. A fluid without this table takes that of robin-fsi's solid.
+    pub pressure: Finite,
 }
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]

@@ -1,6 +1,7 @@
 //! A participant that is ready to run, and the last steps of its build.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use robin_fsi_adapters::{InterfaceMesh, Patch, Role};
 use robin_fsi_fem::Surface;
@@ -27,13 +28,17 @@ pub struct Setup {
     /// The names under which a checkpoint stores the entries of [`State::outlets`](crate::State::outlets).
     pub outlets: Vec<String>,
     pub boundaries: Vec<BoundarySummary>,
-    /// Each waveform's name, and the time at which it ends.
+    /// The name of each waveform that does not repeat, and the time at which it ends.
     pub waveform_ends: Vec<(String, f64)>,
     /// The part of the interface that each of `coupling.meshes` covers.
     pub patches: BTreeMap<String, Patch>,
     /// The interface of all ranks together, for checks before the run.
     pub whole_interface: InterfaceMesh,
     pub bulk: BulkProperties,
+    /// The files that the participant's own keys name, each with its key.
+    pub own_files: Vec<(&'static [&'static str], PathBuf)>,
+    /// What is valid in the settings, but likely not what the user wants.
+    pub warnings: Vec<String>,
 }
 
 impl Setup {
@@ -74,6 +79,8 @@ impl Setup {
             patches,
             bulk: BulkProperties::measure(&region.whole, &whole_interface, density),
             whole_interface,
+            own_files: Vec::new(),
+            warnings: region.warning.into_iter().collect(),
             waveform_ends: region.scope.waveform_ends,
             settings: region.settings,
         })

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use robin_fsi_adapters::{Condition, Frame, InterfaceMesh, Step};
-use robin_fsi_fem::{Failure, PressureRules, Problem, Reactions, SolverOptions, Space, Surface};
+use robin_fsi_fem::{Constraints, Failure, PressureRules, Problem, Reactions, SolverOptions, Space, Surface};
 use robin_fsi_input::{Error, Result};
 use robin_fsi_mesh::point::show;
 use robin_fsi_solvers::{History, Report, Stop};
@@ -46,11 +46,12 @@ pub struct Stepper<const D: usize> {
 }
 
 impl<const D: usize> Stepper<D> {
-    /// A fluid has `pressure_rules`, and a solid has none. `unknowns` and `displacement` are the initial values.
+    /// A participant with a pressure has `pressure_rules`. `unknowns` and `displacement` are the initial values.
     pub fn new(
         region: &Region<D>,
         mode: InterfaceMode,
         boundaries: Boundaries<D>,
+        constraints: Constraints<D>,
         pressure_rules: Option<Box<dyn PressureRules<D>>>,
         unknowns: Vec<f64>,
         displacement: Vec<f64>,
@@ -64,7 +65,6 @@ impl<const D: usize> Stepper<D> {
             tolerance: solver.tolerance.0,
             max_iterations: solver.max_iterations.get() as usize,
         };
-        let constraints = boundaries.constraints(region, mode);
         Ok(Self {
             deformed: surface.clone(),
             writes_loads: matches!(mode, InterfaceMode::Dirichlet | InterfaceMode::RobinNeumann),
@@ -156,6 +156,14 @@ impl<const D: usize> Stepper<D> {
         self.state.outlets.change.push(0.0);
         self.outlet_names.push(name.to_owned());
         self.outlet_names.len() - 1
+    }
+
+    /// Sets the `pressure` that a run starts with. A restarted run keeps its own.
+    pub fn set_initial_pressure(&mut self, pressure: &[f64]) {
+        if self.state.last_step == 0.0 {
+            self.space.split_mut(&mut self.unknowns).1.copy_from_slice(pressure);
+            self.state.unknowns = History::new(self.unknowns.clone());
+        }
     }
 
     /// Sets each of `values` from its index, and the earlier velocity that the step's acceleration is taken from.

@@ -44,9 +44,14 @@ enum Interpolation {
     Linear,
 }
 
+/// The time at which a waveform ends, or that after which it repeats.
+pub enum Span {
+    Until(f64),
+    Period(f64),
+}
+
 impl WaveformFile {
-    /// The waveform, and the time at which it ends.
-    pub fn read(&self, place: &Place) -> Result<(Waveform, f64)> {
+    pub(crate) fn read(&self, place: &Place) -> Result<(Waveform, Span)> {
         let path = place.document().resolve(&self.file);
         if !path.is_file() {
             let error = place.at("file").error(format!("there is no file {}", path.display()));
@@ -91,6 +96,6 @@ impl WaveformFile {
             values[last] = values[0];
         }
         let waveform = Waveform::new(&times, &values, is_periodic, self.interpolation == Interpolation::Cubic);
-        Ok((waveform, if is_periodic { f64::INFINITY } else { times[last] }))
+        Ok((waveform, if is_periodic { Span::Period(times[last] - times[0]) } else { Span::Until(times[last]) }))
     }
 }

@@ -3,23 +3,29 @@
 use std::collections::BTreeMap;
 
 use robin_fsi_adapters::Role;
-use robin_fsi_common::{Boundaries, Communicator, Exact, InterfaceMode, Region, Setup, Stepper};
+use robin_fsi_common::{
+    Boundaries, Communicator, Exact, InterfaceMode, Region, Scalar, Setup, Stepper, pressure_traction,
+};
 use robin_fsi_fem::Reactions;
 use robin_fsi_input::{Document, Result};
 use robin_fsi_mesh::point::show;
 use robin_fsi_mesh::{Facet, RawMesh, SLIT};
 
+use crate::beats::Beats;
 use crate::condition::{ConditionContext, FluidCondition};
 use crate::conditions::BoundaryTable;
 use crate::fields::derived_fields;
 use crate::fluid::Fluid;
-use crate::flux::Flow;
 use crate::hydrostatics::BodyForce;
+use crate::material::FluidMaterial;
 use crate::mesh_motion::{MeshMotion, SlidingBoundaries};
 use crate::moving_mesh::MovingMesh;
 use crate::open_boundaries::OpenBoundary;
 use crate::pressure::{FlowPressureRules, is_closed};
 use crate::settings::{Equations, FluidSettings, Stabilisation};
+
+/// The user is warned of a pressure that starts this far from the prestress, as a fraction of it.
+const NOTABLE_JUMP: f64 = 0.2;
 
 /// A `[boundary.NAME]` table whose boundary has been found in the mesh.
 struct NamedBoundary<'a> {
@@ -35,11 +41,11 @@ pub fn build_fluid<const D: usize>(
     mode: InterfaceMode,
     communicator: Communicator,
 ) -> Result<Setup> {
-    let density = settings.density.0;
-    let viscosity = settings.viscosity_law();
-    viscosity.check(&document.root().at("viscosity"))?;
-    let constants = [("density", density), ("viscosity", viscosity.typical())];
-    let region = Region::<D>::new(Role::Fluid, document, settings.common(), raw, &constants, &[], communicator)?;
+    let materials = settings.materials(&document.root())?;
+    let FluidMaterial { density, viscosity } = materials[0];
+    let parts: Vec<_> = settings.regions.keys().map(|name| (&**name, document.root().at("regions").at(name))).collect();
+    let constants = materials[0].constants();
+    let region = Region::<D>::new(Role::Fluid, document, settings.common(), raw, &constants, &parts, communicator)?;
     let Region { space, scope, root, .. } = &region;
 
     let unknowns = initial_unknowns(&region, settings);
@@ -54,25 +60,38 @@ pub fn build_fluid<const D: usize>(
     let pressure_rules = FlowPressureRules::new(&region.whole, space, &constraints);
     let is_closed = pressure_rules.is_closed();
     let displacement = vec![0.0; space.unknowns(false)];
-    let mut stepper = Stepper::new(&region, mode, boundaries, Some(Box::new(pressure_rules)), unknowns, displacement)?;
-    let conditions = build_conditions(&region, &mut stepper, &named, density);
+    let mut stepper =
+        Stepper::new(&region, mode, boundaries, constraints, Some(Box::new(pressure_rules)), unknowns, displacement)?;
+    let conditions = build_conditions(&region, &mut stepper, &named, &materials);
 
     let is_stokes = settings.model == Equations::Stokes;
     let motion = (!is_stokes).then(|| MeshMotion::new(&stepper, settings.mesh_motion, sliding_boundaries(&named)));
-    let body_force = region.keep_fault(scope.nonzero_vector(&settings.body_force, &root.at("body_force"))).flatten();
+    let open_boundaries = open_boundaries(&named);
+    let walls = walls(&region, &named);
+    let beats = settings
+        .beats
+        .as_ref()
+        .and_then(|beats| region.keep_fault(Beats::new(&region, beats, &walls, open_boundaries.len())));
+    let prestress = match region.settings.prestress_pressure() {
+        Some(pressure) => Some((pressure, pressure_traction(&region, pressure)?)),
+        None => None,
+    };
     let fluid = Fluid {
         mesh: MovingMesh::new(&stepper, motion),
         stepper,
-        density,
-        flow: Flow { inertia: 0.0, convection: if is_stokes { 0.0 } else { density }, viscosity },
+        rate: 0.0,
+        has_convection: !is_stokes,
         is_upwinded: settings.stabilisation == Stabilisation::Supg,
         is_closed,
         conditions,
-        body_force: body_force.map(|force| BodyForce::new(space, force)),
+        body_force: region.keep_fault(body_force(&region, settings, &materials)).flatten(),
         mass_source: region.keep_fault(scope.nonzero_scalar(&settings.mass_source, &root.at("mass_source"))).flatten(),
-        source: vec![[0.0; D]; space.nodes.len()],
-        open_boundaries: open_boundaries(&named),
-        walls: walls(&region, &named),
+        source: vec![[0.0; D]; materials.len() * space.nodes.len()],
+        materials,
+        open_boundaries,
+        walls,
+        beats,
+        prestress,
         recorded_forces: recorded_forces(&region, settings),
         derived_fields: derived_fields(),
         exact,
@@ -80,7 +99,9 @@ pub fn build_fluid<const D: usize>(
 
     let flows = fluid.open_boundaries.iter().map(|boundary| boundary.name.clone()).collect();
     let outlets = fluid.stepper.outlet_names.clone();
+    let warnings: Vec<String> = named.iter().filter_map(|boundary| pressure_jump_warning(&region, boundary)).collect();
     let mut setup = Setup::new(region, density, fluid, &given_keys)?;
+    setup.warnings.extend(warnings);
     setup.forces = settings.forces.keys().cloned().collect();
     setup.flows = flows;
     setup.outlets = outlets;
@@ -92,13 +113,45 @@ pub fn build_fluid<const D: usize>(
 fn initial_unknowns<const D: usize>(region: &Region<D>, settings: &FluidSettings) -> Vec<f64> {
     let space = &region.space;
     let mut unknowns = region.initial_vector("velocity", &settings.initial.velocity);
-    unknowns.resize(space.unknowns(true), 0.0);
-    let formula = region.scope.nonzero_scalar(&settings.initial.pressure, &region.root.at("initial").at("pressure"));
-    if let Some(formula) = region.keep_fault(formula).flatten() {
+    unknowns.resize(space.unknowns(true), region.settings.prestress_pressure().unwrap_or(0.0));
+    if let Some(formula) = &settings.initial.pressure
+        && let Some(formula) =
+            region.keep_fault(region.scope.scalar(formula, &region.root.at("initial").at("pressure")))
+    {
         let (_, pressure) = space.split_mut(&mut unknowns);
         region.keep_fault(formula.at_all(&space.mesh.vertices, 0.0, |vertex, value| pressure[vertex] = value));
     }
     unknowns
+}
+
+/// The formula sees the constants of each part's own material.
+fn body_force<const D: usize>(
+    region: &Region<D>,
+    settings: &FluidSettings,
+    materials: &[FluidMaterial],
+) -> Result<Option<BodyForce<D>>> {
+    let Some(formulas) = &settings.body_force else { return Ok(None) };
+    let in_material = |material: &FluidMaterial| {
+        region.scope.clone().with_constants(&material.constants()).vector(formulas, &region.root.at("body_force"))
+    };
+    let forces = materials.iter().map(in_material).collect::<Result<Vec<_>>>()?;
+    let is_zero = forces.iter().flat_map(|force| &force.0).all(Scalar::is_zero);
+    Ok((!is_zero).then(|| BodyForce::new(&region.space, forces)))
+}
+
+/// The warning for an opening whose pressure at the start is far from the prestress.
+fn pressure_jump_warning<const D: usize>(region: &Region<D>, boundary: &NamedBoundary) -> Option<String> {
+    let prestress = region.settings.prestress_pressure()?;
+    let formula = boundary.table.pressure.as_ref().filter(|_| boundary.table.windkessel.is_none())?;
+    let [centre, _] = region.whole.mesh.centre_and_normal(*region.whole_facets(&[boundary.name]).first()?);
+    let pressure = region.scope.scalar(formula, &region.root).ok()?.at(&centre[..D], 0.0).ok()?;
+    ((pressure - prestress).abs() > NOTABLE_JUMP * prestress.abs()).then(|| {
+        format!(
+            "the boundary `{}` starts at the pressure {}, and the wall at its prestress of {prestress}\n\
+             help: with a prestress, pressures are absolute, as in `pressure = \"prestress\"`",
+            boundary.name, pressure as f32
+        )
+    })
 }
 
 /// Returns the prescribed velocities and the loads of the basic keys, and the tables that are free of faults.
@@ -167,14 +220,22 @@ fn build_conditions<'a, const D: usize>(
     region: &'a Region<'a, D>,
     stepper: &mut Stepper<D>,
     named: &[NamedBoundary],
-    density: f64,
+    materials: &[FluidMaterial],
 ) -> Vec<Box<dyn FluidCondition<D>>> {
     let symmetric = named.iter().filter(|boundary| boundary.table.symmetry);
     let symmetry_planes: &[&str] = &symmetric.map(|boundary| boundary.name).collect::<Vec<_>>();
     let mut conditions = Vec::new();
     for NamedBoundary { name, table, facets } in named {
         let place = region.root.at("boundary").at(name);
-        let mut context = ConditionContext { region, stepper, name, facets, place, symmetry_planes, density };
+        if table.profile.is_some() && table.flow_rate.is_none() {
+            region.keep_fault::<()>(Err(place
+                .at("profile")
+                .error("only a flow rate has a profile")
+                .help("give a `flow_rate`")));
+        }
+        let profile = table.profile.unwrap_or_default();
+        let mut context =
+            ConditionContext { region, stepper, name, facets, place, symmetry_planes, materials, profile };
         conditions
             .extend(table.build_conditions(&mut context).into_iter().filter_map(|built| region.keep_fault(built)));
     }

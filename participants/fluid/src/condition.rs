@@ -1,9 +1,12 @@
 //! What a boundary condition of the fluid's own supplies. The conditions are listed in `conditions/mod.rs`.
 
 use robin_fsi_common::{Region, Stepper};
-use robin_fsi_fem::Space;
 use robin_fsi_input::{Place, Result};
 use robin_fsi_mesh::Facet;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::material::FluidMaterial;
 
 /// What a condition is built from.
 pub struct ConditionContext<'a, const D: usize> {
@@ -18,7 +21,19 @@ pub struct ConditionContext<'a, const D: usize> {
     pub place: Place<'a>,
     /// The names of the boundaries that have `symmetry`.
     pub symmetry_planes: &'a [&'a str],
-    pub density: f64,
+    /// The material of each part of the mesh.
+    pub materials: &'a [FluidMaterial],
+    pub profile: Profile,
+}
+
+/// The developed flow whose profile an inlet takes.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[schemars(description = "")]
+pub enum Profile {
+    #[default]
+    Poiseuille,
+    Womersley,
 }
 
 /// How far a solved velocity is from the one that a condition has assumed, and how large it is there.
@@ -32,14 +47,8 @@ pub struct VelocityMismatch {
 /// `positions` are those of the moved mesh at the `time` at which the step ends.
 #[expect(unused_variables, reason = "the names document the arguments")]
 pub trait FluidCondition<const D: usize>: Send {
-    /// Writes the boundary's velocity, for a condition of the kind `Prescribed`.
-    fn prescribe(
-        &mut self,
-        space: &Space<D>,
-        positions: &[[f64; D]],
-        time: f64,
-        velocity: &mut [[f64; D]],
-    ) -> Result<()> {
+    /// Writes the boundary's velocity into the stepper's unknowns, for a condition of the kind `Prescribed`.
+    fn prescribe(&mut self, stepper: &mut Stepper<D>, positions: &[[f64; D]], time: f64) -> Result<()> {
         Ok(())
     }
 

@@ -24,7 +24,13 @@ impl<const D: usize> Participant for Fluid<D> {
         let Stepper { space, problem, state, .. } = &self.stepper;
         let (velocity, pressure) = space.split(state.unknowns.latest());
         let interface = &problem.interface;
-        interface.traction(space, |point| self.flow.stress(&point.gradient(velocity), point.linear_value(pressure)))
+        let (level, of_level) = self.prestress.as_ref().map_or((0.0, &[][..]), |(level, traction)| (*level, traction));
+        let mut traction = interface.traction(space, |point| {
+            let flow = self.equations().of_part(space.mesh.part(point.cell));
+            flow.stress(&point.gradient(velocity), point.linear_value(pressure) - level).0
+        });
+        traction.iter_mut().zip(of_level).for_each(|(sum, term)| *sum += term);
+        traction
     }
 
     fn start_displaced(&mut self, displacement: &[f64]) {

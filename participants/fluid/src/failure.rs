@@ -23,7 +23,7 @@ pub fn explain_failure<const D: usize>(
     let singular_help = "check that every part of the fluid meets a wall, and has more than one layer of cells";
     let error = stepper.explain(failure, || mesh.inverted_cell_error(space), singular_help);
     // Only convection in time lets inflow gain energy.
-    if flow.convection == 0.0 || flow.inertia == 0.0 || failure == Failure::Inverted {
+    if !flow.has_convection || flow.rate == 0.0 || failure == Failure::Inverted {
         return error;
     }
     let largest_speed = space.communicator().largest(largest_speed(stepper.velocity()));

@@ -6,11 +6,13 @@ use robin_fsi_fem::{Fields, Reactions};
 use robin_fsi_input::{Error, Result};
 use robin_fsi_mesh::Facet;
 
+use crate::beats::Beats;
 use crate::condition::FluidCondition;
 use crate::failure::explain_failure;
 use crate::flux::{Flow, MassSource, Upwinded};
 use crate::hydrostatics::BodyForce;
 use crate::mass_balance::check_mass_balance;
+use crate::material::FluidMaterial;
 use crate::moving_mesh::MovingMesh;
 use crate::open_boundaries::OpenBoundary;
 
@@ -22,26 +24,37 @@ const MISMATCH_TOLERANCES: f64 = 10.0;
 pub struct Fluid<const D: usize> {
     pub stepper: Stepper<D>,
     pub mesh: MovingMesh<D>,
-    pub density: f64,
-    pub flow: Flow,
+    /// The material of each part of the mesh.
+    pub materials: Vec<FluidMaterial>,
+    /// The factor `1/Δt` of the last step.
+    pub rate: f64,
+    pub has_convection: bool,
     pub is_upwinded: bool,
     /// Whether no boundary sets the level of the pressure.
     pub is_closed: bool,
     pub conditions: Vec<Box<dyn FluidCondition<D>>>,
     pub body_force: Option<BodyForce<D>>,
     pub mass_source: Option<Scalar>,
-    /// The source of momentum at each node: the body force, and the inertia of earlier steps.
+    /// The source of momentum at each node: the body force, and the inertia of earlier steps. It is listed once
+    /// for each part of the mesh.
     pub source: Vec<[f64; D]>,
     pub open_boundaries: Vec<OpenBoundary>,
     /// The facets of the interface and of the boundaries with `no_slip`.
     pub walls: Vec<Facet>,
     /// The reactions on the boundaries of each `[forces.NAME]` table.
     pub recorded_forces: Vec<Reactions<D>>,
+    pub beats: Option<Beats<D>>,
+    /// The pressure at which the fluid starts, and its traction on the interface, if the solid is prestressed.
+    pub prestress: Option<(f64, Vec<f64>)>,
     pub derived_fields: Vec<DerivedField>,
     pub exact: Exact,
 }
 
 impl<const D: usize> Fluid<D> {
+    pub fn equations(&self) -> Flow<'_> {
+        Flow::new(&self.materials, self.rate, self.has_convection)
+    }
+
     /// Takes one step under the coupling's `condition` on the interface.
     pub fn advance(&mut self, step: Step, condition: Condition) -> Result<()> {
         let is_new_step = self.stepper.begin(step, condition)?;
@@ -64,8 +77,11 @@ impl<const D: usize> Fluid<D> {
     /// Sets the sources, the loads and the prescribed values for a step that ends at `time`.
     fn evaluate_formulas(&mut self, time: f64) -> Result<()> {
         self.add_mass_source(time)?;
-        self.flow.inertia = self.density / self.stepper.bdf_step.size;
-        self.stepper.fill_from_velocity(&mut self.source, |earlier, _| self.flow.inertia * earlier);
+        self.rate = 1.0 / self.stepper.bdf_step.size;
+        for (source, material) in self.source.chunks_mut(self.mesh.positions.len()).zip(&self.materials) {
+            let inertia = material.density * self.rate;
+            self.stepper.fill_from_velocity(source, |earlier, _| inertia * earlier);
+        }
         let Stepper { space, problem, boundaries, unknowns, .. } = &mut self.stepper;
         let positions = &self.mesh.positions;
         if let Some(force) = &mut self.body_force {
@@ -80,7 +96,8 @@ impl<const D: usize> Fluid<D> {
         let Some(mass_source) = &self.mass_source else { return Ok(()) };
         // The source of momentum is set afterwards, so its memory is free until then.
         mass_source.at_all(&self.mesh.positions, time, |node, value| self.source[node][0] = value)?;
-        self.stepper.problem.add_load(&MassSource, &fields(&self.mesh, &self.source), &self.stepper.unknowns);
+        let source = &self.source[..self.mesh.positions.len()];
+        self.stepper.problem.add_load(&MassSource, &fields(&self.mesh, source), &self.stepper.unknowns);
         Ok(())
     }
 
@@ -93,9 +110,8 @@ impl<const D: usize> Fluid<D> {
     }
 
     pub fn prescribe_by_conditions(&mut self, time: f64) -> Result<()> {
-        let Stepper { space, unknowns, .. } = &mut self.stepper;
         for condition in &mut self.conditions {
-            condition.prescribe(space, &self.mesh.positions, time, space.split_mut(unknowns).0)?;
+            condition.prescribe(&mut self.stepper, &self.mesh.positions, time)?;
         }
         Ok(())
     }
@@ -128,15 +144,16 @@ impl<const D: usize> Fluid<D> {
     fn solve(&mut self) -> Result<()> {
         let fields = fields(&self.mesh, &self.source);
         let Stepper { problem, unknowns, state, .. } = &mut self.stepper;
+        let flow = Flow::new(&self.materials, self.rate, self.has_convection);
         let last_solution = Some(state.unknowns.latest());
         let outcome = if self.is_upwinded {
-            problem.solve_safely(&Upwinded(self.flow), fields, 0.0, unknowns, last_solution)
+            problem.solve_safely(&Upwinded(flow), fields, 0.0, unknowns, last_solution)
         } else {
-            problem.solve_safely(&self.flow, fields, 0.0, unknowns, last_solution)
+            problem.solve_safely(&flow, fields, 0.0, unknowns, last_solution)
         };
         outcome.map_err(|failure| {
             self.stepper.reject();
-            explain_failure(failure, &self.stepper, &self.mesh, &self.flow, &self.open_boundaries)
+            explain_failure(failure, &self.stepper, &self.mesh, &flow, &self.open_boundaries)
         })
     }
 
@@ -161,9 +178,9 @@ impl<const D: usize> Fluid<D> {
         let space = &self.stepper.space;
         let fields = fields(&self.mesh, &self.source);
         if self.is_upwinded {
-            reactions.measure(space, &Upwinded(self.flow), &fields, unknowns);
+            reactions.measure(space, &Upwinded(self.equations()), &fields, unknowns);
         } else {
-            reactions.measure(space, &self.flow, &fields, unknowns);
+            reactions.measure(space, &self.equations(), &fields, unknowns);
         }
         if let Some(force) = &self.body_force {
             force.add_forces(reactions, space, &self.mesh.positions, unknowns);
@@ -173,5 +190,5 @@ impl<const D: usize> Fluid<D> {
 
 /// The known fields of the flow's equations.
 fn fields<'a, const D: usize>(mesh: &'a MovingMesh<D>, source: &'a [[f64; D]]) -> Fields<'a, D> {
-    Fields { positions: &mesh.positions, source, motion: &mesh.velocity }
+    Fields::new(&mesh.positions, source, &mesh.velocity)
 }

@@ -8,7 +8,7 @@ use robin_fsi_common::Vector;
 use robin_fsi_fem::{Fields, Physics, PointData, PointValues, Problem, Reactions, Real, Space};
 use robin_fsi_input::Result;
 
-/// The stress of a pressure that is this factor times the first component of the known motion.
+/// The stress of a pressure that is this factor times the first component of the known source.
 #[derive(Clone, Copy)]
 struct KnownPressure(f64);
 
@@ -17,23 +17,24 @@ impl<const D: usize> Physics<D> for KnownPressure {
 
     #[inline(always)]
     fn flux<T: Real>(&self, _: &PointValues<T, D>, data: &PointData<T, D>) -> PointValues<T, D> {
-        let mut flux = PointValues::filled(data.motion[0].constant(0.0));
+        let mut flux = PointValues::filled(data.source[0].constant(0.0));
         for i in 0..D {
-            flux.gradient[i][i] = data.motion[0] * -self.0;
+            flux.gradient[i][i] = data.source[0] * -self.0;
         }
         flux
     }
 }
 
 pub struct BodyForce<const D: usize> {
-    force: Vector<D>,
-    /// The quadratic part of the pressure at each node, as the first component.
+    /// The force in each part of the mesh.
+    forces: Vec<Vector<D>>,
+    /// The quadratic part of the pressure at each node, as the first component, once for each part of the mesh.
     pressure: Vec<[f64; D]>,
 }
 
 impl<const D: usize> BodyForce<D> {
-    pub fn new(space: &Space<D>, force: Vector<D>) -> Self {
-        Self { force, pressure: vec![[0.0; D]; space.nodes.len()] }
+    pub fn new(space: &Space<D>, forces: Vec<Vector<D>>) -> Self {
+        Self { pressure: vec![[0.0; D]; forces.len() * space.nodes.len()], forces }
     }
 
     /// Adds the force to `source`, and works out its part of the pressure.
@@ -45,12 +46,15 @@ impl<const D: usize> BodyForce<D> {
         time: f64,
     ) -> Result<()> {
         self.pressure.fill([0.0; D]);
-        self.force.add_to(&mut self.pressure, positions, time)?;
-        for (node, &[a, b]) in space.node_ends().iter().enumerate() {
-            let force = self.pressure[node];
-            let [a, b] = [a, b].map(|end| positions[end as usize]);
-            (0..D).for_each(|i| source[node][i] += force[i]);
-            self.pressure[node][0] = (0..D).map(|i| force[i] * (positions[node][i] - (a[i] + b[i]) / 2.0)).sum();
+        let parts = source.chunks_mut(positions.len()).zip(self.pressure.chunks_mut(positions.len()));
+        for ((source, pressure), force) in parts.zip(&self.forces) {
+            force.add_to(pressure, positions, time)?;
+            for (node, &[a, b]) in space.node_ends().iter().enumerate() {
+                let force = pressure[node];
+                let [a, b] = [a, b].map(|end| positions[end as usize]);
+                (0..D).for_each(|i| source[node][i] += force[i]);
+                pressure[node][0] = (0..D).map(|i| force[i] * (positions[node][i] - (a[i] + b[i]) / 2.0)).sum();
+            }
         }
         Ok(())
     }
@@ -64,6 +68,6 @@ impl<const D: usize> BodyForce<D> {
     }
 
     fn fields<'a>(&'a self, positions: &'a [[f64; D]]) -> Fields<'a, D> {
-        Fields { positions, source: &self.pressure, motion: &self.pressure }
+        Fields::new(positions, &self.pressure, &self.pressure)
     }
 }

@@ -3,6 +3,7 @@
 //!
 //! `flux.rs` has the equations, `build.rs` makes a fluid from its settings, and `fluid.rs` takes one time step.
 
+mod beats;
 mod build;
 mod condition;
 mod conditions;
@@ -12,7 +13,9 @@ mod fields;
 mod fluid;
 mod flux;
 mod hydrostatics;
+mod inlet_profile;
 mod mass_balance;
+mod material;
 mod mesh_motion;
 mod model;
 mod moving_mesh;
@@ -22,6 +25,7 @@ mod settings;
 mod viscosity;
 
 pub use flux::Flow;
+pub use material::FluidMaterial;
 pub use pressure::FlowPressureRules;
 use robin_fsi_adapters::Role;
 use robin_fsi_common::{Communicator, InterfaceMode, Setup, read_mesh};

@@ -2,18 +2,33 @@
 
 use std::collections::BTreeMap;
 
-use robin_fsi_common::{DerivedField, EnergyBalance, Field, Model, Progress, Scales, SolverWork, State, Stepper};
+use robin_fsi_common::{
+    BeatProgress, DerivedField, EnergyBalance, Field, Model, Progress, Scales, SolverWork, State, Stepper, StoredBeats,
+};
 use robin_fsi_fem::Fields;
 use robin_fsi_input::Result;
 
-use crate::fields::{FlowState, derive_all};
+use crate::beats::Beats;
+use crate::fields::{FlowState, derive_all, wall_shear_stress};
 use crate::fluid::Fluid;
-use crate::flux::Energy;
+use crate::flux::{Energy, Flow};
 use crate::open_boundaries::largest_speed;
 
 /// `check` looks at this many times of a run for the largest prescribed speed. It is a prime, so that the times do not
 /// all fall on the same phase of a periodic inflow.
 const SAMPLED_TIMES: usize = 53;
+
+impl<const D: usize> Fluid<D> {
+    fn flow_state(&self) -> FlowState<'_, D> {
+        FlowState {
+            space: &self.stepper.space,
+            positions: &self.mesh.positions,
+            unknowns: self.stepper.state.unknowns.latest(),
+            flow: self.equations(),
+            walls: &self.walls,
+        }
+    }
+}
 
 impl<const D: usize> Model for Fluid<D> {
     fn field(&self, index: usize) -> Option<Field<'_>> {
@@ -24,18 +39,35 @@ impl<const D: usize> Model for Fluid<D> {
             Field::scalar("pressure", pressure),
             Field::vector("displacement", &state.displacement.latest),
         ];
-        primary_fields.into_iter().chain(self.derived_fields.iter().map(DerivedField::view)).nth(index)
+        let derived_fields = self.derived_fields.iter().map(DerivedField::view);
+        primary_fields.into_iter().chain(derived_fields).chain(self.beats.iter().flat_map(Beats::fields)).nth(index)
     }
 
     fn derive(&mut self) {
-        let state = FlowState {
-            space: &self.stepper.space,
-            positions: &self.mesh.positions,
-            unknowns: self.stepper.state.unknowns.latest(),
-            flow: &self.flow,
-            walls: &self.walls,
-        };
-        derive_all(&state, &mut self.derived_fields);
+        let mut fields = std::mem::take(&mut self.derived_fields);
+        derive_all(&self.flow_state(), &mut fields);
+        self.derived_fields = fields;
+    }
+
+    fn add_to_beat(&mut self, times: [f64; 2]) -> bool {
+        let Some(mut beats) = self.beats.take() else { return false };
+        let shear = wall_shear_stress::compute(&self.flow_state());
+        let flows: Vec<[f64; 2]> = (0..self.open_boundaries.len()).map(|index| self.flow(index)).collect();
+        let has_ended = beats.add_window(&self.stepper.space, times, shear.as_chunks().0, &flows);
+        self.beats = Some(beats);
+        has_ended
+    }
+
+    fn beats(&self) -> Option<BeatProgress> {
+        self.beats.as_ref().map(Beats::progress)
+    }
+
+    fn store_beats(&mut self) -> Option<StoredBeats> {
+        self.beats.as_mut().map(Beats::store)
+    }
+
+    fn resume_beats(&mut self, stored: &StoredBeats) {
+        self.beats.iter_mut().for_each(|beats| beats.resume(stored));
     }
 
     fn resume(&mut self, state: &State) {
@@ -74,9 +106,9 @@ impl<const D: usize> Model for Fluid<D> {
     }
 
     fn energy_balance(&mut self) -> EnergyBalance {
-        let fields = Fields { positions: &self.mesh.positions, source: &self.source, motion: &self.mesh.displacement };
+        let fields = Fields::new(&self.mesh.positions, &self.source, &self.mesh.displacement);
         let Stepper { problem, state, .. } = &mut self.stepper;
-        let physics = Energy { density: self.density, flow: self.flow };
+        let physics = Energy(Flow::new(&self.materials, self.rate, self.has_convection));
         let (integrals, least_jacobian) = problem.integrate(&physics, &fields, state.unknowns.latest());
         self.mesh.record_least_ratio(least_jacobian);
         EnergyBalance { energy: integrals[0], dissipation: integrals[1], least_jacobian }

@@ -3,11 +3,13 @@
 use std::collections::BTreeMap;
 
 use robin_fsi_common::participant_settings;
-use robin_fsi_input::{Formula, Names, Positive, ShortOrTable};
+use robin_fsi_input::{Formula, Names, Place, Positive, Result, ShortOrTable, all};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::beats::BeatSettings;
 use crate::conditions::BoundaryTable;
+use crate::material::FluidMaterial;
 use crate::mesh_motion::MotionSettings;
 use crate::viscosity::Viscosity;
 
@@ -28,6 +30,9 @@ participant_settings! {
         /// A source of volume, which is the divergence of the velocity. Default: zero.
         pub mass_source: Option<Formula>,
         #[serde(default)]
+        pub regions: BTreeMap<String, RegionProperties>,
+        pub beats: Option<BeatSettings>,
+        #[serde(default)]
         pub mesh_motion: MotionSettings,
         #[serde(default)]
         pub boundary: BTreeMap<String, BoundaryTable>,
@@ -40,12 +45,30 @@ participant_settings! {
     }
 }
 
+#[derive(Clone, Copy, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct RegionProperties {
+    /// The density in the mesh's region NAME. Default: that of the whole fluid.
+    density: Option<Positive>,
+    /// The viscosity in the mesh's region NAME. Default: that of the whole fluid.
+    viscosity: Option<ShortOrTable<Positive, Viscosity>>,
+}
+
 impl FluidSettings {
-    pub(crate) fn viscosity_law(&self) -> Viscosity {
-        match self.viscosity {
+    /// The material of the whole fluid, and then that of each of the `regions`.
+    pub(crate) fn materials(&self, root: &Place) -> Result<Vec<FluidMaterial>> {
+        let whole = self.material_with(&RegionProperties::default(), root)?;
+        let regions = self.regions.iter().map(|(name, own)| self.material_with(own, &root.at("regions").at(name)));
+        Ok([vec![whole], all(regions)?].concat())
+    }
+
+    fn material_with(&self, own: &RegionProperties, place: &Place) -> Result<FluidMaterial> {
+        let viscosity = match own.viscosity.unwrap_or(self.viscosity) {
             ShortOrTable::Short(Positive(value)) => Viscosity::constant(value),
             ShortOrTable::Table(law) => law,
-        }
+        };
+        viscosity.check(&place.at("viscosity"))?;
+        Ok(FluidMaterial { density: own.density.unwrap_or(self.density).0, viscosity })
     }
 }
 
@@ -70,7 +93,7 @@ pub enum Stabilisation {
 pub struct Initial {
     /// The initial velocity. Default: zero.
     pub velocity: Option<Vec<Formula>>,
-    /// The initial pressure. It enters only the first traction on the interface. Default: zero.
+    /// The initial pressure. It enters only the first traction on the interface. Default: `prestress.pressure`, or else zero.
     pub pressure: Option<Formula>,
 }
 

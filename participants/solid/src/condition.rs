@@ -14,7 +14,7 @@ pub struct ConditionContext<'a, const D: usize> {
     pub place: Place<'a>,
 }
 
-/// How the displacement at the end of a step follows from the unknown `ξ`: it is `base + size ξ`.
+/// How the displacement from the unloaded shape at the end of a step follows from the unknown `ξ`: it is `base + size ξ`.
 pub struct DisplacementStep<'a, const D: usize> {
     pub base: &'a [[f64; D]],
     pub size: f64,
@@ -29,8 +29,8 @@ pub trait SolidCondition<const D: usize>: Send {
     /// it prescribes.
     fn prepare(&self, stepper: &mut Stepper<D>, step: &DisplacementStep<D>) -> Result<()>;
 
-    /// The energy that the condition stores in the current state.
-    fn energy(&self, stepper: &Stepper<D>) -> f64 {
+    /// The energy that the condition stores at this `displacement` from the unloaded shape.
+    fn energy(&self, stepper: &Stepper<D>, displacement: &[[f64; D]]) -> f64 {
         0.0
     }
 

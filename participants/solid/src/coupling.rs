@@ -1,8 +1,10 @@
 //! The solid as a coupling scheme sees it.
 
 use robin_fsi_adapters::{Condition, Frame, InterfaceMesh, Participant, SolverError, Step};
-use robin_fsi_common::{State, Stepper};
+use robin_fsi_common::State;
 
+use crate::laws::Deformation;
+use crate::material::Material;
 use crate::solid::Solid;
 
 impl<const D: usize> Participant for Solid<D> {
@@ -21,9 +23,13 @@ impl<const D: usize> Participant for Solid<D> {
     }
 
     fn initial_traction(&self) -> Vec<f64> {
-        let Stepper { space, problem, .. } = &self.stepper;
-        let displacement = self.stepper.displacement();
-        problem.interface.traction(space, |point| self.material_at(point).stress(&point.gradient(displacement)))
+        if let Some(traction) = &self.prestress_traction {
+            return traction.clone();
+        }
+        let state = self.state_at(self.stepper.displacement());
+        let stress =
+            |material: &Material, deformation: Deformation<f64, D>, pressure| material.stress(deformation, pressure).0;
+        self.stepper.problem.interface.traction(state.space, |point| state.at(point, stress))
     }
 
     fn step(&mut self, step: Step, condition: Condition) -> Result<(), SolverError> {

@@ -1,4 +1,4 @@
-//! The solid participant: elastodynamics with quadratic elements, in plane strain in 2D.
+//! The solid participant: elastodynamics with quadratic elements.
 //! This crate is internal to robin-fsi, and its API may change in any release.
 //!
 //! `flux.rs` has the equations, `build.rs` makes a solid from its settings, and `solid.rs` takes one time step.
@@ -8,15 +8,21 @@ mod condition;
 mod conditions;
 mod coupling;
 mod elastic_constants;
+mod fibres;
 mod fields;
 mod flux;
+mod follower;
 mod law_name;
 mod laws;
 mod material;
 mod model;
 mod period;
+mod plane_stress;
+mod pressure;
+mod prestress;
 mod settings;
 mod solid;
+mod unloaded;
 
 use robin_fsi_adapters::Role;
 use robin_fsi_common::{Communicator, InterfaceMode, Setup, read_mesh};

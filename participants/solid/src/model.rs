@@ -2,12 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use robin_fsi_common::{DerivedField, EnergyBalance, Field, Model, Progress, Scales, SolverWork, Stepper};
-use robin_fsi_fem::Fields;
+use robin_fsi_common::{DerivedField, EnergyBalance, Field, Model, Progress, Scales, SolverWork, Stepper, Unloading};
 use robin_fsi_input::Result;
 
-use crate::fields::{SolidState, derive_all};
-use crate::flux::{Elasticity, Energy};
+use crate::fields::derive_all;
+use crate::flux::{Energy, StepFactors, with_elasticity};
 use crate::period::longest_period;
 use crate::solid::Solid;
 
@@ -16,18 +15,20 @@ impl<const D: usize> Model for Solid<D> {
         let state = &self.stepper.state;
         let primary_fields = [
             Field::vector("displacement", &state.displacement.latest),
-            Field::vector("velocity", state.unknowns.latest()),
+            Field::vector("velocity", self.stepper.velocity().as_flattened()),
         ];
         primary_fields.into_iter().chain(self.derived_fields.iter().map(DerivedField::view)).nth(index)
     }
 
     fn derive(&mut self) {
-        let state = SolidState {
-            space: &self.stepper.space,
-            displacement: self.stepper.displacement(),
-            materials: &self.materials,
-        };
-        derive_all(&state, &mut self.derived_fields);
+        self.unloaded.displace(&self.stepper.state.displacement.latest);
+        let mut fields = std::mem::take(&mut self.derived_fields);
+        derive_all(&self.state_at(&self.unloaded.displacement), &mut fields);
+        self.derived_fields = fields;
+    }
+
+    fn prepare_run(&mut self) -> Result<Option<Unloading>> {
+        self.prestress.map(|pressure| self.find_unloaded_shape(pressure)).transpose()
     }
 
     fn look_ahead(&mut self) {
@@ -47,14 +48,14 @@ impl<const D: usize> Model for Solid<D> {
     }
 
     fn energy_balance(&mut self) -> EnergyBalance {
-        let Stepper { space, problem, state, .. } = &mut self.stepper;
-        let displacement = state.displacement.latest.as_chunks().0;
-        let fields = Fields { positions: &space.nodes, source: &self.source, motion: displacement };
-        let physics = Energy(Elasticity::new(&self.materials, f64::INFINITY));
-        let (integrals, least_jacobian) = problem.integrate(&physics, &fields, state.unknowns.latest());
+        let Stepper { problem, state, .. } = &mut self.stepper;
+        self.unloaded.displace(&state.displacement.latest);
+        let (integrals, least_jacobian) = with_elasticity!(&self.materials, StepFactors::STEADY, physics => {
+            problem.integrate(&Energy(physics), &self.unloaded.fields(&self.source), state.unknowns.latest())
+        });
         let mut balance = EnergyBalance { energy: integrals[0], dissipation: 0.0, least_jacobian };
         for condition in &self.conditions {
-            balance.energy += condition.energy(&self.stepper);
+            balance.energy += condition.energy(&self.stepper, &self.unloaded.displacement);
             balance.dissipation += condition.dissipation(&self.stepper);
         }
         balance

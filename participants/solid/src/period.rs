@@ -11,7 +11,7 @@ use robin_fsi_mesh::point::{bounds, distance};
 use robin_fsi_solvers::vector::{dot, scale};
 
 use crate::condition::{DisplacementStep, SolidCondition};
-use crate::flux::Elasticity;
+use crate::flux::{StepFactors, with_elasticity};
 use crate::laws::Law;
 use crate::material::Material;
 
@@ -56,11 +56,13 @@ pub fn longest_period<const D: usize>(
     for _ in 0..ITERATIONS {
         let momentum = |material: &Material| mode.iter().map(|u| material.density / step * u).collect::<Vec<_>>();
         let source: Vec<f64> = materials.iter().flat_map(momentum).collect();
-        let fields = Fields { positions: &space.nodes, source: source.as_chunks().0, motion: &at_rest };
+        let fields = Fields::new(&space.nodes, source.as_chunks().0, &at_rest);
         unknowns.fill(0.0);
-        problem.solve(&Elasticity::new(&materials, step), fields, 0.0, unknowns).ok()?;
-        factor = (dot(unknowns, unknowns) / dot(&mode, &mode)).sqrt();
-        mode.copy_from_slice(unknowns);
+        with_elasticity!(&materials, StepFactors::new(step), physics => problem.solve(&physics, fields, 0.0, unknowns))
+            .ok()?;
+        let velocity = &unknowns[..mode.len()];
+        factor = (dot(velocity, velocity) / dot(&mode, &mode)).sqrt();
+        mode.copy_from_slice(velocity);
         scale(&mut mode, 1.0 / factor);
     }
     if factor > RIGID_FACTOR {

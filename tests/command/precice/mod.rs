@@ -1,5 +1,6 @@
 //! Runs through the real preCICE library.
 
+mod artery;
 mod configuration;
 pub mod dashpots;
 mod drop_in;

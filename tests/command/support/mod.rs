@@ -5,6 +5,7 @@ pub mod calculix;
 pub mod dirichlet_neumann;
 pub mod manufactured;
 pub mod ranks;
+pub mod tube;
 
 use std::cell::Cell;
 use std::fs;

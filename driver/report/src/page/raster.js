@@ -16,9 +16,14 @@ function colourMap(stops) {
   return colours;
 }
 
+// The pixel value `colour`, multiplied by `shade / 256`. Red and blue are far enough apart to be multiplied together.
+function darkened(colour, shade) {
+  return 0xff000000 | ((((colour & 0xff00ff) * shade) >>> 8) & 0xff00ff) | ((((colour & 0xff00) * shade) >>> 8) & 0xff00);
+}
+
 // Draws `triangles`, three indices each, into the ImageData `image`. For each point, `positions` holds two pixel
-// coordinates, and `levels` an index into `colours`.
-function fillTriangles(image, triangles, positions, levels, colours) {
+// coordinates, and `levels` an index into `colours`. `brightness` may hold a factor on the colours for each triangle.
+function fillTriangles(image, triangles, positions, levels, colours, brightness = []) {
   const { width, height } = image;
   const pixels = new Uint32Array(image.data.buffer);
   for (let i = 0; i < triangles.length; i += 3) {
@@ -26,6 +31,7 @@ function fillTriangles(image, triangles, positions, levels, colours) {
     const [ax, ay] = positions.subarray(2 * a, 2 * a + 2);
     const [bx, by] = positions.subarray(2 * b, 2 * b + 2);
     const [cx, cy] = positions.subarray(2 * c, 2 * c + 2);
+    const shade = Math.round(256 * (brightness[i / 3] ?? 1));
     const twiceArea = (bx - ax) * (cy - ay) - (cx - ax) * (by - ay);
     const left = Math.max(0, Math.ceil(Math.min(ax, bx, cx)));
     const right = Math.min(width - 1, Math.max(ax, bx, cx));
@@ -38,7 +44,7 @@ function fillTriangles(image, triangles, positions, levels, colours) {
         const weightA = 1 - weightB - weightC;
         if (Math.min(weightA, weightB, weightC) >= -EDGE_TOLERANCE) {
           const level = weightA * levels[a] + weightB * levels[b] + weightC * levels[c];
-          pixels[y * width + x] = colours[Math.max(0, Math.min(255, Math.floor(level)))];
+          pixels[y * width + x] = darkened(colours[Math.max(0, Math.min(255, Math.floor(level)))], shade);
         }
       }
     }

@@ -91,6 +91,7 @@ function runSections({ summary, fields, charts }) {
   };
   const parts = [
     outcome(summary),
+    section("Surface", fields?.surfaces.length > 0 ? new SurfaceViewer(fields.surfaces).elements() : []),
     section("Fields", fields ? new FieldViewer(fields).elements() : []),
     section("Periodic signals", periodicSignals(charts.all)),
     section("Probes", chartsOf("probes")),

@@ -10,5 +10,5 @@ mod vtk_names;
 mod writer;
 
 pub use reader::{Frame, frame_pieces, read_frame_list};
-pub use series::FrameSeries;
+pub use series::{FrameSeries, write_frame};
 pub use writer::FrameData;

@@ -1,6 +1,6 @@
 //! The frames of one participant, and the PVD file that lists them.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use precice_config::Role;
 use robin_fsi_common::agree;
@@ -29,28 +29,17 @@ impl FrameSeries {
 
     /// Writes the frame at the end of `window`, unless it is there already. All ranks must call this.
     pub fn add(&mut self, window: u64, time: f64, data: &FrameData) -> Result<()> {
-        let communicator = data.grid.partition.communicator();
-        let is_in_pieces = communicator.is_distributed();
         let stem = format!("{}-{window:06}", self.role.name());
-        let file_name = format!("{stem}.{}", if is_in_pieces { "pvtu" } else { "vtu" });
+        let file_name = file_name(&stem, data);
         if self.frames.last().is_some_and(|(_, last_name)| *last_name == file_name) {
             return Ok(());
         }
-        let piece_name = |rank: usize| format!("{stem}/{rank}.vtu");
-        let own_name = if is_in_pieces { piece_name(communicator.rank()) } else { file_name.clone() };
-        agree(communicator, write_vtu(&self.folder.join(own_name), data))?;
-
+        write_frame(&self.folder, &stem, data)?;
         // The result of a steady solve has the same time as its initial state, and replaces it.
         self.frames.pop_if(|(last_time, _)| *last_time == time);
-        self.frames.push((time, file_name.clone()));
-        let write_lists = || {
-            if is_in_pieces {
-                let pieces: Vec<String> = (0..communicator.size()).map(piece_name).collect();
-                write_pvtu(&self.folder.join(file_name), &data.fields, &pieces)?;
-            }
-            write_pvd(&self.list_path(), &self.frames)
-        };
-        agree(communicator, if communicator.is_primary() { write_lists() } else { Ok(()) })
+        self.frames.push((time, file_name));
+        let communicator = data.grid.partition.communicator();
+        agree(communicator, if communicator.is_primary() { write_pvd(&self.list_path(), &self.frames) } else { Ok(()) })
     }
 
     /// Removes the frames after `window`, both from the list and from the folder.
@@ -71,6 +60,22 @@ impl FrameSeries {
     fn list_path(&self) -> PathBuf {
         self.folder.join(format!("{}.pvd", self.role.name()))
     }
+}
+
+fn file_name(stem: &str, data: &FrameData) -> String {
+    format!("{stem}.{}", if data.grid.partition.communicator().is_distributed() { "pvtu" } else { "vtu" })
+}
+
+/// Writes `STEM.vtu` into `folder`, or on ranks `STEM.pvtu` with a folder of pieces. All ranks must call this.
+pub fn write_frame(folder: &Path, stem: &str, data: &FrameData) -> Result<()> {
+    let communicator = data.grid.partition.communicator();
+    let path = folder.join(file_name(stem, data));
+    if !communicator.is_distributed() {
+        return write_vtu(&path, data);
+    }
+    let pieces: Vec<String> = (0..communicator.size()).map(|rank| format!("{stem}/{rank}.vtu")).collect();
+    agree(communicator, write_vtu(&folder.join(&pieces[communicator.rank()]), data))?;
+    agree(communicator, if communicator.is_primary() { write_pvtu(&path, &data.fields, &pieces) } else { Ok(()) })
 }
 
 /// The window in a name such as `fluid-000120.vtu`.

@@ -42,7 +42,7 @@ impl Observer {
         if self.has_stopped {
             return Ok(ControlFlow::Break(()));
         }
-        self.recorder.record(model, window)?;
+        let is_periodic = self.recorder.record(model, window)?;
         // Until the participants have connected, a signal ends the process at once.
         signals::install_handlers(self.is_supervised);
 
@@ -51,7 +51,7 @@ impl Observer {
             Some(CheckpointRequest::Write)
         } else {
             let ended = WindowEnd { window: window.index, time: window.time };
-            self.agreement.after_window(ended, self.timeline.schedule.window)?
+            self.agreement.after_window(ended, self.timeline.schedule.window, is_periodic)?
         };
         if is_solved && let Some(scheme_state) = scheme.memory() {
             self.keep_copy(model, scheme_state, window);
@@ -59,14 +59,17 @@ impl Observer {
         if request.is_some() {
             self.write_checkpoint(model)?;
         }
-        if request == Some(CheckpointRequest::WriteAndStop) {
-            agree(communicator(), self.recorder.write_summary(model, Status::Interrupted, &Ok(BTreeMap::new())))?;
-            self.has_stopped = true;
-            if !self.solves_once_after_stop {
-                return Ok(ControlFlow::Break(()));
+        let (status, error_norms) = match request {
+            None | Some(CheckpointRequest::Write) => return Ok(ControlFlow::Continue(())),
+            Some(CheckpointRequest::WriteAndStop) => (Status::Interrupted, BTreeMap::new()),
+            Some(CheckpointRequest::WriteAndFinish) => {
+                self.recorder.write_frame(model)?;
+                (Status::Completed, model.errors(window.time)?)
             }
-        }
-        Ok(ControlFlow::Continue(()))
+        };
+        agree(communicator(), self.recorder.write_summary(model, status, &Ok(error_norms)))?;
+        self.has_stopped = true;
+        Ok(if self.solves_once_after_stop { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
     }
 
     fn keep_copy(&mut self, model: &dyn Model, scheme_state: SchemeState, window: Window) {
@@ -79,7 +82,7 @@ impl Observer {
         self.last_finished = Some(FinishedWindow { window, state, scheme_state, totals: self.recorder.totals(model) });
     }
 
-    fn write_checkpoint(&self, model: &dyn Model) -> Result<()> {
+    fn write_checkpoint(&self, model: &mut dyn Model) -> Result<()> {
         let Some(finished) = &self.last_finished else { return Ok(()) };
         let checkpoint = finished.to_checkpoint(model, &self.recorder.grid, &self.recorder.outlets);
         run_on_primary(|| {

@@ -5,11 +5,11 @@ use std::time::Instant;
 
 use precice_config::Role;
 use robin_fsi_adapters::{CouplingDiagnostics, Window};
-use robin_fsi_common::{Grid, Model, Setup, SolverWork, agree};
+use robin_fsi_common::{Field, Grid, Model, Setup, SolverWork, Unloading, agree};
 use robin_fsi_input::{Error, Result};
 use robin_fsi_results::{
-    Communication, FrameData, FrameSeries, HistoryRow, HistoryWriter, OutputFolder, ParticipantSummary, SplittingError,
-    Status,
+    BeatSummary, Communication, FrameData, FrameSeries, HistoryRow, HistoryWriter, OutputFolder, ParticipantSummary,
+    SplittingError, Status, write_frame,
 };
 
 use super::tables::OutputTables;
@@ -41,6 +41,7 @@ pub struct Recorder {
     /// The solver's work and the wall time are those before this process started. The other totals are up to date.
     totals: Totals,
     started: Instant,
+    prestress_support: Option<f64>,
 }
 
 impl Recorder {
@@ -74,12 +75,14 @@ impl Recorder {
             recorded_work: SolverWork::default(),
             totals: earlier_totals,
             started: Instant::now(),
+            prestress_support: None,
         };
         Ok((setup.model, recorder))
     }
 
     /// Records the model's state at the end of `window`. The first call is for the state that the run starts from.
-    pub fn record(&mut self, model: &mut dyn Model, window: Window) -> Result<()> {
+    /// Returns whether the window has ended a beat that agrees with the one before it.
+    pub fn record(&mut self, model: &mut dyn Model, window: Window) -> Result<bool> {
         let previous_time = self.last_window.time;
         let window_size = window.time - previous_time;
         self.last_window = window;
@@ -87,17 +90,27 @@ impl Recorder {
         let is_due =
             |interval: f64| is_last || window_size >= interval || passes_multiple(interval, previous_time, window.time);
 
-        if window.index == 0 || is_due(self.frame_interval) {
+        let ends_beat = window.index > self.timeline.start.window && model.add_to_beat([previous_time, window.time]);
+        if window.index == 0 || ends_beat || is_due(self.frame_interval) {
             self.write_frame(model)?;
         }
         if window.index == self.timeline.start.window {
             let opened = HistoryWriter::open(&self.out, self.role, self.has_diagnostics, communicator());
             self.history = Some(agree(communicator(), opened)?);
-            return Ok(());
+            return Ok(false);
         }
         self.tables.add_rows(model, window.time, |interval| is_due(interval.unwrap_or(self.frame_interval)));
         let row = self.account_for(model, window, window_size);
-        agree(communicator(), self.write_rows(&row))
+        agree(communicator(), self.write_rows(&row))?;
+        Ok(ends_beat && model.beats().is_some_and(|beats| beats.has_converged()))
+    }
+
+    pub fn record_unloading(&mut self, unloading: &Unloading) -> Result<()> {
+        self.prestress_support = Some(unloading.support);
+        let displacement = &unloading.displacement;
+        let data =
+            FrameData { grid: &self.grid, displacement, fields: vec![Field::vector("displacement", displacement)] };
+        write_frame(&self.out.participant_folder(self.role), "unloaded", &data)
     }
 
     /// Adds a finished window to the totals, and returns its row of the history.
@@ -180,6 +193,12 @@ impl Recorder {
             most_solves: totals.most_solves as u32,
             splitting: window.signal.map(|diagnostics| splitting_error(&diagnostics, mean_energy)),
             communication: communication(),
+            beats: model.beats().map(|beats| BeatSummary {
+                count: beats.count,
+                difference: beats.difference,
+                tolerance: beats.tolerance,
+            }),
+            prestress_support: self.prestress_support,
             errors: error_norms.clone().unwrap_or_default(),
         };
         summary.write(&self.out, self.role)

@@ -3,8 +3,8 @@
 use robin_fsi_adapters::{self as adapters, Coupler, InterfaceMesh, Scheme, Uncoupled};
 use robin_fsi_case::OwnParticipant;
 use robin_fsi_common::{Model, agree};
-use robin_fsi_input::Result;
-use robin_fsi_results::{CheckpointStore, OutputFolder};
+use robin_fsi_input::{Document, Error, Result};
+use robin_fsi_results::{CheckpointStore, OutputFolder, Status};
 
 use super::connection::Connection;
 use super::observer::Observer;
@@ -55,6 +55,10 @@ impl ParticipantTask {
             last_finished: None,
         };
 
+        if let Err(error) = prepare_run(&mut *model, &mut observer.recorder, &document) {
+            observer.recorder.write_summary(&*model, Status::Failed, &Err(error.clone()))?;
+            return Err(error);
+        }
         let outcome = connect(self.connection, &meshes, &mut *model).and_then(|mut coupler| {
             let outcome = adapters::run_from(
                 restart_point.as_ref(),
@@ -70,6 +74,13 @@ impl ParticipantTask {
             outcome
         });
         observer.finish(&mut *model, &document, &peers, outcome)
+    }
+}
+
+fn prepare_run(model: &mut dyn Model, recorder: &mut Recorder, document: &Document) -> Result<()> {
+    match model.prepare_run().map_err(|error| Error::in_file(document.path(), error))? {
+        Some(unloading) => recorder.record_unloading(&unloading),
+        None => Ok(()),
     }
 }
 

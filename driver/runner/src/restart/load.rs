@@ -3,7 +3,7 @@
 use std::convert::identity;
 
 use robin_fsi_adapters::{RestartPoint, Role, SchemeState};
-use robin_fsi_common::{Motion, Setup, State};
+use robin_fsi_common::{Motion, Setup, State, StoredBeats};
 use robin_fsi_results::Checkpoint;
 use robin_fsi_solvers::History;
 
@@ -31,6 +31,11 @@ pub fn restore(setup: &mut Setup, checkpoint: &Checkpoint) -> Option<RestoredSta
         *value = checkpoint.number(name);
     }
     setup.model.resume(&state);
+    let of_beats = checkpoint.list("beats/vertices");
+    let width = of_beats.len() / setup.grid.partition.whole_vertices;
+    if let Some(at_vertices) = pick(of_beats, &numbers.nodes[..setup.grid.vertex_count], width) {
+        setup.model.resume_beats(&StoredBeats { numbers: checkpoint.list("beats/numbers").to_vec(), at_vertices });
+    }
     Some(RestoredState { role: setup.role, restart_point, totals })
 }
 
@@ -81,10 +86,14 @@ fn read_state(setup: &Setup, checkpoint: &Checkpoint, numbers: &StoredNumbers) -
         })
     };
     let mut state = setup.model.state().clone();
-    // The vertices are the first nodes. A fluid has a pressure at each, and a solid has none.
+    // The vertices are the first nodes. A fluid has a pressure at each, and so may a solid.
     let pressure_count = state.unknowns.latest().len() - setup.grid.coordinates.len();
     let velocity = field("velocity", &numbers.nodes, dimension)?;
-    let pressure = field("pressure", &numbers.nodes[..pressure_count], 1)?;
+    // A solid that had no pressure finds it in its first step.
+    let pressure = match checkpoint.list("pressure") {
+        [] => Motion::new(vec![0.0; pressure_count]),
+        _ => field("pressure", &numbers.nodes[..pressure_count], 1)?,
+    };
 
     state.last_step = checkpoint.number("step");
     state.mesh_resists = checkpoint.number("mesh_resists") != 0.0;

@@ -20,7 +20,10 @@ use crate::timeline::{WindowEnd, passes_multiple};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum CheckpointRequest {
     Write,
+    /// A signal has interrupted the run.
     WriteAndStop,
+    /// The run is complete before its end time.
+    WriteAndFinish,
 }
 
 /// The folder in which the participants agree on the next checkpoint.
@@ -46,12 +49,14 @@ impl RendezvousDir {
         match request {
             CheckpointRequest::Write => self.0.join(format!("write-{window}")),
             CheckpointRequest::WriteAndStop => self.0.join(format!("stop-{window}")),
+            CheckpointRequest::WriteAndFinish => self.0.join(format!("finish-{window}")),
         }
     }
 
     /// What either participant has requested for the end of `window`.
     fn request_for(&self, window: u64) -> Option<CheckpointRequest> {
-        let by_priority = [CheckpointRequest::WriteAndStop, CheckpointRequest::Write];
+        let by_priority =
+            [CheckpointRequest::WriteAndFinish, CheckpointRequest::WriteAndStop, CheckpointRequest::Write];
         by_priority.into_iter().find(|&request| self.file(request, window).exists())
     }
 }
@@ -84,8 +89,13 @@ impl CheckpointAgreement {
     }
 
     /// Returns what has been requested for the window that has `ended`, and makes this participant's request for the
-    /// next one, which lasts for `next_size`. All ranks must call this.
-    pub fn after_window(&mut self, ended: WindowEnd, next_size: f64) -> Result<Option<CheckpointRequest>> {
+    /// next one, which lasts for `next_size`. With `may_finish`, that is to be the last. All ranks must call this.
+    pub fn after_window(
+        &mut self,
+        ended: WindowEnd,
+        next_size: f64,
+        may_finish: bool,
+    ) -> Result<Option<CheckpointRequest>> {
         let must_stop = !communicator().all(!signals::is_stop_requested());
         let mut due = None;
         run_on_primary(|| {
@@ -94,7 +104,8 @@ impl CheckpointAgreement {
                 self.last_checkpoint = Instant::now();
             }
             self.remove_seen_request(ended.window);
-            match self.wanted_next(ended.time, next_size, must_stop) {
+            let finish = may_finish.then_some(CheckpointRequest::WriteAndFinish);
+            match finish.or(self.wanted_next(ended.time, next_size, must_stop)) {
                 Some(request) => self.request(request, ended.window + 1),
                 None => Ok(()),
             }
@@ -128,7 +139,12 @@ impl CheckpointAgreement {
 
 /// Gives the primary rank's `request` to the other ranks, which pass `None`.
 fn share_with_all_ranks(request: Option<CheckpointRequest>) -> Option<CheckpointRequest> {
-    let choices = [None, Some(CheckpointRequest::Write), Some(CheckpointRequest::WriteAndStop)];
+    let choices = [
+        None,
+        Some(CheckpointRequest::Write),
+        Some(CheckpointRequest::WriteAndStop),
+        Some(CheckpointRequest::WriteAndFinish),
+    ];
     let index = choices.iter().position(|&choice| choice == request).unwrap_or(0);
     choices[communicator().largest(index as f64) as usize]
 }

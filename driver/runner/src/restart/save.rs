@@ -21,12 +21,20 @@ pub struct FinishedWindow {
 impl FinishedWindow {
     /// All ranks must call this, but only the primary rank's checkpoint has the fields. `outlets` are the names of the
     /// boundaries with a Windkessel.
-    pub fn to_checkpoint(&self, model: &dyn Model, grid: &Grid, outlets: &[String]) -> Checkpoint {
+    pub fn to_checkpoint(&self, model: &mut dyn Model, grid: &Grid, outlets: &[String]) -> Checkpoint {
         let mut checkpoint = Checkpoint::default();
         checkpoint.add_number("dimension", grid.dimension as f64);
         self.add_numbers(&mut checkpoint, outlets);
         self.add_fields(&mut checkpoint, grid);
         self.add_scheme_fields(&mut checkpoint, model, grid);
+        if let Some(beats) = model.store_beats() {
+            let vertices = NodeGather::new(&grid.partition, 0..grid.vertex_count);
+            checkpoint.add_list("beats/numbers", beats.numbers);
+            checkpoint.add_list(
+                "beats/vertices",
+                vertices.gather(&beats.at_vertices, beats.at_vertices.len() / grid.vertex_count),
+            );
+        }
         checkpoint
     }
 
@@ -61,7 +69,7 @@ impl FinishedWindow {
 
         let mut add = |suffix: &str, unknowns: &[f64], displacement: &[f64], trace: &[f64]| {
             let (velocity, pressure) = unknowns.split_at(grid.coordinates.len());
-            // A solid has no pressure.
+            // A compressible solid has no pressure.
             let pressure_components = pressure.len() / grid.vertex_count;
             checkpoint.add_list(format!("velocity{suffix}"), nodes.gather(velocity, dimension));
             checkpoint.add_list(format!("pressure{suffix}"), vertices.gather(pressure, pressure_components));

@@ -150,7 +150,7 @@ impl Factorisation {
         }
     }
 
-    /// The square roots of the diagonal, or of the Schur complement's where that is zero. They give all unknowns
+    /// The square roots of the diagonal, or of the Schur complement's where that is not positive. They give all unknowns
     /// one unit.
     pub fn weights(&self) -> &[f64] {
         &self.weights
@@ -159,7 +159,7 @@ impl Factorisation {
     fn equilibrate(&mut self, matrix: &Matrix) {
         let diagonal = &mut self.trial[0];
         for (index, value) in diagonal.iter_mut().enumerate() {
-            *value = matrix.get(index, index).map_or(0.0, |value| value.abs());
+            *value = matrix.get(index, index).copied().unwrap_or(0.0);
         }
         for index in 0..diagonal.len() {
             self.weights[index] = weight_of_row(matrix, diagonal, index);
@@ -192,12 +192,12 @@ impl Factorisation {
     }
 }
 
-/// See [`Factorisation::weights`]. `diagonal` holds magnitudes.
+/// See [`Factorisation::weights`].
 pub(crate) fn weight_of_row(matrix: &Matrix, diagonal: &[f64], index: usize) -> f64 {
     let (columns, values) = row(matrix, index);
     let pivots = columns.iter().map(|&column| diagonal[column as usize]);
     let schur = || pivots.zip(values).filter(|(pivot, _)| *pivot > 0.0).map(|(p, v)| v * v / p).sum::<f64>();
-    if diagonal[index] > 0.0 { diagonal[index] } else { schur() }.sqrt()
+    if diagonal[index] > 0.0 { diagonal[index] } else { schur() - diagonal[index] }.sqrt()
 }
 
 /// An entry of a trial solve's answer.

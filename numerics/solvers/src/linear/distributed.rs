@@ -57,7 +57,7 @@ impl Distributed {
         if !self.task.is_exact() {
             return Ok(());
         }
-        let mut diagonal = self.summed(|index| matrix.get(index, index).map_or(0.0, |value| value.abs()));
+        let mut diagonal = self.summed(|index| matrix.get(index, index).copied().unwrap_or(0.0));
         self.halo.update(&mut diagonal);
         self.weights = (0..diagonal.len()).map(|index| weight_of_row(matrix, &diagonal, index)).collect();
         self.halo.fill_ghosts(&mut self.weights, 0.0);

@@ -26,7 +26,7 @@ pub fn build<const D: usize>(
     let Settings(Positive(fraction)) = *settings;
     Ok(Box::new(Backflow {
         term: problem.terms.add_robin_term(Surface::new(space, context.facets.to_vec()), fraction),
-        density: context.density,
+        densities: context.materials.iter().map(|material| material.density).collect(),
         extrapolates: time.integrator == Integrator::Bdf2,
         steady_velocity: time.steady.then(|| vec![[0.0; D]; space.nodes.len()]),
     }))
@@ -35,7 +35,8 @@ pub fn build<const D: usize>(
 struct Backflow<const D: usize> {
     /// The index of the problem's Robin term, whose areas are weighted with `ρ/2 |u·n|`.
     term: usize,
-    density: f64,
+    /// The density in each part of the mesh.
+    densities: Vec<f64>,
     /// Whether the known velocity is extrapolated from the last two steps, which keeps the second order.
     extrapolates: bool,
     /// A steady solve has no last step, and finds the known velocity by iteration.
@@ -57,7 +58,7 @@ impl<const D: usize> Backflow<D> {
             if self.extrapolates {
                 inflow -= normal_part(change, point, facet);
             }
-            self.density / 2.0 * inflow.max(0.0)
+            self.densities[space.mesh.part(facet.cell)] / 2.0 * inflow.max(0.0)
         });
     }
 }

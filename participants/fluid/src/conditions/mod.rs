@@ -5,7 +5,7 @@
 use robin_fsi_common::BoundaryKeys;
 use robin_fsi_input::Formula;
 
-use crate::condition::{ConditionContext, FluidCondition};
+use crate::condition::{ConditionContext, FluidCondition, Profile};
 
 robin_fsi_common::boundary_table! {
     pub struct BoundaryTable {
@@ -24,9 +24,11 @@ robin_fsi_common::boundary_table! {
         velocity_z: Option<Formula>,
         /// The pressure outside an open boundary. The condition is `σ n = traction - pressure n`, with the full
         /// symmetric stress `σ`, on the components that are not prescribed.
-        pressure: Option<Formula>,
+        pub pressure: Option<Formula>,
         /// A force per area on the fluid. It adds to that of `pressure`, on the components that are not prescribed.
         traction: Option<Vec<Formula>>,
+        /// The profile of a `flow_rate`: that of steady flow, or that of a flow which pulsates. Default: `poiseuille`.
+        pub profile: Option<Profile>,
     }
 
     conditions(ConditionContext) -> FluidCondition {
@@ -46,6 +48,7 @@ impl BoundaryTable {
             components: [&self.velocity_x, &self.velocity_y, &self.velocity_z],
             symmetry: self.symmetry,
             pressure: &self.pressure,
+            is_follower: false,
             traction: &self.traction,
             conditions: self.condition_keys(),
         }

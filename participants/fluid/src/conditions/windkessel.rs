@@ -29,7 +29,7 @@ pub struct Settings {
     /// The pressure beyond the Windkessel's distal resistance.
     #[serde(default)]
     distal_pressure: Finite,
-    /// The pressure in the Windkessel's compliance at the start. Default: `distal_pressure`.
+    /// The pressure in the Windkessel's compliance at the start. Default: `prestress.pressure`, or else `distal_pressure`.
     initial_pressure: Option<Finite>,
 }
 
@@ -45,7 +45,8 @@ pub fn build<const D: usize>(
     }
     let stepper = &mut *context.stepper;
     let flux = NormalFlux::new(&stepper.space, context.facets.to_vec());
-    let initial_pressure = settings.initial_pressure.unwrap_or(settings.distal_pressure).0;
+    let prestress = context.region.settings.prestress.map(|prestress| prestress.pressure);
+    let initial_pressure = settings.initial_pressure.or(prestress).unwrap_or(settings.distal_pressure).0;
     Ok(Box::new(Windkessel {
         settings: *settings,
         term: stepper.problem.terms.add_flux_term(flux, 0.0),

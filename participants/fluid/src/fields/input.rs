@@ -12,7 +12,7 @@ pub struct FlowState<'a, const D: usize> {
     pub positions: &'a [[f64; D]],
     /// The velocity and the pressure, which `space.split` takes apart.
     pub unknowns: &'a [f64],
-    pub flow: &'a Flow,
+    pub flow: Flow<'a>,
     /// The facets of the interface and of the boundaries with `no_slip`.
     pub walls: &'a [Facet],
 }
@@ -21,6 +21,6 @@ impl<const D: usize> FlowState<'_, D> {
     /// The stress at `point`, without the pressure.
     pub fn viscous_stress(&self, point: &Point<D>) -> Tensor<f64, D> {
         let (velocity, _) = self.space.split(self.unknowns);
-        self.flow.stress(&point.gradient(velocity), 0.0)
+        self.flow.of_part(self.space.mesh.part(point.cell)).stress(&point.gradient(velocity), 0.0).0
     }
 }

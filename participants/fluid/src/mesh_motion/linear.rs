@@ -129,7 +129,7 @@ impl<const D: usize> LinearMotion<D> {
             Self::Harmonic(extension) => extension.follow(interface, target, step, field),
             Self::Elastic(problem, stiffness) => {
                 interface.nodes.iter().zip(target).for_each(|(&node, &value)| field[node as usize] = value);
-                let fields = Fields { positions: &space.nodes, source: stiffness, motion: stiffness };
+                let fields = Fields::new(&space.nodes, stiffness, stiffness);
                 problem.solve(&Elastic, fields, 0.0, field.as_flattened_mut()).map_err(|_| immovable())?;
             }
         }

@@ -81,7 +81,7 @@ impl<const D: usize> Physics<D> for VolumeRatio {
 
 /// The least ratio of deformed to undeformed volume under `displacement`, by the cell loop of any `problem` on `space`.
 pub fn least_ratio<const D: usize>(problem: &mut Problem<D>, space: &Space<D>, displacement: &[[f64; D]]) -> f64 {
-    let fields = Fields { positions: &space.nodes, source: displacement, motion: displacement };
+    let fields = Fields::new(&space.nodes, displacement, displacement);
     problem.integrate(&VolumeRatio, &fields, displacement.as_flattened()).1
 }
 
@@ -153,7 +153,7 @@ impl<const D: usize> ResistingMotion<D> {
         for (&node, target) in interface.nodes.iter().zip(target) {
             self.increment[node as usize] = std::array::from_fn(|i| fraction * (target[i] - field[node as usize][i]));
         }
-        let fields = Fields { positions: &self.positions, source: &self.stiffness, motion: field };
+        let fields = Fields::new(&self.positions, &self.stiffness, field);
         if self.problem.solve(&Increment, fields, 1.0, self.increment.as_flattened_mut()).is_err() {
             self.increment.fill([0.0; D]);
             return false;

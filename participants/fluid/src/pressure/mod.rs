@@ -1,7 +1,5 @@
 //! What the solvers need to know about the flow's pressure: where it is undetermined, and how to precondition it.
 
-mod divergence;
-mod loose;
 mod preconditioner;
 mod rules;
 

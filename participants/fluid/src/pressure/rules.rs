@@ -1,10 +1,8 @@
 //! The pressures that the flow's equations leave undetermined: those in some corners, and the level in a closed cavity.
 
-use robin_fsi_fem::{Constraints, PressureRules, Space};
+use robin_fsi_fem::{Constraints, LoosePressures, PressureRules, Space};
 use robin_fsi_solvers::vector::{add_scaled, sum};
 use robin_fsi_solvers::{Halo, LEFT_OUT};
-
-use super::loose::LoosePressures;
 
 pub struct FlowPressureRules {
     loose: LoosePressures,

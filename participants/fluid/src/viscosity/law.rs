@@ -1,8 +1,7 @@
 //! What a viscosity law supplies.
 
 use robin_fsi_fem::Real;
-use robin_fsi_fem::tensor::Tensor;
-use robin_fsi_input::{Place, Result};
+use robin_fsi_input::{Finite, Place, Result};
 
 /// A law is a struct of its constants, whose fields are the keys of `viscosity = { model = "…" }`.
 pub trait ViscosityLaw {
@@ -11,11 +10,22 @@ pub trait ViscosityLaw {
         Ok(())
     }
 
-    /// A typical dynamic viscosity. The preconditioner, the upwinding and `check` use it, and expressions see it as
-    /// `viscosity`.
-    fn typical(&self) -> f64;
+    /// A typical shear rate. The preconditioner, Womersley's profile and `check` use the viscosity there, and expressions
+    /// see it as `viscosity`.
+    fn typical_shear_rate(&self) -> f64;
 
-    /// The viscous stress for `twice_strain_rate = ∇u + ∇uᵀ`. It must be `#[inline(always)]`, and have a derivative
-    /// for a fluid at rest too. The Jacobian follows by automatic differentiation.
-    fn stress<T: Real, const D: usize>(&self, twice_strain_rate: &Tensor<T, D>) -> Tensor<T, D>;
+    /// The dynamic viscosity for the `square` of the shear rate, `2 D:D`, which is positive. It must be
+    /// `#[inline(always)]`. The Jacobian follows by automatic differentiation.
+    fn viscosity<T: Real>(&self, square: T) -> T;
+}
+
+/// A law with a time constant is typically sheared at this multiple of its inverse, as blood is in an artery.
+pub const TYPICAL_RATE_TIMES_TIME: f64 = 100.0;
+
+/// Checks the viscosity `infinite`, which a law approaches at high shear rates. `place` is that of the law's table.
+pub fn check_limit(infinite: Finite, place: &Place) -> Result<()> {
+    if infinite.0 < 0.0 {
+        return Err(place.at("infinite").error("a viscosity cannot be negative").help("give zero or more"));
+    }
+    Ok(())
 }

@@ -1,13 +1,14 @@
-//! The list of viscosity laws. To add one, copy `newtonian.rs`, and add its module and its type to the list below.
+//! The list of viscosity laws. To add one, copy `cross.rs`, and add its module and its type to the list below.
 
 mod law;
 
 use law::ViscosityLaw;
 use robin_fsi_fem::Real;
-use robin_fsi_fem::tensor::Tensor;
 use robin_fsi_input::{Place, Positive, Result};
 use schemars::JsonSchema;
 use serde::Deserialize;
+
+const LEAST_SQUARE: f64 = 1e-60;
 
 /// Declares each module, and an enum that hands each call to its law.
 macro_rules! viscosity_laws {
@@ -29,14 +30,16 @@ macro_rules! viscosity_laws {
 
             pub fn typical(&self) -> f64 {
                 match self {
-                    $(Self::$law(law) => law.typical(),)+
+                    $(Self::$law(law) => law.viscosity(law.typical_shear_rate().powi(2)),)+
                 }
             }
 
             #[inline(always)]
-            pub fn stress<T: Real, const D: usize>(&self, twice_strain_rate: &Tensor<T, D>) -> Tensor<T, D> {
+            pub fn at<T: Real>(&self, shear_rate_square: T) -> T {
+                // The logarithm in a power needs a positive number.
+                let square = shear_rate_square + LEAST_SQUARE;
                 match self {
-                    $(Self::$law(law) => law.stress(twice_strain_rate),)+
+                    $(Self::$law(law) => law.viscosity(square),)+
                 }
             }
         }
@@ -45,6 +48,9 @@ macro_rules! viscosity_laws {
 
 viscosity_laws! {
     newtonian::Newtonian,
+    carreau_yasuda::CarreauYasuda,
+    cross::Cross,
+    power_law::PowerLaw,
 }
 
 impl Viscosity {

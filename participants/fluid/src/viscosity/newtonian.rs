@@ -1,7 +1,6 @@
-//! The Newtonian fluid, whose viscous stress is `μ (∇u + ∇uᵀ)`.
+//! The Newtonian fluid, whose viscosity is constant.
 
 use robin_fsi_fem::Real;
-use robin_fsi_fem::tensor::Tensor;
 use robin_fsi_input::Positive;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -16,18 +15,12 @@ pub struct Newtonian {
 }
 
 impl ViscosityLaw for Newtonian {
-    fn typical(&self) -> f64 {
-        self.value.0
+    fn typical_shear_rate(&self) -> f64 {
+        1.0
     }
 
     #[inline(always)]
-    fn stress<T: Real, const D: usize>(&self, twice_strain_rate: &Tensor<T, D>) -> Tensor<T, D> {
-        let mut stress = *twice_strain_rate;
-        for i in 0..D {
-            for k in 0..D {
-                stress[i][k] = stress[i][k] * self.value.0;
-            }
-        }
-        stress
+    fn viscosity<T: Real>(&self, square: T) -> T {
+        square.constant(self.value.0)
     }
 }

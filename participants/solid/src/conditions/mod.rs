@@ -21,8 +21,10 @@ robin_fsi_common::boundary_table! {
         displacement_y: Option<Formula>,
         /// The prescribed z component of the displacement, in 3D.
         displacement_z: Option<Formula>,
-        /// A pressure on the boundary. It acts on the undeformed area, along the undeformed normal.
+        /// A pressure on the boundary. It acts on the undeformed area, along the undeformed normal, unless it is a `follower`.
         pressure: Option<Formula>,
+        /// Whether the `pressure` acts on the deformed area, along the deformed normal, as that of a fluid does.
+        follower: bool,
         /// A force on the boundary, per undeformed area.
         traction: Option<Vec<Formula>>,
     }
@@ -43,6 +45,7 @@ impl BoundaryTable {
             components: [&self.displacement_x, &self.displacement_y, &self.displacement_z],
             symmetry: self.symmetry,
             pressure: &self.pressure,
+            is_follower: self.follower,
             traction: &self.traction,
             conditions: self.condition_keys(),
         }

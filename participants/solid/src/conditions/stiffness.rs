@@ -41,8 +41,8 @@ impl<const D: usize> SolidCondition<D> for ElasticSupport {
         Ok(())
     }
 
-    fn energy(&self, stepper: &Stepper<D>) -> f64 {
+    fn energy(&self, stepper: &Stepper<D>, displacement: &[[f64; D]]) -> f64 {
         let surface = &stepper.problem.terms.robin_terms[self.term].surface;
-        self.stiffness / 2.0 * surface.integrate_square(&stepper.space, stepper.displacement())
+        self.stiffness / 2.0 * surface.integrate_square(&stepper.space, displacement)
     }
 }

@@ -3,6 +3,7 @@
 use robin_fsi_fem::element::node_position;
 
 use super::input::SolidState;
+use crate::material::Material;
 
 pub const IS_VECTOR: bool = false;
 
@@ -12,11 +13,10 @@ pub fn compute<const D: usize>(state: &SolidState<D>) -> Vec<f64> {
     let mut stresses = vec![0.0; space.vertex_count()];
     let mut volumes = vec![0.0; space.vertex_count()];
     for cell in 0..space.cell_count() {
-        let material = &state.materials[space.mesh.part(cell)];
         for corner in 0..=D {
-            let point = space.point(&space.nodes, cell, node_position(D, corner));
+            let point = space.point(state.fields.positions, cell, node_position(D, corner));
             let vertex = point.nodes[corner] as usize;
-            stresses[vertex] += point.weight.abs() * material.von_mises(&point.gradient(state.displacement));
+            stresses[vertex] += point.weight.abs() * state.at(&point, Material::von_mises);
             volumes[vertex] += point.weight.abs();
         }
     }

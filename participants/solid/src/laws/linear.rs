@@ -5,12 +5,12 @@
 //! ```
 
 use robin_fsi_fem::Real;
-use robin_fsi_fem::tensor::Tensor;
+use robin_fsi_fem::tensor::{Tensor, trace};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::law::{Lame, MaterialLaw};
-use super::strain::{hooke_energy, hooke_stress, plus_linear_part};
+use super::law::{Deformation, MaterialLaw};
+use super::strain::{contraction, plus_linear_part, scaled_plus_diagonal};
 
 #[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -25,12 +25,17 @@ impl MaterialLaw for Linear {
     const IS_GEOMETRICALLY_LINEAR: bool = true;
 
     #[inline(always)]
-    fn energy<T: Real, const D: usize>(&self, lame: Lame, h: &Tensor<T, D>) -> T {
-        hooke_energy(lame, &twice_strain(h))
+    fn dilation<T: Real, const D: usize>(h: &Tensor<T, D>) -> T {
+        trace(h)
     }
 
     #[inline(always)]
-    fn stress<T: Real, const D: usize>(&self, lame: Lame, h: &Tensor<T, D>) -> Tensor<T, D> {
-        hooke_stress(lame, &twice_strain(h))
+    fn shear_energy<T: Real, const D: usize>(&self, mu: f64, Deformation { h, .. }: Deformation<T, D>) -> T {
+        contraction(&twice_strain(h), &twice_strain(h)) * (mu / 4.0)
+    }
+
+    #[inline(always)]
+    fn stress<T: Real, const D: usize>(&self, mu: f64, deformation: Deformation<T, D>, tension: T) -> Tensor<T, D> {
+        scaled_plus_diagonal(mu, &twice_strain(deformation.h), tension)
     }
 }

@@ -13,8 +13,9 @@ use crate::markers::MarkerArray;
 
 pub const SIGNATURE: &[u8] = b"# vtk DataFile";
 
-pub fn read(path: &Path, bytes: &[u8]) -> Result<Piece> {
-    let mut reader = Reader { path, bytes, offset: 0, is_binary: false, data: None, piece: Piece::default() };
+/// Of the arrays of vectors, only the `wanted` one is kept.
+pub fn read(path: &Path, bytes: &[u8], wanted: Option<&str>) -> Result<Piece> {
+    let mut reader = Reader { path, bytes, wanted, offset: 0, is_binary: false, data: None, piece: Piece::default() };
     // The first two lines are the version and a title.
     reader.line();
     reader.line();
@@ -34,6 +35,7 @@ struct DataSection {
 struct Reader<'a> {
     path: &'a Path,
     bytes: &'a [u8],
+    wanted: Option<&'a str>,
     offset: usize,
     is_binary: bool,
     data: Option<DataSection>,
@@ -194,6 +196,13 @@ impl<'a> Reader<'a> {
         match self.data {
             Some(data) if data.is_on_cells && width == 1 => {
                 self.piece.cell_arrays.push(MarkerArray { name: name.replace("%20", " "), values });
+            }
+            Some(data) if width == 3 => {
+                let name = name.replace("%20", " ");
+                if self.wanted == Some(&name) {
+                    self.piece.wanted_vectors = Some((values, data.is_on_cells));
+                }
+                self.piece.vector_names.push(name);
             }
             Some(_) if name == "GlobalNodeID" => self.piece.global_ids = values,
             _ => {}

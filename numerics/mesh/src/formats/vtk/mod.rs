@@ -19,6 +19,7 @@ use crate::format::{MeshFormat, MeshSource};
 use crate::point::show;
 use crate::point_finder::PointFinder;
 use crate::raw::Label;
+use crate::vector_array::VectorArray;
 
 pub struct Vtk;
 
@@ -36,7 +37,7 @@ impl MeshFormat for Vtk {
     }
 
     fn read(&self, source: &MeshSource) -> Result<ElementMesh> {
-        let mut whole = Piece::join(read_pieces(source.file)?);
+        let mut whole = Piece::join(read_pieces(source.file, None)?);
         let mut mesh = ElementMesh::with_points(std::mem::take(&mut whole.points));
         let own_points: Vec<Option<u32>> = (0..mesh.points.len() as u32).map(Some).collect();
         let markers = source.markers.choose(source.file, std::mem::take(&mut whole.cell_arrays))?;
@@ -57,7 +58,7 @@ impl MeshFormat for Vtk {
             mesh.add_all(&label, elements);
         }
         for path in source.marker_files {
-            let mut surface = Piece::join(read_pieces(path)?);
+            let mut surface = Piece::join(read_pieces(path, None)?);
             let Some(markers) = source.markers.choose(path, std::mem::take(&mut surface.cell_arrays))? else {
                 let error = Error::in_file(path, "has no array of markers on its cells");
                 return Err(error.help("for a file that is one boundary, put it in the folder that `faces` names"));
@@ -70,14 +71,36 @@ impl MeshFormat for Vtk {
         }
         Ok(mesh)
     }
+
+    fn read_vectors(&self, file: &Path, name: &str) -> Option<Result<VectorArray>> {
+        Some(read_pieces(file, Some(name)).map(vectors_of))
+    }
 }
 
-fn read_pieces(path: &Path) -> Result<Vec<Piece>> {
+fn vectors_of(pieces: Vec<Piece>) -> VectorArray {
+    let mut array = VectorArray::default();
+    for piece in pieces {
+        array.names.clone_from(&piece.vector_names);
+        let Some((values, is_on_cells)) = &piece.wanted_vectors else { continue };
+        array.is_on_cells = *is_on_cells;
+        array.vectors.extend(values.as_chunks::<3>().0);
+        if !is_on_cells {
+            array.positions.extend(&piece.points);
+            continue;
+        }
+        for (_, indices) in piece.cells() {
+            array.add_centre(indices.iter().filter_map(|&index| piece.points.get(as_index(index)?).copied()));
+        }
+    }
+    array
+}
+
+fn read_pieces(path: &Path, wanted_vectors: Option<&str>) -> Result<Vec<Piece>> {
     let bytes = read_file(path)?;
     let pieces = if bytes.starts_with(legacy_file::SIGNATURE) {
-        vec![legacy_file::read(path, &bytes)?]
+        vec![legacy_file::read(path, &bytes, wanted_vectors)?]
     } else {
-        xml_file::read(path, &bytes)?
+        xml_file::read(path, &bytes, wanted_vectors)?
     };
     pieces.iter().try_for_each(Piece::check).map_err(|message| damaged(path, message))?;
     Ok(pieces)
@@ -96,7 +119,7 @@ pub fn add_faces(folder: &Path, mesh: &mut ElementMesh) -> Result<()> {
     }
     let is_corner = mesh.cell_corners();
     let finder = PointFinder::new(&mesh.points);
-    let read_face = |path: &PathBuf| facets_of(path, &Piece::join(read_pieces(path)?), mesh, &finder, &is_corner);
+    let read_face = |path: &PathBuf| facets_of(path, &Piece::join(read_pieces(path, None)?), mesh, &finder, &is_corner);
     let faces = files.iter().map(read_face).collect::<Result<Vec<_>>>()?;
     for (path, facets) in files.iter().zip(faces) {
         let label = Label::named(&path.file_stem().unwrap_or_default().to_string_lossy());

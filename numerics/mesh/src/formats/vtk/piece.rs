@@ -26,6 +26,10 @@ pub struct Piece {
     pub cell_arrays: Vec<MarkerArray>,
     /// SimVascular's `GlobalNodeID`, which counts the points of the volume mesh from one.
     pub global_ids: Vec<f64>,
+    /// The names of the arrays of vectors.
+    pub vector_names: Vec<String>,
+    /// The array of vectors that has been asked for, and whether it lies on the cells.
+    pub wanted_vectors: Option<(Vec<f64>, bool)>,
 }
 
 impl Piece {

@@ -15,7 +15,8 @@ use crate::xml::{Item, Tag, parse_numbers, walk};
 const POLYGONAL_CELLS: [(&str, u8); 4] =
     [("Verts", POLY_VERTEX), ("Lines", POLY_LINE), ("Polys", POLYGON), ("Strips", TRIANGLE_STRIP)];
 
-pub fn read(path: &Path, bytes: &[u8]) -> Result<Vec<Piece>> {
+/// Of the arrays of vectors, only the `wanted` one is decoded.
+pub fn read(path: &Path, bytes: &[u8], wanted: Option<&str>) -> Result<Vec<Piece>> {
     let mut file = File::new(path);
     match memchr::memmem::find(bytes, b"<AppendedData") {
         None => walk(path, bytes, |item| file.visit(item))?,
@@ -34,7 +35,7 @@ pub fn read(path: &Path, bytes: &[u8]) -> Result<Vec<Piece>> {
         );
     }
     file.offsets.sort_unstable();
-    file.pieces.iter().map(|arrays| file.read_piece(arrays)).collect()
+    file.pieces.iter().map(|arrays| file.read_piece(arrays, wanted)).collect()
 }
 
 /// A `<DataArray>`, whose numbers are decoded only if they are needed.
@@ -43,7 +44,7 @@ struct DataArray {
     parent: String,
     name: String,
     number_type: String,
-    has_one_component: bool,
+    components: String,
     format: String,
     offset: usize,
     text: String,
@@ -122,7 +123,7 @@ impl<'a> File<'a> {
                         parent: parent.clone(),
                         name: tag.attribute("Name").into(),
                         number_type: tag.attribute("type").into(),
-                        has_one_component: ["", "1"].contains(&tag.attribute("NumberOfComponents").trim()),
+                        components: tag.attribute("NumberOfComponents").trim().into(),
                         format,
                         offset,
                         text: String::new(),
@@ -135,7 +136,7 @@ impl<'a> File<'a> {
         Ok(())
     }
 
-    fn read_piece(&self, arrays: &[DataArray]) -> Result<Piece> {
+    fn read_piece(&self, arrays: &[DataArray], wanted: Option<&str>) -> Result<Piece> {
         let values = |parent: &str, name: Option<&str>| {
             let is_meant = |array: &&DataArray| array.parent == parent && name.is_none_or(|name| array.name == name);
             arrays.iter().find(is_meant).map_or(Ok(Vec::new()), |array| self.values(array))
@@ -153,9 +154,16 @@ impl<'a> File<'a> {
             piece.add_cells(values(parent, Some("connectivity"))?, &ends).map_err(in_file)?;
             piece.types.extend(ends.iter().map(|_| cell_type));
         }
-        for array in arrays.iter().filter(|array| array.parent == "CellData" && array.has_one_component) {
+        for array in arrays.iter().filter(|array| array.parent == "CellData" && ["", "1"].contains(&&*array.components))
+        {
             if NumberType::new(&array.number_type, false).is_some() {
                 piece.cell_arrays.push(MarkerArray { name: array.name.clone(), values: self.values(array)? });
+            }
+        }
+        for array in arrays.iter().filter(|array| array.parent.ends_with("Data") && array.components == "3") {
+            piece.vector_names.push(array.name.clone());
+            if wanted == Some(&array.name) {
+                piece.wanted_vectors = Some((self.values(array)?, array.parent == "CellData"));
             }
         }
         Ok(piece)

@@ -53,6 +53,11 @@ impl DataItem {
         Ok(values)
     }
 
+    /// The number of components of each value of an attribute.
+    pub fn width(&self) -> usize {
+        self.dimensions.split_whitespace().skip(1).filter_map(|size| size.parse().ok()).fold(1, usize::saturating_mul)
+    }
+
     /// The product of the item's dimensions.
     pub fn declared_count(&self) -> Option<u64> {
         self.dimensions.split_whitespace().try_fold(1_u64, |count, size| count.checked_mul(size.parse().ok()?))

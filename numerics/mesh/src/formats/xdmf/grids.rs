@@ -17,6 +17,8 @@ pub struct Grid {
     pub geometry: Option<DataItem>,
     /// The arrays on the elements, of which one may hold their markers.
     pub attributes: Vec<DataItem>,
+    /// The arrays on the nodes.
+    pub nodal_attributes: Vec<DataItem>,
 }
 
 /// The grids of the file at `path` that have a topology. There is at least one.
@@ -44,6 +46,7 @@ struct GridCollector {
     grids: Vec<Grid>,
     /// The name of the open `<Topology>`, `<Geometry>` or `<Attribute>`, and its item so far.
     open: Option<(String, DataItem)>,
+    is_on_cells: bool,
 }
 
 impl GridCollector {
@@ -54,7 +57,10 @@ impl GridCollector {
                 let kinds = [tag.attribute(&format!("{name}Type")), tag.attribute("Type")];
                 kinds.into_iter().find(|kind| !kind.is_empty()).unwrap_or_default()
             }
-            "Attribute" if tag.attribute("Center") == "Cell" => tag.attribute("Name"),
+            "Attribute" if ["Cell", "Node", ""].contains(&&*tag.attribute("Center")) => {
+                self.is_on_cells = tag.attribute("Center") == "Cell";
+                tag.attribute("Name")
+            }
             "Grid" => return self.grids.push(Grid::default()),
             "DataItem" if let Some((_, item)) = &mut self.open => {
                 item.format = tag.attribute("Format").into();
@@ -73,7 +79,8 @@ impl GridCollector {
         match name {
             "Geometry" => grid.geometry = Some(item),
             "Topology" => grid.topology = Some(item),
-            _ => grid.attributes.push(item),
+            _ if self.is_on_cells => grid.attributes.push(item),
+            _ => grid.nodal_attributes.push(item),
         }
     }
 }

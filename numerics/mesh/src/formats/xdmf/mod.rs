@@ -12,6 +12,7 @@ use robin_fsi_input::Result;
 use crate::elements::ElementMesh;
 use crate::files::contains;
 use crate::format::{MeshFormat, MeshSource};
+use crate::vector_array::VectorArray;
 
 pub struct Xdmf;
 
@@ -30,5 +31,9 @@ impl MeshFormat for Xdmf {
 
     fn read(&self, source: &MeshSource) -> Result<ElementMesh> {
         reader::read(source)
+    }
+
+    fn read_vectors(&self, file: &Path, name: &str) -> Option<Result<VectorArray>> {
+        Some(reader::read_vectors(file, name))
     }
 }

@@ -1,16 +1,19 @@
 //! Joins the grids of an XDMF file, and those of its files of markers, into an `ElementMesh`.
 
+use std::path::Path;
+
 use robin_fsi_input::{Error, Result};
 
 use super::data_item::DataItem;
 use super::grids::{self, Grid};
 use super::topology::elements;
-use crate::arrays::{look_up, points_from};
+use crate::arrays::{as_index, look_up, points_from};
 use crate::elements::ElementMesh;
 use crate::format::MeshSource;
 use crate::markers::{MarkerArray, MarkerChoice};
 use crate::point_finder::PointFinder;
 use crate::raw::Label;
+use crate::vector_array::VectorArray;
 
 pub fn read(source: &MeshSource) -> Result<ElementMesh> {
     let mut grids = grids::read(source.file)?;
@@ -38,7 +41,14 @@ fn add_grid(grid: &Grid, choice: &MarkerChoice, mesh: &mut ElementMesh) -> Resul
     let elements = elements(&topology.kind, &numbers)
         .map_err(|message| topology.error(message).help("write elements of first or second order"))?;
     let mut arrays = Vec::new();
-    for item in grid.attributes.iter().filter(|item| item.declared_count() == Some(elements.len() as u64)) {
+    for item in grid.attributes.iter().filter(|item| item.width() == 1) {
+        if item.declared_count() != Some(elements.len() as u64) {
+            return Err(item.error(format!(
+                "`{:.40}` has not one value for each of the {} elements",
+                item.kind,
+                elements.len()
+            )));
+        }
         arrays.push(MarkerArray { name: item.kind.clone(), values: item.values()? });
     }
     let markers = choice.choose(&topology.file, arrays)?;
@@ -52,6 +62,30 @@ fn add_grid(grid: &Grid, choice: &MarkerChoice, mesh: &mut ElementMesh) -> Resul
         mesh.add(markers.as_ref().map_or_else(Label::default, |markers| markers.label(index)), element);
     }
     Ok(())
+}
+
+/// The attribute `name` of the first grid of `file`.
+pub fn read_vectors(file: &Path, name: &str) -> Result<VectorArray> {
+    let grid = grids::read(file)?.swap_remove(0);
+    let on_cells = grid.attributes.iter().map(|item| (item, true));
+    let vectors = on_cells.chain(grid.nodal_attributes.iter().map(|item| (item, false)));
+    let mut vectors = vectors.filter(|(item, _)| (2..=3).contains(&item.width()));
+    let mut array =
+        VectorArray { names: vectors.clone().map(|(item, _)| item.kind.clone()).collect(), ..Default::default() };
+    let found = vectors.find(|(item, _)| item.kind == name);
+    let (Some((item, is_on_cells)), Some(geometry), Some(topology)) = (found, &grid.geometry, &grid.topology) else {
+        return Ok(array);
+    };
+    array.is_on_cells = is_on_cells;
+    array.vectors = points_from(&item.values()?, item.width()).map_err(|message| item.error(message))?;
+    let points = read_points(geometry)?;
+    if !is_on_cells {
+        return Ok(VectorArray { positions: points, ..array });
+    }
+    for (_, indices) in elements(&topology.kind, &topology.values()?).map_err(|message| topology.error(message))? {
+        array.add_centre(indices.iter().filter_map(|&index| points.get(as_index(index)?).copied()));
+    }
+    Ok(array)
 }
 
 fn read_points(geometry: &DataItem) -> Result<Vec<[f64; 3]>> {

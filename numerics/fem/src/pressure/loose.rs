@@ -5,9 +5,9 @@
 
 use std::collections::BTreeMap;
 
-use robin_fsi_fem::{Constraints, Space};
+use crate::{Constraints, Space};
 
-/// A group of tied vertices no larger than this is a corner, not a piece of the flow.
+/// A group of tied vertices no larger than this is a corner, not a piece of the body.
 const LARGEST_CORNER: usize = 16;
 
 /// A row of the divergence over the free unknowns.

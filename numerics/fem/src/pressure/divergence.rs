@@ -1,10 +1,11 @@
-//! The matrix `B` of `-∫ q div u` and its transpose, in single precision, for the flow's preconditioner.
+//! The matrix `B` of `-∫ q div u` and its transpose, in single precision, for the block preconditioner.
 
 use std::array::from_fn;
 
-use robin_fsi_fem::element::MAX_NODES;
-use robin_fsi_fem::{Neighbours, Space};
 use robin_fsi_solvers::{Matrix, parallel};
+
+use crate::element::MAX_NODES;
+use crate::space::{Neighbours, Space};
 
 const ROWS_PER_TASK: usize = 1024;
 
@@ -35,14 +36,20 @@ impl<const D: usize> Rows<D> {
 pub struct Divergence<const D: usize> {
     by_vertex: Rows<D>,
     by_node: Rows<D>,
+    /// Whether each part of the mesh has a pressure.
+    has_pressure: Vec<bool>,
 }
 
 impl<const D: usize> Divergence<D> {
-    pub fn new(space: &Space<D>) -> Self {
+    pub fn new(space: &Space<D>, has_pressure: Vec<bool>) -> Self {
         let graph = space.neighbours(false);
         let vertices = space.vertex_count();
         let nodes = space.nodes.len();
-        Self { by_vertex: Rows::new(&graph, vertices, nodes), by_node: Rows::new(&graph, nodes, vertices) }
+        Self {
+            by_vertex: Rows::new(&graph, vertices, nodes),
+            by_node: Rows::new(&graph, nodes, vertices),
+            has_pressure,
+        }
     }
 
     /// Integrates over the cells at `positions`. It takes the full rule, under which a constant pressure has no gradient
@@ -52,6 +59,9 @@ impl<const D: usize> Divergence<D> {
         values.fill([0.0; D]);
         let of_cell = |cell| {
             let mut local = [[[0.0; D]; MAX_NODES]; 4];
+            if !self.has_pressure[space.mesh.part(cell)] {
+                return local;
+            }
             for point in space.cell_points(positions, cell) {
                 for vertex in 0..=D {
                     let entries = local[vertex].as_flattened_mut().iter_mut().zip(point.gradients.as_flattened());

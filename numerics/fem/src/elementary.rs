@@ -1,0 +1,83 @@
+//! The exponential and the logarithm of four numbers at once, to nearly full precision.
+//!
+//! The standard library has them only for one number, and `wide` only for the instructions that are known at compile time.
+
+use std::f64::consts::{LN_2, LOG2_E, SQRT_2};
+
+use fearless_simd::{Select, Simd, SimdBase, SimdFloat, f64x4};
+
+/// Adding this rounds a number to an integer, which then stands in the lowest bits of the sum.
+const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
+/// What `LN_2` lacks of the true logarithm of two.
+const LN_2_REST: f64 = 2.319_046_813_846_299_6e-17;
+const MANTISSA_BITS: u32 = 52;
+const EXPONENT_BIAS: u64 = 1023;
+/// Beyond this argument, the exponential counts as infinite, or as zero.
+const LARGEST_ARGUMENT: f64 = 708.0;
+
+/// With `x = n ln 2 + r`, the result is `2ⁿ` times the Taylor series of `eʳ`.
+#[inline(always)]
+pub fn exp<S: Simd>(x: f64x4<S>) -> f64x4<S> {
+    let constant = |value: f64| f64x4::splat(x.simd, value);
+    let shifted = x * LOG2_E + ROUNDER;
+    let n = shifted - ROUNDER;
+    let rest = n.mul_add(-LN_2_REST, n.mul_add(-LN_2, x));
+    let mut series = constant(1.0);
+    for order in (1..=12).rev() {
+        series = series.mul_add(rest * (1.0 / f64::from(order)), 1.0);
+    }
+    let mut powers = *shifted.as_array();
+    for power in &mut powers {
+        *power = f64::from_bits(power.to_bits().wrapping_add(EXPONENT_BIAS) << MANTISSA_BITS);
+    }
+    let result = series * f64x4::load_array(x.simd, powers);
+    let result = x.simd_gt(LARGEST_ARGUMENT).select(constant(f64::INFINITY), result);
+    x.simd_lt(-LARGEST_ARGUMENT).select(constant(0.0), result)
+}
+
+/// With `x = 2ⁿ m` and `m` near one, the result is `n ln 2` plus the series of `2 artanh((m - 1)/(m + 1))`. It is NaN
+/// unless `x` is positive and finite.
+#[inline(always)]
+pub fn ln<S: Simd>(x: f64x4<S>) -> f64x4<S> {
+    let mut exponents = *(x * SQRT_2).as_array();
+    let mut mantissas = *x.as_array();
+    for lane in 0..4 {
+        let n = (exponents[lane].to_bits() >> MANTISSA_BITS).wrapping_sub(EXPONENT_BIAS);
+        mantissas[lane] = f64::from_bits(mantissas[lane].to_bits().wrapping_sub(n << MANTISSA_BITS));
+        exponents[lane] = f64::from_bits(ROUNDER.to_bits().wrapping_add(n)) - ROUNDER;
+    }
+    let mantissa = f64x4::load_array(x.simd, mantissas);
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+    let mut series = f64x4::splat(x.simd, 0.0);
+    for term in (0..10).rev() {
+        series = series.mul_add(ratio * ratio, 2.0 / f64::from(2 * term + 1));
+    }
+    let result = f64x4::load_array(x.simd, exponents).mul_add(LN_2, series * ratio);
+    (x.simd_gt(0.0) & x.simd_lt(f64::INFINITY)).select(result, f64x4::splat(x.simd, f64::NAN))
+}
+
+#[cfg(test)]
+mod tests {
+    use robin_fsi_solvers::vectorised;
+
+    use super::*;
+
+    fn exp_and_ln(x: f64) -> [f64; 2] {
+        vectorised!(simd => [exp(f64x4::splat(simd, x)).as_array()[1], ln(f64x4::splat(simd, x)).as_array()[2]])
+    }
+
+    #[test]
+    fn both_agree_with_the_standard_library() {
+        for x in (-3000..3000).map(|step| f64::from(step) * 0.2301) {
+            assert!((exp_and_ln(x)[0] / x.exp() - 1.0).abs() < 1e-13, "{x}");
+            assert!((exp_and_ln(x.exp())[1] - x).abs() < 1e-15 * x.abs().max(1.0), "{x}");
+        }
+    }
+
+    #[test]
+    fn a_number_out_of_range_gives_no_finite_nonsense() {
+        assert_eq!([exp_and_ln(1e9)[0], exp_and_ln(-1e9)[0]], [f64::INFINITY, 0.0]);
+        assert!(exp_and_ln(f64::NAN).iter().all(|value| value.is_nan()));
+        assert!([-1.0, 0.0, f64::INFINITY].iter().all(|&x| exp_and_ln(x)[1].is_nan()));
+    }
+}
