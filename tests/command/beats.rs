@@ -11,7 +11,7 @@ fn pulsating_pipe() -> Sandbox {
          boundary.outside.no_slip = true\nboundary.far = {{ pressure = 0, velocity_x = 0, velocity_y = 0 }}\n\
          boundary.near = {{ flow_rate = '(2 + 4 * cos(2 * pi * t)) * 1e-6 / 4', profile = 'womersley' }}\n\
          beats = {{ period = 1, tolerance = 1e-3 }}\noutput.every = 9\n\
-         probes.wall = {{ at = [0.003, 0, 0], fields = ['tawss', 'osi', 'rrt'] }}"
+         probes.wall = {{ at = [0.003, 0, 0], fields = ['tawss', 'osi', 'rrt'] }}\nprobes.inside = {{ at = [0.0027, 0, 0], fields = 'tawss' }}"
     );
     sandbox("fluid", &quarter_tube(&[0.0, 3e-3], &["all"], 2.5e-4, Some(5e-4)), &settings)
 }
@@ -32,6 +32,7 @@ fn womersley_flow_has_the_exact_indices_and_stops_when_two_beats_agree() {
     let sandbox = pulsating_pipe();
     let unbroken = sandbox.solve(&["fluid"], &["solver.tolerance=1e-6"]);
     assert_indices(&unbroken);
+    assert!(unbroken.last("probes/inside.csv", "tawss").abs() < 1e-9);
     assert!(sandbox.read("out-0/fluid/fluid.pvd").contains("fluid-000200.vtu"));
 
     // The first part ends in the middle of the last beat. With MPI, ranks write it.
@@ -114,6 +115,7 @@ fn keys_of_beats_and_profiles_that_have_no_effect_are_refused() {
     let settings = "density = 1\nviscosity = 1\ntime = { window = 0.1, end = 1 }\n\
         boundary = { top.no_slip = true, bottom.no_slip = true, left.pressure = 1, right.pressure = 0 }";
     let sandbox = sandbox("fluid", CHANNEL, settings);
+    assert_mentions(&sandbox.fail(&["fluid"], &["fluid.beats.tolerance=1"]), &["0.01 for 1 %"]);
     assert_mentions(&sandbox.fail(&["fluid"], &["fluid.beats.tolerance=0.1"]), &["give `period`"]);
     assert_mentions(&sandbox.fail(&["fluid"], &["fluid.beats.period=1", "time.steady=true"]), &["no beats"]);
     assert_mentions(&sandbox.fail(&["fluid"], &["fluid.boundary.left.profile=womersley"]), &["only a flow rate"]);

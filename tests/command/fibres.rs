@@ -119,5 +119,5 @@ fn fibres_from_a_file_stiffen_a_sheet_along_them_and_not_across() {
         &sandbox.fail(&["solid"], &["solid.fibres.first=alng"]),
         &["no array of vectors `alng`", "`along`"],
     );
-    assert_mentions(&sandbox.fail(&["solid"], &["solid.fibres.first=['x', 0]"]), &["is zero at (0.0, "]);
+    assert_mentions(&sandbox.fail(&["solid"], &["solid.fibres.first=['x', 0]"]), &["is zero or missing at (0.0, "]);
 }

@@ -2,7 +2,7 @@
 
 use crate::support::alone::sandbox;
 use crate::support::tube::{SYMMETRIC, quarter_tube};
-use crate::support::{Sandbox, assert_mentions, assert_near};
+use crate::support::{SOLID, Sandbox, assert_mentions, assert_near, succeeded};
 
 /// The lumen's curved surface is called `outside` in the geometry, which the wall needs for its own.
 fn lumen(length: Option<f64>) -> String {
@@ -66,4 +66,42 @@ fn the_branching_artery_fills_from_its_lumen_alone() {
     assert!(results.last("probes/trunk.csv", "displacement_y") > 1e-5);
     assert!(results.solves_per_window() < 4.0, "{}", results.summary());
     assert!(sandbox.read("out-0/report.html").contains(r#""surfaces":[{"participant":"fluid""#));
+}
+
+#[test]
+fn the_fibres_of_the_branching_artery_wind_around_its_trunk_and_its_branch() {
+    let sandbox = Sandbox::with("branching-artery");
+    let probes = "solid.probes={ trunk = { at = [-0.007, 0, 0.0031], fields = 'first_fibre' }, \
+        small = { at = [0.00766, -0.00643, 0.0019], fields = 'first_fibre' } }";
+    let results = sandbox.solve(&["solid", SOLID, "--alone"], &["solid.prestress=", "time.steady=true", probes]);
+    for (file, angle) in [("probes/trunk.csv", 0.0), ("probes/small.csv", -40_f64.to_radians())] {
+        let along =
+            results.last(file, "first_fibre_x") * angle.cos() + results.last(file, "first_fibre_y") * angle.sin();
+        assert_near(along.abs(), 35_f64.to_radians().sin(), 0.05);
+    }
+}
+
+#[test]
+fn settings_of_the_branching_artery_that_cannot_be_meant_are_pointed_out() {
+    let sandbox = Sandbox::with("branching-artery");
+    for (change, words) in
+        [("fluid.beats.period=1", "repeats after 0.8"), ("solid.fibres.inlet=wall", "is the inner surface")]
+    {
+        assert_mentions(&sandbox.fail(&["check", "case"], &[change]), &[words]);
+    }
+    let wall_on_wall = [
+        "solid.boundary=",
+        "solid.probes=",
+        "solid.lines=",
+        "fluid.mesh.region=fluid",
+        "solid.mesh.region=solid",
+        "solid.mesh.wall.thickness=0.01",
+    ];
+    assert_mentions(
+        &Sandbox::with("pressure-wave").fail(&["check", "case"], &wall_on_wall),
+        &["the fluid has another region"],
+    );
+    let set = ["solid.boundary.inlet.displacement_x=1e-4", "fluid.waveforms.heartbeat.scale=1"];
+    let output = succeeded(sandbox.command(&["check", "case"], &set).output().unwrap());
+    assert_mentions(&output, &["`boundary.inlet.displacement_x` in", "has no effect", "at this Reynolds number"]);
 }

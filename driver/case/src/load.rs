@@ -105,6 +105,20 @@ fn check_pair(fluid: &OwnParticipant, solid: &OwnParticipant, has_externals: boo
     if !has_externals {
         check_covers(&solid.document, &solid.setup, &fluid.setup)?;
     }
+    let [of_fluid, of_solid] = [fluid, solid].map(|participant| &participant.setup.settings.mesh);
+    if of_solid.wall.is_some()
+        && of_fluid.region.is_some()
+        && of_solid.region.is_some()
+        && of_solid.region != of_fluid.region
+    {
+        let error = solid
+            .document
+            .root()
+            .at("mesh")
+            .at("region")
+            .error("a wall grows from the lumen, and the fluid has another region");
+        return Err(error.help("give the fluid's `region` here, or remove [mesh.wall] to use the file's own wall"));
+    }
     let relaxation = |participant: &OwnParticipant| participant.coupling_settings()?.relaxation;
     if relaxation(fluid) != relaxation(solid) {
         let document = if relaxation(fluid).is_some() { &fluid.document } else { &solid.document };

@@ -63,7 +63,7 @@ pub fn describe_mesh_quality(role: Role, grid: &Grid) -> Vec<String> {
     let poor_count = cells.partition_point(|cell| cell.quality < POOR_QUALITY);
     if poor_count > 0 {
         lines.push(format!("warning: {poor_count} cells of the {} are slivers or needles", role.name()));
-        let remedies = "Gmsh has -optimize_netgen, and a slab for a 2D case needs mesh.plane";
+        let remedies = "Gmsh has -optimize_netgen, a slab for a 2D case needs mesh.plane, and a grown wall a thickness in the units of mesh.scale";
         lines.push(format!("help: unless they form a boundary layer, mesh again; {remedies}"));
     }
     lines

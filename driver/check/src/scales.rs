@@ -6,6 +6,7 @@ use robin_fsi_common::BulkProperties;
 
 /// BDF2 needs about this many windows in a period to follow a vibration.
 const WINDOWS_PER_PERIOD: f64 = 20.0;
+const LARGEST_REYNOLDS_NUMBER: f64 = 1e6;
 
 /// This consumes the case, because measuring a solid's period changes its state.
 pub fn describe_scales(mut case: Case) -> Vec<String> {
@@ -17,6 +18,16 @@ pub fn describe_scales(mut case: Case) -> Vec<String> {
             Role::Fluid => describe_reynolds_number(&setup.bulk, scales.speed),
             Role::Solid => describe_period(scales.period, case.schedule.window),
         });
+        if scales.speed.is_some_and(|speed| speed * reynolds_per_speed(&setup.bulk) > LARGEST_REYNOLDS_NUMBER) {
+            lines.push(
+                "warning: no mesh resolves a flow at this Reynolds number, and the run may take long to fail"
+                    .to_owned(),
+            );
+            lines.push(
+                "help: check the units of the inflow, its waveform's `scale`, the viscosity and `mesh.scale`"
+                    .to_owned(),
+            );
+        }
     }
     if let [fluid, solid] = &case.participants[..] {
         let ratio = solid.setup.bulk.density / fluid.setup.bulk.density;
@@ -30,8 +41,12 @@ fn three_digits(value: f64) -> String {
     if (1e-3..1e6).contains(&value) { scientific.parse().unwrap_or(value).to_string() } else { scientific }
 }
 
+fn reynolds_per_speed(fluid: &BulkProperties) -> f64 {
+    fluid.density * fluid.width / fluid.viscosity
+}
+
 fn describe_reynolds_number(fluid: &BulkProperties, speed: Option<f64>) -> String {
-    let per_speed = fluid.density * fluid.width / fluid.viscosity;
+    let per_speed = reynolds_per_speed(fluid);
     match speed {
         Some(speed) => format!(
             "the Reynolds number is {}, by the largest prescribed speed, {}, and the fluid's mean width, {}",

@@ -173,7 +173,9 @@ fn verdict_on_beats(beats: BeatSummary) -> Option<String> {
     let sentence = format!("the last two of {count} beats differ by {:.2} %", 100.0 * difference);
     Some(match tolerance {
         Some(tolerance) if difference > tolerance => {
-            format!("warning: {sentence}, which is above beats.tolerance; --restart with a later time.end runs more")
+            format!(
+                "warning: {sentence}, which is above beats.tolerance; run more beats by --restart, with a window that divides the period"
+            )
         }
         Some(_) => format!("{sentence}, which is within beats.tolerance"),
         None => sentence,

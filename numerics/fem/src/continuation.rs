@@ -62,6 +62,7 @@ impl<const D: usize> Problem<D> {
             }
             self.terms.follower_terms.iter_mut().for_each(|term| term.fraction = fraction);
             self.renew_jacobian();
+            let iterations = self.counts().iterations;
             match self.solve_within(physics, fields, background, &mut x, MOST_STEPS.min(self.options.max_iterations)) {
                 Ok(()) if fraction == 1.0 => return Some(x),
                 Ok(()) => {
@@ -69,7 +70,10 @@ impl<const D: usize> Problem<D> {
                     done = fraction;
                     length *= 2.0;
                 }
-                Err(Failure::Newton(Stop::Singular(_))) if done == 0.0 && length < 1.0 => return None,
+                // No shorter stage helps if the Jacobian is singular where it starts.
+                Err(Failure::Newton(Stop::Singular(_))) if length < 1.0 && self.counts().iterations == iterations => {
+                    return None;
+                }
                 Err(_) if length < SHORTEST => return None,
                 Err(_) => length = (fraction - done) / 4.0,
             }

@@ -30,7 +30,7 @@ pub struct MeshSettings {
     pub(crate) marker_name: Option<Names>,
     /// The regions of the mesh that this participant occupies, by name or number. Default: the region called `fluid`
     /// or `solid`, like the participant, or else the mesh's only region.
-    region: Option<Names>,
+    pub region: Option<Names>,
     /// Gives the name NAME to the mesh's boundary with this number, as in `inlet = 1`.
     #[serde(default)]
     pub(crate) names: BTreeMap<String, i64>,

@@ -22,6 +22,6 @@ impl BeatProgress {
 /// The sums and the means over the beats, as a checkpoint stores them.
 pub struct StoredBeats {
     pub numbers: Vec<f64>,
-    /// This list has equally many numbers for each vertex.
-    pub at_vertices: Vec<f64>,
+    /// This list has equally many numbers for each node.
+    pub at_nodes: Vec<f64>,
 }

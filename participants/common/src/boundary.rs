@@ -139,6 +139,26 @@ impl<const D: usize> Boundaries<D> {
         Constraints::new(fixed, &self.normals).with_ghosts(&space.partition.halo)
     }
 
+    /// The warnings for prescribed values that act nowhere, because other boundaries hold all their nodes at zero. All ranks
+    /// must call this.
+    pub fn warnings(&self, space: &Space<D>) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for Prescribed { nodes, component, value } in &self.prescribed {
+            let Some(value) = value else { continue };
+            let zeros =
+                || self.prescribed.iter().filter(|other| other.value.is_none() && other.component == *component);
+            let is_held = |node| zeros().any(|other| other.nodes.binary_search(node).is_ok());
+            if space.communicator().all(nodes.iter().all(is_held)) {
+                warnings.push(format!(
+                    "{} has no effect, because another boundary holds all its nodes at zero\n\
+                     help: give each part of that boundary a table of its own",
+                    value.key
+                ));
+            }
+        }
+        warnings
+    }
+
     /// Calls `set` with each prescribed node, component and value.
     pub fn for_each_prescribed(
         &self,

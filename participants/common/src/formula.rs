@@ -114,7 +114,7 @@ pub fn wrong_length<const D: usize>(length: usize, place: &Place) -> Error {
 pub struct Scalar {
     expression: Expression,
     /// The key and the file that the expression comes from, for messages.
-    key: String,
+    pub(crate) key: String,
 }
 
 impl Scalar {

@@ -6,8 +6,9 @@ use robin_fsi_fem::Partition;
 #[derive(Debug, Clone, Copy)]
 pub struct Field<'a> {
     pub name: &'static str,
-    /// A vector field has a value at each node, and a scalar field at each vertex.
     pub is_vector: bool,
+    /// Whether the field is a scalar with a value at each vertex. Any other has one at each node.
+    pub is_linear: bool,
     /// Whether the field is up to date only after [`Model::derive`](crate::Model::derive).
     pub is_derived: bool,
     pub values: &'a [f64],
@@ -15,11 +16,12 @@ pub struct Field<'a> {
 
 impl<'a> Field<'a> {
     pub fn vector(name: &'static str, values: &'a [f64]) -> Self {
-        Self { name, is_vector: true, is_derived: false, values }
+        Self { name, is_vector: true, is_linear: false, is_derived: false, values }
     }
 
+    /// A scalar with a value at each vertex.
     pub fn scalar(name: &'static str, values: &'a [f64]) -> Self {
-        Self { name, is_vector: false, is_derived: false, values }
+        Self { name, is_vector: false, is_linear: true, is_derived: false, values }
     }
 }
 
@@ -47,7 +49,13 @@ impl DerivedField {
     }
 
     pub fn view(&self) -> Field<'_> {
-        Field { name: self.name, is_vector: self.is_vector, is_derived: true, values: &self.values }
+        Field {
+            name: self.name,
+            is_vector: self.is_vector,
+            is_linear: !self.is_vector,
+            is_derived: true,
+            values: &self.values,
+        }
     }
 }
 

@@ -25,6 +25,8 @@ impl SamplePoint {
         let terms = self.terms.iter();
         if field.is_vector {
             terms.map(|&(node, shape, _)| shape * field.values[dimension * node + component]).sum()
+        } else if !field.is_linear {
+            terms.map(|&(node, shape, _)| shape * field.values[node]).sum()
         } else {
             terms.filter_map(|&(vertex, _, shape)| Some(shape? * field.values[vertex])).sum()
         }

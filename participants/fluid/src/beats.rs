@@ -40,7 +40,7 @@ struct BoundaryMeans {
 pub struct Beats<const D: usize> {
     period: f64,
     tolerance: Option<f64>,
-    /// The area of the wall around each vertex that this rank owns.
+    /// The area of the wall around each node that this rank owns.
     areas: Vec<f64>,
     /// The time that the integrals cover, and the number of whole beats before.
     covered: f64,
@@ -48,7 +48,7 @@ pub struct Beats<const D: usize> {
     /// The difference between the last two beats, once there are two.
     difference: f64,
     boundaries: Vec<BoundaryMeans>,
-    /// The integrals of `τ` and of `|τ|` at each vertex.
+    /// The integrals of `τ` and of `|τ|` at each node.
     shear: Vec<[f64; D]>,
     magnitude: Vec<f64>,
     /// TAWSS, OSI and RRT of the last whole beat.
@@ -61,20 +61,33 @@ impl<const D: usize> Beats<D> {
         if region.settings.time.steady {
             return Err(place.error("a steady flow has no beats").help("remove this table, or time.steady"));
         }
+        if settings.tolerance.is_some_and(|tolerance| tolerance.0 >= 1.0) {
+            return Err(place
+                .at("tolerance")
+                .error("any two beats agree this well")
+                .help("give a fraction, such as 0.01 for 1 %"));
+        }
         let periods = &region.scope.waveform_periods;
         let common_period =
             periods.first().filter(|first| periods.iter().all(|other| (other / *first - 1.0).abs() < 1e-6));
         let Some(period) = settings.period.map(|period| period.0).or(common_period.copied()) else {
             return Err(place.error("no waveform tells the length of a beat").help("give `period`"));
         };
+        if let Some(other) =
+            periods.iter().find(|&other| ((period / other).round() * other / period - 1.0).abs() > 1e-3)
+        {
+            let error =
+                place.at("period").error(format!("a waveform repeats after {}, which does not fit", *other as f32));
+            return Err(error.help("give that period or a multiple of it, or remove this key"));
+        }
         let space = &region.space;
-        let zeros = vec![0.0; space.vertex_count()];
+        let zeros = vec![0.0; space.nodes.len()];
         let mut areas = zeros.clone();
         for &facet in walls {
             let area: f64 = space.facet_points(&space.nodes, facet).map(|point| point.weight).sum();
-            space.facet_nodes(facet).take(D).for_each(|(_, vertex)| areas[vertex as usize] += area);
+            space.facet_nodes(facet).for_each(|(_, node)| areas[node as usize] += area);
         }
-        space.partition.vertex_halo.fill_ghosts(&mut areas, 0.0);
+        space.partition.halo.fill_ghosts(&mut areas, 0.0);
         Ok(Self {
             period,
             tolerance: settings.tolerance.map(|tolerance| tolerance.0),
@@ -91,7 +104,7 @@ impl<const D: usize> Beats<D> {
 
     pub fn fields(&self) -> impl Iterator<Item = Field<'_>> {
         let named = ["tawss", "osi", "rrt"].into_iter().zip(&self.indices);
-        named.map(|(name, values)| Field { is_derived: true, ..Field::scalar(name, values) })
+        named.map(|(name, values)| Field { is_derived: true, is_linear: false, ..Field::scalar(name, values) })
     }
 
     pub fn progress(&self) -> BeatProgress {
@@ -145,19 +158,19 @@ impl<const D: usize> Beats<D> {
     fn take_wall_means(&mut self, space: &Space<D>) -> f64 {
         let [tawss, osi, rrt] = &mut self.indices;
         let mut squares = [0.0; 2];
-        for vertex in 0..tawss.len() {
-            let mean_magnitude = self.magnitude[vertex] / self.covered;
-            squares[0] += self.areas[vertex] * (mean_magnitude - tawss[vertex]).powi(2);
-            squares[1] += self.areas[vertex] * mean_magnitude.powi(2);
-            tawss[vertex] = mean_magnitude;
+        for node in 0..tawss.len() {
+            let mean_magnitude = self.magnitude[node] / self.covered;
+            squares[0] += self.areas[node] * (mean_magnitude - tawss[node]).powi(2);
+            squares[1] += self.areas[node] * mean_magnitude.powi(2);
+            tawss[node] = mean_magnitude;
             let mean =
-                (norm(self.shear[vertex]) / self.covered).clamp(mean_magnitude / LARGEST_RELATIVE_RRT, mean_magnitude);
+                (norm(self.shear[node]) / self.covered).clamp(mean_magnitude / LARGEST_RELATIVE_RRT, mean_magnitude);
             // A point without any shear, such as one inside the flow, gets zeros.
             let has_shear = mean > 1e-100;
-            osi[vertex] = if has_shear { (1.0 - mean / mean_magnitude) / 2.0 } else { 0.0 };
-            rrt[vertex] = if has_shear { 1.0 / mean } else { 0.0 };
+            osi[node] = if has_shear { (1.0 - mean / mean_magnitude) / 2.0 } else { 0.0 };
+            rrt[node] = if has_shear { 1.0 / mean } else { 0.0 };
         }
-        self.indices.iter_mut().for_each(|values| space.partition.vertex_halo.update(values));
+        self.indices.iter_mut().for_each(|values| space.partition.halo.update(values));
         let [change, size] = space.communicator().sums(squares);
         relative(change.sqrt(), size.sqrt())
     }
@@ -183,15 +196,15 @@ impl<const D: usize> Beats<D> {
             .chain(of_boundaries.flatten())
     }
 
-    fn numbers_at(&mut self, vertex: usize) -> impl Iterator<Item = &mut f64> {
-        let indices = self.indices.iter_mut().map(move |values| &mut values[vertex]);
-        self.shear[vertex].iter_mut().chain([&mut self.magnitude[vertex]]).chain(indices)
+    fn numbers_at(&mut self, node: usize) -> impl Iterator<Item = &mut f64> {
+        let indices = self.indices.iter_mut().map(move |values| &mut values[node]);
+        self.shear[node].iter_mut().chain([&mut self.magnitude[node]]).chain(indices)
     }
 
     pub fn store(&mut self) -> StoredBeats {
-        let mut at_vertices = Vec::new();
-        (0..self.areas.len()).for_each(|vertex| at_vertices.extend(self.numbers_at(vertex).map(|number| *number)));
-        StoredBeats { numbers: self.numbers().map(|number| *number).collect(), at_vertices }
+        let mut at_nodes = Vec::new();
+        (0..self.areas.len()).for_each(|node| at_nodes.extend(self.numbers_at(node).map(|number| *number)));
+        StoredBeats { numbers: self.numbers().map(|number| *number).collect(), at_nodes }
     }
 
     /// Goes on from `stored`, unless that is of another period or other boundaries.
@@ -200,9 +213,9 @@ impl<const D: usize> Beats<D> {
             return;
         }
         self.numbers().zip(&stored.numbers).for_each(|(number, stored)| *number = *stored);
-        let mut values = stored.at_vertices.iter();
-        for vertex in 0..self.areas.len() {
-            self.numbers_at(vertex).zip(&mut values).for_each(|(number, stored)| *number = *stored);
+        let mut values = stored.at_nodes.iter();
+        for node in 0..self.areas.len() {
+            self.numbers_at(node).zip(&mut values).for_each(|(number, stored)| *number = *stored);
         }
     }
 }

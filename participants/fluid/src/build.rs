@@ -99,7 +99,8 @@ pub fn build_fluid<const D: usize>(
 
     let flows = fluid.open_boundaries.iter().map(|boundary| boundary.name.clone()).collect();
     let outlets = fluid.stepper.outlet_names.clone();
-    let warnings: Vec<String> = named.iter().filter_map(|boundary| pressure_jump_warning(&region, boundary)).collect();
+    let mut warnings = fluid.stepper.boundaries.warnings(space);
+    warnings.extend(named.iter().filter_map(|boundary| pressure_jump_warning(&region, boundary)));
     let mut setup = Setup::new(region, density, fluid, &given_keys)?;
     setup.warnings.extend(warnings);
     setup.forces = settings.forces.keys().cloned().collect();

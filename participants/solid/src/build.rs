@@ -8,7 +8,7 @@ use robin_fsi_mesh::{Facet, RawMesh};
 
 use crate::condition::ConditionContext;
 use crate::conditions::BoundaryTable;
-use crate::fibres::FibreDirections;
+use crate::fibres::{FibreDirections, nodal_fibres};
 use crate::fields::derived_fields;
 use crate::follower::FollowerPressure;
 use crate::material::Material;
@@ -44,6 +44,7 @@ pub fn build_solid<const D: usize>(
         }
     }
     let given_keys = boundaries.given_keys.clone();
+    let warnings = boundaries.warnings(space);
     let has_pressure = materials.iter().any(Material::has_pressure);
     let mut unknowns = region.initial_vector("velocity", &settings.initial.velocity);
     unknowns.resize(space.unknowns(has_pressure), 0.0);
@@ -80,14 +81,15 @@ pub fn build_solid<const D: usize>(
         stepper,
         body_forces: materials.iter().map(body_force).collect(),
         source: vec![[0.0; D]; materials.len() * space.nodes.len()],
-        materials,
         conditions,
         followers,
         prestress,
         prestress_traction: prestress.map(|pressure| pressure_traction(&region, pressure)).transpose()?,
         holding_traction: Vec::new(),
+        nodal_fibres: nodal_fibres(space, &materials, &fibres),
         unloaded: UnloadedShape::of_mesh(space, fibres),
         fibre_directions,
+        materials,
         base: displacement,
         positions: space.nodes.clone(),
         stress_forces: vec![0.0; interface_size],
@@ -96,6 +98,7 @@ pub fn build_solid<const D: usize>(
         exact,
     };
     let mut setup = Setup::new(region, density, solid, &given_keys)?;
+    setup.warnings.extend(warnings);
     if let Some(file) = settings.fibres.as_ref().and_then(|fibres| fibres.file.clone()) {
         setup.own_files.push((&["fibres", "file"], file));
     }

@@ -17,7 +17,10 @@ impl<const D: usize> Model for Solid<D> {
             Field::vector("displacement", &state.displacement.latest),
             Field::vector("velocity", self.stepper.velocity().as_flattened()),
         ];
-        primary_fields.into_iter().chain(self.derived_fields.iter().map(DerivedField::view)).nth(index)
+        primary_fields
+            .into_iter()
+            .chain(self.derived_fields.iter().chain(&self.nodal_fibres).map(DerivedField::view))
+            .nth(index)
     }
 
     fn derive(&mut self) {

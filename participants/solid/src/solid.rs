@@ -37,6 +37,8 @@ pub struct Solid<const D: usize> {
     pub holding_traction: Vec<[f64; D]>,
     pub unloaded: UnloadedShape<D>,
     pub fibre_directions: FibreDirections,
+    /// The families of fibres on the mesh, for output.
+    pub nodal_fibres: Vec<DerivedField>,
     /// The unknowns of a solid at rest, with the last pressure. A solve that fails starts again from them.
     pub resting: Vec<f64>,
     /// The earlier displacement of the mesh, from which the integrator takes the step's velocity.

@@ -125,7 +125,7 @@ class SurfaceViewer {
     const scale = element("span", { className: "scale" }, this.lowLabel, this.bar, this.highLabel);
     const sentences = ["This is the last frame. The highest 1 % of the values share the last colour."];
     if (this.choices.some(({ field }) => field.name === "tawss")) {
-      sentences.push("The fields tawss, osi and rrt are those of the last whole beat, and are zero on the openings.");
+      sentences.push("The fields tawss, osi and rrt are those of the last whole beat, and are zero off the wall.");
     }
     sentences.push("Drag to turn, hold Shift and drag to move, hold Ctrl and scroll to zoom, and double-click to go back.");
     return [element("div", { className: "row" }, this.menu, scale, this.summary), this.canvas, note(sentences.join(" "))];

@@ -97,8 +97,10 @@ fn write_point_data(xml: &mut XmlWriter, data: &FrameData) -> io::Result<()> {
         if field.is_vector {
             let component = |index| padded_component(field.values, grid.dimension, index);
             write_array(xml, header, (0..3 * node_count).map(|index| component(index).to_le_bytes()))?;
+        } else if !field.is_linear {
+            write_array(xml, header, field.values.iter().map(|value| value.to_le_bytes()))?;
         } else {
-            // A scalar is linear in each cell, so its value at a node is the mean of those at the edge's two ends.
+            // The value of a linear field at a node is the mean of those at the edge's two ends.
             let at_node = |&[a, b]: &[u32; 2]| (field.values[a as usize] + field.values[b as usize]) / 2.0;
             write_array(xml, header, grid.node_ends.iter().map(|ends| at_node(ends).to_le_bytes()))?;
         }

@@ -31,10 +31,10 @@ pub fn restore(setup: &mut Setup, checkpoint: &Checkpoint) -> Option<RestoredSta
         *value = checkpoint.number(name);
     }
     setup.model.resume(&state);
-    let of_beats = checkpoint.list("beats/vertices");
-    let width = of_beats.len() / setup.grid.partition.whole_vertices;
-    if let Some(at_vertices) = pick(of_beats, &numbers.nodes[..setup.grid.vertex_count], width) {
-        setup.model.resume_beats(&StoredBeats { numbers: checkpoint.list("beats/numbers").to_vec(), at_vertices });
+    let of_beats = checkpoint.list("beats/nodes");
+    let width = of_beats.len() / setup.grid.partition.whole_nodes;
+    if let Some(at_nodes) = pick(of_beats, &numbers.nodes, width) {
+        setup.model.resume_beats(&StoredBeats { numbers: checkpoint.list("beats/numbers").to_vec(), at_nodes });
     }
     Some(RestoredState { role: setup.role, restart_point, totals })
 }

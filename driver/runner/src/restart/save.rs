@@ -28,12 +28,11 @@ impl FinishedWindow {
         self.add_fields(&mut checkpoint, grid);
         self.add_scheme_fields(&mut checkpoint, model, grid);
         if let Some(beats) = model.store_beats() {
-            let vertices = NodeGather::new(&grid.partition, 0..grid.vertex_count);
+            let count = grid.node_ends.len();
+            let at_nodes =
+                NodeGather::new(&grid.partition, 0..count).gather(&beats.at_nodes, beats.at_nodes.len() / count);
             checkpoint.add_list("beats/numbers", beats.numbers);
-            checkpoint.add_list(
-                "beats/vertices",
-                vertices.gather(&beats.at_vertices, beats.at_vertices.len() / grid.vertex_count),
-            );
+            checkpoint.add_list("beats/nodes", at_nodes);
         }
         checkpoint
     }

@@ -47,7 +47,8 @@ fn detect<const D: usize>(raw: &RawMesh, file: &Path) -> Result<Layout> {
         let group = if D == 2 { "Physical Surface" } else { "Physical Volume" };
         return Err(Error::in_file(file, "needs a region for the fluid and one for the solid").help(format!(
             "in Gmsh, add {group}(\"fluid\") and {group}(\"solid\"); \
-             with a file for each, set `mesh.file` in a copy of a tutorial"
+             with a file for each, set `mesh.file` in a copy of a tutorial; \
+             for the lumen of a vessel alone, start from `robin-fsi new branching-artery`, which grows its wall"
         )));
     }
     let mut fluid_regions: Vec<String> = regions.iter().filter(|name| suggests_fluid(name)).cloned().collect();

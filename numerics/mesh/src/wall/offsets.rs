@@ -14,6 +14,9 @@ use super::settings::CellLayer;
 /// first number, and the wall is thinned where it stays below the second.
 const GOOD_QUALITY: f64 = 0.4;
 const LEAST_QUALITY: f64 = 0.1;
+/// In a sharp fork, even a very thin wall has a low quality. This fraction of that is then enough, down to the other number.
+const FRACTION_OF_THIN_QUALITY: f64 = 0.4;
+const LEAST_QUALITY_IN_FORK: f64 = 1e-3;
 const SMOOTHING_ROUNDS: usize = 30;
 const THINNING_ROUNDS: usize = 60;
 const THINNING: f64 = 0.85;
@@ -41,7 +44,7 @@ pub fn find<const D: usize>(
 ) -> Result<Vec<Vector3<f64>>, usize> {
     let mut offsets = Offsets::along_normals(surface, thicknesses, layers);
     for _ in 0..SMOOTHING_ROUNDS {
-        let squeezed = offsets.vertices_below(GOOD_QUALITY);
+        let squeezed = offsets.vertices_below(|_| GOOD_QUALITY);
         if squeezed.is_empty() {
             break;
         }
@@ -53,7 +56,7 @@ pub fn find<const D: usize>(
             (SMOOTH_COSINE / mean_cosine(surface, vertex, offsets.directions[vertex])).clamp(1.0, MOST_LENGTHENING);
     }
     for _ in 0..THINNING_ROUNDS {
-        let squeezed = offsets.vertices_below(LEAST_QUALITY);
+        let squeezed = offsets.vertices_to_thin();
         if squeezed.is_empty() {
             return Ok(offsets
                 .directions
@@ -64,7 +67,7 @@ pub fn find<const D: usize>(
         }
         squeezed.into_iter().for_each(|vertex| offsets.lengths[vertex] *= THINNING);
     }
-    Err(offsets.vertices_below(LEAST_QUALITY).first().copied().unwrap_or(0))
+    Err(offsets.vertices_to_thin().first().copied().unwrap_or(0))
 }
 
 impl<'a, const D: usize> Offsets<'a, D> {
@@ -109,7 +112,7 @@ impl<'a, const D: usize> Offsets<'a, D> {
     /// At a crease, the mean normal may graze a facet. Ever smaller turns toward the farthest normal lead to the best direction.
     fn turn_toward_hidden_facets(&mut self, vertex: usize) {
         let mut trial = self.directions[vertex];
-        for turn in 2..200 {
+        for turn in 2..2000 {
             if self.steepness(vertex, self.directions[vertex]) > GOOD_QUALITY {
                 return;
             }
@@ -133,9 +136,18 @@ impl<'a, const D: usize> Offsets<'a, D> {
         }
     }
 
-    /// The corners of the facets that bear a cell of less than this `quality`.
-    fn vertices_below(&self, quality: f64) -> BTreeSet<usize> {
-        let facets = (0..self.surface.facets.len()).filter(|&facet| self.quality(facet) < quality);
+    fn vertices_to_thin(&self) -> BTreeSet<usize> {
+        self.vertices_below(|facet| {
+            let cosines =
+                self.surface.facets[facet].map(|corner| self.directions[corner].dot(&self.surface.normals[facet]));
+            (FRACTION_OF_THIN_QUALITY * cosines.into_iter().fold(1.0, f64::min))
+                .clamp(LEAST_QUALITY_IN_FORK, LEAST_QUALITY)
+        })
+    }
+
+    /// The corners of the facets that bear a cell of less than the `wanted` quality.
+    fn vertices_below(&self, wanted: impl Fn(usize) -> f64) -> BTreeSet<usize> {
+        let facets = (0..self.surface.facets.len()).filter(|&facet| self.quality(facet) < wanted(facet));
         facets.flat_map(|facet| self.surface.facets[facet]).collect()
     }
 

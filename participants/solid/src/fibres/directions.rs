@@ -70,7 +70,7 @@ impl FibreDirections {
                 let [first, second] = self.0.each_ref().map(|direction| Vector3::from(direction[cell][corner]));
                 let (fault, help) = if !(first.norm() * second.norm()).is_normal() {
                     (
-                        "a direction of the fibres is zero",
+                        "a direction of the fibres is zero or missing",
                         "give it in all cells that have fibres; an array must be of the same mesh, in the same units",
                     )
                 } else if matches!(layout, FibreLayout::AtAngle(angle) if angle != 0.0)

@@ -2,8 +2,10 @@
 
 mod directions;
 mod given;
+mod output;
 mod settings;
 mod vessel;
 
 pub use directions::FibreDirections;
+pub use output::nodal_fibres;
 pub use settings::FibreSettings;

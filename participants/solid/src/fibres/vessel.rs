@@ -83,6 +83,10 @@ fn ends<const D: usize>(region: &Region<D>, settings: &FibreSettings) -> Result<
     let mut rims = whole.mesh.rims(&region.whole_interface);
     let named = |key: &str, names: &Names| {
         region.facets(&names.0, &region.root.at("fibres").at(key))?;
+        if let Some(name) = names.0.iter().find(|name| region.touches_interface(name)) {
+            let error = region.root.at("fibres").at(key).error(format!("`{name}` is the inner surface"));
+            return Err(error.help("name an end of the wall"));
+        }
         let mut nodes = whole.nodes_on(&region.whole_facets(&names.0));
         nodes.retain(|&node| (node as usize) < whole.vertex_count());
         Ok::<_, Error>(nodes)
