@@ -74,7 +74,7 @@ pub fn solid_settings(layout: &Layout, mesh_path: &str) -> String {
     let common_tables = common_tables(&layout.solid, mesh_path);
     let mut text = format!(
         r#"# The solid, in the fluid's units; these are a rubber's. `robin-fsi schema solid --markdown` lists all keys.
-# The other materials are "linear" and "st-venant-kirchhoff". A 2D solid is in plane strain.
+# Other materials are "linear", "st-venant-kirchhoff" and "mooney-rivlin". A 2D solid is in plane strain by default.
 material = "neo-hookean"
 density = 1100
 young = 1e6
