@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """Runs one beat of a published artery with a prestressed wall, and keeps its case and its report.
 
-The part `aneurysm` needs a checkout of https://github.com/KVSlab/VaSP, and takes its lumen, wall, constants and waveforms.
-The part `pipe` needs one of https://github.com/SimVascular/svFSI-Tests, and grows a wall on the lumen of its pipe with a
-Windkessel.
+The part `aneurysm` needs a checkout of https://github.com/KVSlab/VaSP, and takes its lumen, wall, constants and
+waveforms. The part `pipe` needs one of https://github.com/SimVascular/svFSI-Tests, and grows a wall on the lumen of its
+pipe with a Windkessel.
 """
 
 import argparse
@@ -27,7 +27,9 @@ def write_fourier_waveform(source: Path, mean: float, file: Path) -> float:
         mean * sum(factor * cmath.exp(2j * math.pi * k * phase) for k, factor in enumerate(coefficients)).real
         for phase in phases
     ]
-    file.write_text("".join(f"{ANEURYSM_PERIOD * phase},{value}\n" for phase, value in zip(phases, values, strict=True)))
+    file.write_text(
+        "".join(f"{ANEURYSM_PERIOD * phase},{value}\n" for phase, value in zip(phases, values, strict=True))
+    )
     return values[0]
 
 
@@ -54,7 +56,8 @@ def pipe(checkout: Path, _: Path) -> tuple[str, str, float]:
     fluid = f"""density = 1.06\nviscosity = 0.04\ncoupling.interface = 'lumen_wall'
         waveforms.inflow = {{ file = {quoted(case / "lumen_inlet.flow")}, scale = -1, periodic = true }}
         boundary.lumen_inlet = {{ flow_rate = 'inflow', profile = 'womersley' }}
-        boundary.lumen_outlet = {{ windkessel = {{ proximal = 121, compliance = 1.5e-4, distal = 1212 }}, backflow = 1 }}
+        boundary.lumen_outlet.windkessel = {{ proximal = 121, compliance = 1.5e-4, distal = 1212 }}
+        boundary.lumen_outlet.backflow = 1
         {mesh}"""
     solid = f"""material = {{ model = 'holzapfel-gasser-ogden', k1 = 1e6, k2 = 2, kappa = 0.1, angle = 40 }}
         density = 1.1\nmu = 2e6\npoisson = 0.5\ncoupling.interface = 'lumen_wall'\nprestress.pressure = 6e4

@@ -1,5 +1,7 @@
 //! The iterative path against the direct one, within and outside the regime where inertia dominates.
 
+use crate::support::alone::sandbox;
+use crate::support::tube::{SYMMETRIC, quarter_tube};
 use crate::support::{FLUID, Results, SOLID, Sandbox, difference};
 
 /// Returns the iterative run.
@@ -8,7 +10,7 @@ fn assert_paths_agree(sandbox: &Sandbox, arguments: &[&str], set: &[&str], file:
     let [direct, iterative] = ["direct", "iterative"].map(|method| {
         let results = sandbox.solve(
             arguments,
-            &[set, &["solver.tolerance=1e-9", "output.vtu=false", &format!("solver.method={method}")]].concat(),
+            &[&["solver.tolerance=1e-9", "output.vtu=false", &format!("solver.method={method}")], set].concat(),
         );
         assert!(
             ["fluid", "solid"]
@@ -46,16 +48,46 @@ fn on_the_pressure_wave_with_corrections() {
 
 #[test]
 fn on_steady_viscous_flow() {
-    // The Reynolds numbers are 1.75 and 17.5, and the solves take about 310 and 3,640 iterations. The second bound is
-    // so high because the preconditioner leaves convection to GMRES, and a steady flow has no inertia to outweigh it.
-    // The bounds guard against a further loss. `solver.method = "auto"` factorises a steady flow of this size.
-    for (viscosity, most) in [("fluid.viscosity=100", 400), ("fluid.viscosity=10", 4000)] {
+    // The Reynolds numbers are 1.75 and 17.5, and the solves take about 30 and 60 iterations. All vertices of this
+    // mesh's outlet lie on walls, so only the edges leave it open.
+    for (viscosity, most) in [("fluid.viscosity=100", 40), ("fluid.viscosity=10", 80)] {
         let arguments = ["fluid", FLUID, "--alone"];
         let set = ["mesh.refinement=0.45", "time.steady=true", viscosity];
         let results =
             assert_paths_agree(&Sandbox::with("beam-3d"), &arguments, &set, "forces/obstacle.csv", &["drag", "lift"]);
         assert!(results.count("fluid", "iterations") <= most);
     }
+}
+
+/// A blunt profile develops along a quarter of a pipe.
+#[test]
+fn on_steady_flow_at_a_reynolds_number_of_500_the_iterations_do_not_grow_with_the_mesh() {
+    let settings = format!(
+        "density = 1\nviscosity = 0.004\nstabilisation = 'supg'\ntime.steady = true\n{SYMMETRIC}\
+         boundary.outside.no_slip = true\nboundary.far.pressure = 0\nprobes.axis.at = [0.1, 0.1, 2]\n\
+         boundary.near.velocity = [0, 0, '1.5 * (1 - (x^2 + y^2)^2)']"
+    );
+    let [coarse, fine] = [0.4, 0.2].map(|size| {
+        let sandbox = sandbox("fluid", &quarter_tube(&[0.0, 1.0], &["all"], size, Some(4.0)), &settings);
+        let results = assert_paths_agree(&sandbox, &["fluid"], &[], "probes/axis.csv", &["velocity_z", "pressure"]);
+        results.count("fluid", "iterations")
+    });
+    // The solves take about 440 and 170 iterations, with all steps of Newton's method and all stages of continuation.
+    assert!(coarse <= 520 && fine <= 200, "{coarse}, {fine}");
+}
+
+/// The block preconditioner takes about 70 iterations in window 14, and then gives way to the monolithic one.
+#[test]
+fn on_fast_flow_in_the_branching_artery() {
+    let sandbox = Sandbox::with("branching-artery");
+    let arguments = ["fluid", FLUID, "--alone"];
+    let set = ["time.window=0.008", "time.end=0.16", "output.vtu=false"];
+    // The tolerance is relative to the whole solution, in which the blood's pressure outweighs the slow flow in the bulb.
+    let tight = [&set[..], &["solver.tolerance=1e-11"]].concat();
+    assert_paths_agree(&sandbox, &arguments, &tight, "probes/bulb.csv", &["velocity_x"]);
+    let results = sandbox.solve(&arguments, &[&set[..], &["solver.method=iterative"]].concat());
+    let iterations = results.column("history.csv", "fluid_iterations");
+    assert!(iterations[15..].iter().all(|&count| count <= 22.0), "{iterations:?}");
 }
 
 #[test]

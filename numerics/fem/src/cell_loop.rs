@@ -2,6 +2,7 @@
 //! Those sums are added in the order of the chunks, whichever thread does it.
 
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 use fearless_simd::{Simd, SimdBase, f64x4};
 use rayon::prelude::*;
@@ -14,6 +15,7 @@ use crate::kernel::{BatchNodes, CellMatrices, Cells, LANES, Local, MAX_UNKNOWNS,
 use crate::physics::Physics;
 
 const CELLS_PER_CHUNK: usize = 256;
+const BATCHES_PER_GROUP: usize = 16;
 const NODES_PER_PIECE: usize = 2048;
 /// Where a node's sum of the pressure residual stands, after its vector components.
 const PRESSURE: usize = 3;
@@ -44,6 +46,8 @@ pub struct CellLoop<const D: usize> {
     chunks: Vec<Chunk>,
     /// For each piece of the nodes, the chunks that touch it, and with which of their own.
     pieces: Vec<Vec<(usize, Range<usize>)>>,
+    /// Room for the Jacobians of two groups of batches, which the first assembly fills.
+    matrices: Mutex<[Vec<CellMatrices>; 2]>,
 }
 
 impl Chunk {
@@ -176,7 +180,7 @@ impl<const D: usize> CellLoop<D> {
                 start += run.len();
             }
         }
-        Self { chunks, pieces }
+        Self { chunks, pieces, matrices: Mutex::default() }
     }
 
     fn least_ratio(&self) -> f64 {
@@ -239,21 +243,38 @@ impl<const D: usize> CellLoop<D> {
         }
     }
 
-    /// Calls `add` with the nodes, the Jacobians and the number of cells of each batch.
+    /// Calls `add` with the nodes, the Jacobians and the number of cells of each batch, in order. While one thread adds
+    /// a group of batches, the others work out the next group.
     pub(crate) fn jacobians<P: Physics<D>>(
         &self,
         physics: &P,
         fields: &Fields<D>,
         unknown: Split<D>,
-        mut add: impl FnMut(&BatchNodes, &CellMatrices, usize),
+        mut add: impl FnMut(&BatchNodes, &CellMatrices, usize) + Send,
     ) {
-        let mut matrices = [[[0.0; LANES]; MAX_UNKNOWNS]; MAX_UNKNOWNS];
-        for (part, batch) in self.chunks.iter().flat_map(|chunk| chunk.batches.iter().map(|batch| (chunk.part, batch)))
-        {
-            let physics = &physics.in_part(part);
-            let fields = &fields.in_part(part);
-            vectorised!(simd => batch.gather::<_, P, D>(simd, fields, unknown).jacobians(physics, &mut matrices));
-            add(&batch.nodes, &matrices, batch.cells);
+        let [finished, next] = &mut *self.matrices.lock().unwrap_or_else(PoisonError::into_inner);
+        for matrices in [&mut *finished, &mut *next] {
+            matrices.resize_with(BATCHES_PER_GROUP, || [[[0.0; LANES]; MAX_UNKNOWNS]; MAX_UNKNOWNS]);
         }
+        let mut add_group = |group: &[Batch], matrices: &[CellMatrices]| {
+            group.iter().zip(matrices).for_each(|(batch, matrices)| add(&batch.nodes, matrices, batch.cells));
+        };
+        let mut finished_group: &[Batch] = &[];
+        for chunk in &self.chunks {
+            let physics = &physics.in_part(chunk.part);
+            let fields = &fields.in_part(chunk.part);
+            let work_out = |(batch, matrices): (&Batch, &mut CellMatrices)| {
+                vectorised!(simd => batch.gather::<_, P, D>(simd, fields, unknown).jacobians(physics, matrices));
+            };
+            for group in chunk.batches.chunks(BATCHES_PER_GROUP) {
+                rayon::join(
+                    || add_group(finished_group, finished),
+                    || group.par_iter().zip(&mut *next).with_max_len(1).for_each(work_out),
+                );
+                std::mem::swap(finished, next);
+                finished_group = group;
+            }
+        }
+        add_group(finished_group, finished);
     }
 }

@@ -51,7 +51,8 @@ impl<const D: usize> Problem<D> {
         let imbalance = self.residual(physics, fields, &reached);
         let first_values: Vec<f64> = self.prescribed.iter().map(|&(unknown, _)| reached[unknown]).collect();
         let mut done = 0.0;
-        let mut length = 1.0_f64;
+        // A steady flow has started from the same state, so its whole way has just failed.
+        let mut length: f64 = if P::IS_FLOW && !physics.has_inertia() { 0.25 } else { 1.0 };
         for _ in 0..MOST_STAGES {
             let fraction = length.min(1.0 - done) + done;
             let mut x = reached.clone();

@@ -2,9 +2,13 @@
 
 use std::sync::Arc;
 
-use robin_fsi_solvers::{Halo, LEFT_OUT, LinearSolver, MatrixKind, TwoLevel, row};
+use robin_fsi_solvers::{
+    Halo, LEFT_OUT, LinearSolver, Matrix, MatrixKind, MixedNodes, Monolithic, Singular, TwoLevel, row,
+};
 
 use crate::assembly::Jacobian;
+use crate::method::Costs;
+use crate::pressure::pressure_stabilisation;
 use crate::{CellLoop, Constraints, Preconditioner, PressureRules, Space};
 
 pub struct Discretisation<const D: usize> {
@@ -17,6 +21,8 @@ pub struct Discretisation<const D: usize> {
     pub pressure_rules: Option<Box<dyn PressureRules<D>>>,
     /// The inverse is made at the first solve, so that checking a case is quick.
     pub inverse: Option<Inverse<D>>,
+    /// Whether the iterative path takes the monolithic preconditioner. This is `None` until the question comes up.
+    pub is_monolithic: Option<bool>,
     /// Whether a cell was inverted when the residual was last evaluated.
     pub has_inverted_cell: bool,
 }
@@ -25,6 +31,7 @@ pub struct Discretisation<const D: usize> {
 pub enum Inverse<const D: usize> {
     Direct(Jacobian<D>, LinearSolver),
     OfPhysics(Box<dyn Preconditioner<D>>),
+    Monolithic(Box<Monolithic<D>>),
     TwoLevel { solver: TwoLevel, weights: Vec<f64> },
 }
 
@@ -44,10 +51,31 @@ impl<const D: usize> Discretisation<D> {
         match inverse {
             Some(Inverse::Direct(_, factorisation)) => factorisation.solve(vector),
             Some(Inverse::OfPhysics(preconditioner)) => preconditioner.solve(space, constraints, field, pressure),
+            Some(Inverse::Monolithic(preconditioner)) => preconditioner.solve(vector),
             Some(Inverse::TwoLevel { solver, .. }) => solver.solve(field),
             None => {}
         }
         constraints.remove_oblique(space.split_mut(vector).0);
+    }
+
+    /// Decides once whether to change to the monolithic preconditioner, and returns true if the change is due now.
+    pub fn turn_monolithic(&mut self) -> bool {
+        if self.is_monolithic.is_some() {
+            return false;
+        }
+        let is_one_process = !self.space.communicator().is_distributed();
+        *self.is_monolithic.insert(is_one_process && Costs::estimate(&self.space, true).monolithic_fits())
+    }
+
+    /// The monolithic preconditioner for this `jacobian`. It takes over what it can from the `earlier` one.
+    pub fn monolithic(&self, jacobian: &Matrix, earlier: Option<Monolithic<D>>) -> Result<Monolithic<D>, Singular> {
+        let Self { space, constraints, pressure_rules, .. } = self;
+        let rules = pressure_rules.as_deref().ok_or(Singular)?;
+        let nodes = constraints.two_level_nodes(space);
+        let mut pressure_order = nodes.vertex_order.to_vec();
+        rules.leave_out(space, &mut pressure_order);
+        let mixed = MixedNodes { nodes, idle_vertices: rules.idle_vertices(), pressure_order: &pressure_order };
+        Monolithic::new(jacobian, &mixed, |pivots| pressure_stabilisation(space, constraints, pivots), earlier)
     }
 
     /// Finds the Jacobian's pattern and the order of elimination. The pressures at `late_vertices` are eliminated after

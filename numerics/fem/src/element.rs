@@ -8,11 +8,13 @@ pub const MAX_NODES: usize = 10;
 
 pub type Barycentric = [f64; 4];
 
+#[inline(always)]
 pub const fn node_count(dimension: usize) -> usize {
     (dimension + 1) * (dimension + 2) / 2
 }
 
 /// The volume of the reference simplex.
+#[inline(always)]
 pub const fn reference_volume(dimension: usize) -> f64 {
     if dimension == 2 { 1.0 / 2.0 } else { 1.0 / 6.0 }
 }

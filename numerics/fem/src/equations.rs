@@ -67,7 +67,7 @@ impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
             }
             Some(Inverse::TwoLevel { solver, .. }) => return self.two_level(Some(&solver), x),
             Some(Inverse::OfPhysics(preconditioner)) => Some(preconditioner),
-            Some(Inverse::Direct(..)) | None => None,
+            Some(Inverse::Direct(..) | Inverse::Monolithic(_)) | None => None,
         };
         let input = PreconditionerInput {
             space,
@@ -88,6 +88,14 @@ impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
             Some(preconditioner) => preconditioner.map(Inverse::OfPhysics),
             None => self.two_level(None, x),
         }
+    }
+
+    /// The monolithic preconditioner at `x`. It takes over what it can from the `old` inverse.
+    fn monolithic(&self, old: Option<Inverse<D>>, x: &[f64]) -> Result<Inverse<D>, Singular> {
+        let earlier = old.and_then(|old| if let Inverse::Monolithic(earlier) = old { Some(*earlier) } else { None });
+        let mut jacobian = Jacobian::new(&self.discretisation.space, true);
+        self.assemble(&mut jacobian, x);
+        Ok(Inverse::Monolithic(self.discretisation.monolithic(&jacobian.matrix, earlier)?.into()))
     }
 
     /// The Jacobian at `x` without the rows and columns of a pressure.
@@ -148,7 +156,17 @@ impl<P: Physics<D>, const D: usize> System for Equations<'_, P, D> {
 
     fn linearise(&mut self, x: &[f64]) -> Result<(), Singular> {
         let old = self.discretisation.inverse.take();
-        self.discretisation.inverse = Some(self.renewed(old, x)?);
+        if P::IS_FLOW && !self.is_direct && !self.physics.has_inertia() {
+            // The physics' own preconditioner relies on inertia.
+            self.discretisation.turn_monolithic();
+        }
+        let inverse = if !self.is_direct && self.discretisation.is_monolithic == Some(true) {
+            // A state far from the solution can defeat the incomplete factorisation. The next renewal tries it again.
+            self.monolithic(old, x).or_else(|_| self.renewed(None, x))
+        } else {
+            self.renewed(old, x)
+        };
+        self.discretisation.inverse = Some(inverse?);
         self.terms.flux_responses.clear();
         for index in 0..self.terms.flux_terms.len() {
             let mut response = vec![0.0; x.len()];
@@ -166,6 +184,7 @@ impl<P: Physics<D>, const D: usize> System for Equations<'_, P, D> {
             // Assembly takes some twenty iterations.
             Some(Inverse::Direct(_, factorisation)) => 20 + factorisation.cost_in_solves(),
             Some(Inverse::OfPhysics(_)) => 100,
+            Some(Inverse::Monolithic(preconditioner)) => preconditioner.cost_in_iterations(),
             Some(Inverse::TwoLevel { .. }) | None => 300,
         }
     }
@@ -174,6 +193,7 @@ impl<P: Physics<D>, const D: usize> System for Equations<'_, P, D> {
         match &self.discretisation.inverse {
             Some(Inverse::Direct(_, factorisation)) => factorisation.weights(),
             Some(Inverse::OfPhysics(preconditioner)) => preconditioner.weights(),
+            Some(Inverse::Monolithic(preconditioner)) => preconditioner.weights(),
             Some(Inverse::TwoLevel { weights, .. }) => weights,
             None => &[],
         }
@@ -208,7 +228,16 @@ impl<P: Physics<D>, const D: usize> MatrixFree for Equations<'_, P, D> {
         match &mut self.discretisation.inverse {
             Some(Inverse::TwoLevel { solver, .. }) => solver.strengthen(),
             Some(Inverse::OfPhysics(preconditioner)) => preconditioner.strengthen(),
-            Some(Inverse::Direct(..)) | None => {}
+            Some(Inverse::Direct(..) | Inverse::Monolithic(_)) | None => {}
         }
+    }
+
+    fn change_kind_of_inverse(&mut self) -> bool {
+        P::IS_FLOW && self.discretisation.turn_monolithic()
+    }
+
+    /// With a weaker preconditioner, a step can grow only because the one before it was inexact.
+    fn stalls_at_overshoot(&self) -> bool {
+        !self.physics.has_inertia() && matches!(self.discretisation.inverse, Some(Inverse::Monolithic(_)))
     }
 }

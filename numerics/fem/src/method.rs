@@ -56,7 +56,9 @@ pub struct Costs {
     iterative_iteration: f64,
     direct_iteration: f64,
     factorisation: f64,
+    /// The memory of the direct path, and of the monolithic preconditioner while it is made.
     bytes: f64,
+    monolithic_bytes: f64,
 }
 
 impl Costs {
@@ -71,16 +73,22 @@ impl Costs {
         let width = (D * if D == 2 { 2 } else { 4 } + usize::from(has_pressure)) as f64;
         let entries = size.entries * width.powi(2);
         let unknowns = space.unknowns(has_pressure) as f64;
+        let matrix_bytes = if D == 2 { 900.0 } else { 2500.0 } * unknowns;
         Self {
             iterative_iteration: ITERATION * unknowns,
             direct_iteration: RESIDUAL * unknowns + ENTRY * entries,
             factorisation: ASSEMBLY * unknowns + MULTIPLICATION * size.multiplications * width.powi(3),
-            bytes: 14.0 * entries + if D == 2 { 900.0 } else { 2500.0 } * unknowns,
+            bytes: 14.0 * entries + matrix_bytes,
+            monolithic_bytes: 14.0 * size.entries * ((D + 1) * (D + 1)) as f64 + matrix_bytes,
         }
     }
 
     fn fits(&self) -> bool {
         self.bytes <= MEMORY_FRACTION * memory::available()
+    }
+
+    pub fn monolithic_fits(&self) -> bool {
+        self.monolithic_bytes <= MEMORY_FRACTION * memory::available()
     }
 
     fn direct_solve(&self) -> f64 {
@@ -156,7 +164,13 @@ impl PathChooser {
 mod tests {
     use super::*;
 
-    const COSTS: Costs = Costs { iterative_iteration: 1.0, direct_iteration: 2.0, factorisation: 300.0, bytes: 1.0 };
+    const COSTS: Costs = Costs {
+        iterative_iteration: 1.0,
+        direct_iteration: 2.0,
+        factorisation: 300.0,
+        bytes: 1.0,
+        monolithic_bytes: 1.0,
+    };
 
     /// The first of a thousand solves of this many `iterations` after which the path changes.
     fn change_after(chooser: &mut PathChooser, is_direct: bool, iterations: usize) -> Option<usize> {

@@ -48,6 +48,8 @@ pub struct PointData<T, const D: usize> {
 /// The pointwise methods must be `#[inline(always)]`, to compile with the caller's SIMD instructions.
 pub trait Physics<const D: usize>: Copy + Sync {
     const HAS_PRESSURE: bool;
+    /// Whether these are the equations of a flow. The monolithic preconditioner suits a flow, and not a slender solid.
+    const IS_FLOW: bool = false;
     /// Whether the flux reads `pressure_gradient` and `diffusion`, which cost extra work.
     const NEEDS_STRONG_FORM: bool = false;
     /// Whether the flux may read the `fibres`.

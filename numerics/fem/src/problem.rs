@@ -72,6 +72,7 @@ impl<const D: usize> Problem<D> {
                 constraints,
                 pressure_rules,
                 inverse: None,
+                is_monolithic: None,
                 has_inverted_cell: false,
             },
             options,

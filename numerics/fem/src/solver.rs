@@ -1,8 +1,8 @@
 //! Newton's method for one problem, on the direct or the iterative path.
 
-use robin_fsi_solvers::{Counts, Limits, Newton, NewtonKrylov, Stop};
+use robin_fsi_solvers::{Counts, Limits, MatrixFree, Newton, NewtonKrylov, Stop};
 
-use crate::discretisation::Discretisation;
+use crate::discretisation::{Discretisation, Inverse};
 use crate::equations::Equations;
 use crate::method::{Costs, PathChooser, starts_direct};
 use crate::{Method, Physics};
@@ -73,20 +73,23 @@ impl Solver {
         let before = self.counts();
         let is_direct = self.is_direct();
         equations.is_direct = is_direct;
+        let linear_iterations = self.chooser.as_ref().map_or(usize::MAX, PathChooser::iteration_limit);
         let outcome = match &mut self.path {
             Path::Direct(newton) => newton.solve(equations, x, limits),
-            Path::Iterative(newton) => {
-                let linear_iterations = self.chooser.as_ref().map_or(usize::MAX, PathChooser::iteration_limit);
-                newton.solve(equations, x, Limits { linear_iterations, ..limits })
-            }
+            Path::Iterative(newton) => newton.solve(equations, x, Limits { linear_iterations, ..limits }),
         };
         let after = self.counts();
-        let work = Counts {
+        let mut work = Counts {
             solves: 1,
             iterations: after.iterations - before.iterations,
             factorisations: after.factorisations - before.factorisations,
         };
-        let has_given_up = !is_direct && matches!(outcome, Err(Stop::Stalled { .. }));
+        // After an early overshoot, continuation goes on with the iterative method.
+        let is_early = equations.stalls_at_overshoot() && work.iterations <= linear_iterations;
+        let has_given_up = !is_direct && !is_early && matches!(outcome, Err(Stop::Stalled { .. }));
+        if let Some(Inverse::Monolithic(preconditioner)) = &equations.discretisation.inverse {
+            work.iterations += work.factorisations * preconditioner.cost_in_iterations();
+        }
         let Some(chooser) = self.chooser.as_mut().filter(|_| outcome.is_ok() || has_given_up) else { return outcome };
         if chooser.review(is_direct, work, has_given_up) {
             self.earlier = after;

@@ -105,7 +105,7 @@ impl Newton {
                 } else {
                     add_scaled(x, -1.0, &self.correction);
                 }
-                self.statistics.finish_solve(system);
+                self.statistics.finish_solve(system, 1);
                 return Ok(());
             }
 

@@ -13,6 +13,11 @@ const CURVATURE: f64 = 100.0;
 const REPEAT: f64 = 0.05;
 /// A cycle longer than this asks for a better preconditioner.
 const LONG_CYCLE: usize = 40;
+/// A cycle is slow if it takes this many iterations for each digit that it gains, and for two digits at least.
+const SLOW_DIGIT: f64 = 6.0;
+/// The first solve of a window takes more iterations than its repeats, so the preconditioner's age shows only in the mean
+/// of this many solves.
+const RECENT_SOLVES: usize = 8;
 /// The solve has stalled after this many cycles in a row that do not halve their residual.
 const FRUITLESS_CYCLES: usize = 4;
 /// After this many steps that grow, the solve starts again, damped. It allows more than the exact method does: in a
@@ -79,7 +84,7 @@ impl NewtonKrylov {
             let most = if limits.is_repeat { REPEAT * first } else { f64::INFINITY };
             let allowed = (limits.tolerance * scale).min(most).max(NOISE * background);
             if size * self.gain <= allowed {
-                self.statistics.finish_solve(system);
+                self.statistics.finish_solve(system, RECENT_SOLVES);
                 return Ok(());
             }
 
@@ -93,11 +98,14 @@ impl NewtonKrylov {
             let step = self.communicator.weighted_norm(&self.correction, &self.weights);
             (self.gain, change) = ((step / size).max(1.0), step / scale.max(step));
             add_scaled(x, -1.0, &self.correction);
+            let is_slow = cycle.iterations as f64 > SLOW_DIGIT * (size / cycle.remaining).log10().max(2.0);
+            let changes_kind = is_slow && system.change_kind_of_inverse();
             let solved =
                 cycle.remaining * self.gain <= 2.0 * allowed && CURVATURE * change * change <= limits.tolerance;
             if solved || step > last_step / 2.0 && cycle.remaining <= goal && step <= ILL_CONDITIONED_NOISE * background
             {
-                self.statistics.finish_solve(system);
+                self.statistics.finish_solve(system, RECENT_SOLVES);
+                self.statistics.is_current &= !changes_kind;
                 return Ok(());
             }
 
@@ -113,9 +121,12 @@ impl NewtonKrylov {
             if fruitless == FRUITLESS_CYCLES || self.statistics.counts.iterations - start > limits.linear_iterations {
                 break;
             }
-            if overshoots >= OVERSHOOTS {
+            let has_overshot = step > last_step && change > 1e-2;
+            if system.stalls_at_overshoot() && (has_overshot || !is_first && change > 0.5) {
+                break;
+            } else if overshoots >= OVERSHOOTS {
                 self.shorten(system, x, size);
-            } else if step > last_step && change > 1e-2 {
+            } else if has_overshot {
                 overshoots += 1;
                 if overshoots == OVERSHOOTS {
                     x.copy_from_slice(&self.guess);
@@ -125,7 +136,7 @@ impl NewtonKrylov {
                 system.strengthen();
             }
             // After a long way, the preconditioner belongs to another state.
-            self.statistics.is_current &= change < 0.1;
+            self.statistics.is_current &= change < 0.1 && !changes_kind;
             last_step = step;
         }
         self.statistics.is_current = false;

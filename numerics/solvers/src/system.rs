@@ -52,6 +52,13 @@ pub trait MatrixFree: System {
 
     /// Makes the kept inverse better and dearer, if it can.
     fn strengthen(&mut self);
+
+    /// Tells the system that its kept inverse has become slow. Returns whether the next one will be of a stronger kind.
+    fn change_kind_of_inverse(&mut self) -> bool;
+
+    /// Whether the solve should stall if a step after the first grows, or changes half of the solution. In a steady
+    /// flow such a step leads to a state that no preconditioner suits, and continuation is far cheaper.
+    fn stalls_at_overshoot(&self) -> bool;
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -102,6 +109,8 @@ pub(crate) struct SolverStatistics {
     pub is_current: bool,
     at_renewal: Counts,
     iterations_before_solve: usize,
+    /// A running mean of the iterations in the latest solves.
+    recent: f64,
 }
 
 impl SolverStatistics {
@@ -115,14 +124,17 @@ impl SolverStatistics {
         Ok(())
     }
 
-    /// The mean cost of a solve since the last renewal is least just before a solve costs more than that mean.
-    pub fn finish_solve(&mut self, system: &impl System) {
+    /// The mean cost of a solve since the last renewal is least just before a solve costs more than that mean. The cost of
+    /// a solve is a mean over about `memory` solves.
+    pub fn finish_solve(&mut self, system: &impl System, memory: usize) {
         self.counts.solves += 1;
         let solves = self.counts.solves - self.at_renewal.solves;
         let cost = system.renewal_cost() + self.counts.iterations - self.at_renewal.iterations;
         let latest =
             self.counts.iterations - std::mem::replace(&mut self.iterations_before_solve, self.counts.iterations);
+        let weight = 1.0 / memory.min(solves) as f64;
+        self.recent = (1.0 - weight) * self.recent + weight * latest as f64;
         // Up to two iterations are what even a new Jacobian takes.
-        self.is_current = latest <= 2 || latest * solves <= cost;
+        self.is_current = latest <= 2 || self.recent * solves as f64 <= cost as f64;
     }
 }

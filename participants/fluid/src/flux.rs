@@ -103,6 +103,7 @@ impl<'a> Flow<'a> {
 /// The known source is `ρ u⁰/Δt + f`, and the known motion is `w`.
 impl<const D: usize> Physics<D> for Flow<'_> {
     const HAS_PRESSURE: bool = true;
+    const IS_FLOW: bool = true;
 
     #[inline(always)]
     fn in_part(&self, part: usize) -> Self {
@@ -140,6 +141,7 @@ pub struct Upwinded<'a>(pub Flow<'a>);
 
 impl<const D: usize> Physics<D> for Upwinded<'_> {
     const HAS_PRESSURE: bool = true;
+    const IS_FLOW: bool = true;
     const NEEDS_STRONG_FORM: bool = true;
 
     #[inline(always)]

@@ -3,6 +3,8 @@
 mod block_preconditioner;
 mod divergence;
 mod loose;
+mod stabilisation;
 
 pub use block_preconditioner::{BlockPreconditioner, StokesCoefficients};
 pub use loose::LoosePressures;
+pub(crate) use stabilisation::pressure_stabilisation;

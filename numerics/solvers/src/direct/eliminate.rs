@@ -10,6 +10,9 @@ use crate::{Matrix, vectorised};
 
 /// The columns that one pass of the inversion takes, before a matrix product updates the others.
 const INVERSION_BLOCK: usize = 16;
+/// A product with at least this many columns and multiplications is halved, so that threads can share it.
+const SHARED_COLUMNS: usize = 256;
+const SHARED_MULTIPLICATIONS: usize = 1 << 22;
 
 /// The matrix to factorise, which is scaled by `scales` from both sides.
 #[derive(Clone, Copy)]
@@ -61,14 +64,14 @@ impl Workspace {
             let (inverse, right, mut below, mut corner) =
                 MatMut::from_column_major_slice_mut(dense, size, size).split_at_mut(pivots, pivots);
             let mut product = MatMut::from_column_major_slice_mut(&mut self.product[..rows * pivots], rows, pivots);
-            matmul(product.rb_mut(), Accum::Replace, below.rb(), inverse.rb(), 1.0, Par::Seq);
-            matmul(corner.rb_mut(), Accum::Add, product.rb(), right.rb(), -1.0, Par::Seq);
+            multiply(product.rb_mut(), Accum::Replace, below.rb(), inverse.rb(), 1.0);
+            multiply(corner.rb_mut(), Accum::Add, product.rb(), right.rb(), -1.0);
             below.copy_from(product);
             pack(dense, size, pivots, 0, &mut panels.forward);
             if !system.symmetric {
                 let (inverse, right, below, _) =
                     MatMut::from_column_major_slice_mut(dense, size, size).split_at_mut(pivots, pivots);
-                matmul(below, Accum::Replace, right.rb().transpose(), inverse.rb().transpose(), 1.0, Par::Seq);
+                multiply(below, Accum::Replace, right.rb().transpose(), inverse.rb().transpose(), 1.0);
                 pack(dense, size, pivots, pivots / TILE * TILE, &mut panels.backward);
             }
             dense.chunks_exact(size).skip(pivots).for_each(|column| self.updates.extend_from_slice(&column[pivots..]));
@@ -154,7 +157,7 @@ fn invert(dense: &mut [f64], stride: usize, swaps: &mut [usize], scratch: &mut [
             }
             let taken = MatRef::from_column_major_slice(&scratch[..(end - start) * count], end - start, count);
             let others = MatMut::from_column_major_slice_mut(others, stride, count).subrows_mut(0, n);
-            matmul(others, Accum::Add, block, taken, 1.0, Par::Seq);
+            multiply(others, Accum::Add, block, taken, 1.0);
         }
     }
     for (pivot, &other) in swaps.iter().enumerate().rev().filter(|(pivot, other)| pivot != *other) {
@@ -196,4 +199,18 @@ fn eliminate_columns(dense: &mut [f64], stride: usize, block: std::ops::Range<us
             other[pivot] = factor * reciprocal;
         }
     }
+}
+
+/// Sets `result` to `factor` times the product, or adds that to it. The halves do not depend on the number of threads.
+fn multiply(result: MatMut<f64>, accumulation: Accum, left: MatRef<f64>, right: MatRef<f64>, factor: f64) {
+    let columns = result.ncols();
+    if columns < SHARED_COLUMNS || columns * left.nrows() * left.ncols() < SHARED_MULTIPLICATIONS {
+        return matmul(result, accumulation, left, right, factor, Par::Seq);
+    }
+    let (first_result, second_result) = result.split_at_col_mut(columns / 2);
+    let (first, second) = right.split_at_col(columns / 2);
+    rayon::join(
+        || multiply(first_result, accumulation, left, first, factor),
+        || multiply(second_result, accumulation, left, second, factor),
+    );
 }
