@@ -1,7 +1,9 @@
 //! What a coupling's tolerance is relative to.
 
-/// A jump in traction below this fraction of the traction is the solvers' rounding.
-const ROUNDING: f64 = 1e-10;
+/// A jump in traction below a small fraction of the traction is the solvers' rounding, from which an iteration would learn
+/// wrong impedances. The fraction is this share of the tolerance, within these bounds.
+const ROUNDING_PER_TOLERANCE: f64 = 1e-5;
+const ROUNDING: [f64; 2] = [1e-10, 1e-8];
 
 /// The wall's speed. Neither the Robin parameter nor a steady load has a part in it.
 #[derive(Debug, Clone, Copy, Default)]
@@ -23,7 +25,7 @@ impl SpeedScale {
     }
 
     /// Whether no iteration can reduce this `jump`. That ends the windows of a wall which has never moved.
-    pub fn is_rounding(jump: f64, traction: f64) -> bool {
-        jump <= ROUNDING * traction
+    pub fn is_rounding(jump: f64, traction: f64, tolerance: f64) -> bool {
+        jump <= (ROUNDING_PER_TOLERANCE * tolerance).clamp(ROUNDING[0], ROUNDING[1]) * traction
     }
 }

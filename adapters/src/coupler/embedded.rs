@@ -192,8 +192,8 @@ impl Embedded {
         }
         let jump = dot(residual, residual).sqrt() / 2.0;
         let speed = speed.sqrt();
-        let has_converged =
-            jump <= tolerance * robin * self.speed.scale(speed) || SpeedScale::is_rounding(jump, traction.sqrt());
+        let has_converged = jump <= tolerance * robin * self.speed.scale(speed)
+            || SpeedScale::is_rounding(jump, traction.sqrt(), tolerance);
         if let Some((accelerator, predictor)) = &mut self.acceleration {
             accelerator.improve(&SingleRank, latest, residual, iterate);
             if has_converged || is_last {

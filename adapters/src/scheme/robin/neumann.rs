@@ -144,7 +144,7 @@ impl RobinNeumann {
         let Exchange { own, peer, coefficient, .. } = &self.exchange;
         fill(&mut self.residual, |i| self.areas[i].sqrt() * (self.trial[i] - own.traction[i]) / coefficient);
         let jump = ranks.norm(&self.residual);
-        if SpeedScale::is_rounding(coefficient * jump, self.norm(ranks, &own.traction)) {
+        if SpeedScale::is_rounding(coefficient * jump, self.norm(ranks, &own.traction), self.tolerance) {
             return 0.0;
         }
         // Over the solid's impedance, the jump in traction is a velocity too.

@@ -169,7 +169,7 @@ impl SerialFluid {
         let jump = ranks.dot(&self.residual, &self.residual).sqrt();
         let traction_jump = jump * (coefficient + self.solid_coefficient);
         let traction = self.norm(ranks, |i| own.traction[i]);
-        if SpeedScale::is_rounding(traction_jump, traction) {
+        if SpeedScale::is_rounding(traction_jump, traction, self.tolerance) {
             return 0.0;
         }
         if self.is_steady {
