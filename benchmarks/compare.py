@@ -20,15 +20,16 @@ from measure import (
     add_binary_option,
     describe_hardware,
     existing_path,
+    final_wall_shape,
     median_and_range,
     read_column,
     relative_difference,
     run_tutorial,
     set_options,
 )
-from other_solvers import SolverRun, has_fenics, run_fenics, run_paper_code, run_turtle_fsi
+from other_solvers import SolverRun, has_fenics, run_fenics, run_paper_code
 
-PARTS = ["wave", "two_percent", "fsi3", "turtle", "beam", "growth", "threads", "precice"]
+PARTS = ["wave", "two_percent", "fsi3", "beam", "growth", "threads", "precice"]
 # FSI3's flapping grows from an instability, which magnifies the error of the default solver tolerance beyond 0.1 %.
 FSI3 = ["time.end=6", "output.vtu=false", "solver.tolerance=1e-7"]
 # With this tolerance of Newton's method, FEniCS's probe is as accurate as that of robin-fsi with its defaults.
@@ -50,11 +51,6 @@ def print_runs(runs: list[Run]) -> None:
 
 def probe_history(run: Run, probe: str) -> list[float]:
     return read_column(run.folder / f"probes/{probe}.csv", "displacement_y")
-
-
-def final_wall_shape(run: Run) -> list[float]:
-    """Returns the displacement at the 301 points of the pressure wave's interface at the end time."""
-    return read_column(run.folder / "lines/interface.csv", "displacement_y")[-301:]
 
 
 @dataclass
@@ -134,14 +130,6 @@ class Comparison:
         own, _ = self.time_against("turek-hron-fsi3", overrides, lambda: self.fenics(FENICS_FSI3))
         self.print_solver_error(own, "turek-hron-fsi3", overrides, "tip")
 
-    def turtle(self) -> None:
-        """Times FSI3 against turtleFSI, on a mesh with about as many cells as turtleFSI's own."""
-
-        def run_other() -> SolverRun:
-            return run_turtle_fsi(self.options.python, self.options.turtle, self.scratch)
-
-        self.time_against("turek-hron-fsi3", [*FSI3, "mesh.refinement=0.73"], run_other)
-
     def beam(self) -> None:
         """Times the 3D beam against the paper's code, on the same coarse mesh."""
 
@@ -197,15 +185,13 @@ class Comparison:
 
 def missing_requirement(part: str, options: argparse.Namespace) -> str | None:
     """Returns what a part needs and does not have, or None if it can run."""
-    if part == "turtle" and not options.turtle:
-        return "--turtle"
     if part == "beam" and not options.paper:
         return "--paper"
     if part == "growth" and not options.paper_meshes:
         return "--paper-meshes"
     if part == "precice" and not options.precice:
         return "--precice"
-    if part in ["wave", "two_percent", "fsi3", "turtle", "beam"] and not has_fenics(options.python):
+    if part in ["wave", "two_percent", "fsi3", "beam"] and not has_fenics(options.python):
         return f"FEniCS 2019 in {options.python} (see https://fenicsproject.org/download/archive/), or another --python"
     return None
 
@@ -215,7 +201,6 @@ def main() -> None:
     add_binary_option(parser)
     parser.add_argument("--only", nargs="+", choices=PARTS, help="the parts to measure; by default all that can run")
     parser.add_argument("--python", default="/usr/bin/python3", help="an interpreter that has FEniCS and Gmsh")
-    parser.add_argument("--turtle", type=existing_path, help="a checkout of turtleFSI")
     parser.add_argument("--paper", type=existing_path, help="a checkout of the paper's code")
     parser.add_argument("--paper-meshes", type=existing_path, help="the folder of the paper's XDMF meshes")
     parser.add_argument("--precice", action="store_true", help="state that the binary was built with preCICE")

@@ -39,7 +39,7 @@ fn bandwidth(stream: &[f64]) -> f64 {
     size_of_val(stream) as f64 / seconds(|| _ = black_box(dot(first, second)))
 }
 
-/// The peak rate, in multiply-adds of doubles a second, with the registers that the kernels use.
+/// The peak rate, in multiply-adds of doubles a second, with the registers of AVX2. AVX-512 can double it.
 fn peak() -> f64 {
     const STEPS: usize = 2_000_000;
     let threads = rayon::current_num_threads();
@@ -71,7 +71,7 @@ fn measure<const D: usize>(tutorial: &str, refinement: &str, flow: Flow, stream:
     for boundary in space.mesh.boundaries.iter().filter(|boundary| boundary.answers_to("interface")) {
         space.nodes_on(&boundary.facets).into_iter().for_each(|node| fixed[node as usize] = [true; D]);
     }
-    let options = SolverOptions { method: Method::Auto, tolerance: 1e-3, max_iterations: 50 };
+    let options = SolverOptions { method: Method::Auto, tolerance: 1e-3, loosest_tolerance: None, max_iterations: 50 };
     let walls = Constraints::new(fixed, &[]);
     let rules = Box::new(FlowPressureRules::new(&space, &space, &walls));
     let mut problem = Problem::new(space.clone(), Some(rules), walls, Surface::new(&space, Vec::new()), options);

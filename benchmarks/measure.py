@@ -78,6 +78,18 @@ class Run:
         return sum(values) / len(values)
 
 
+def final_wall_shape(run: Run) -> list[float]:
+    """Returns the displacement at the 301 points of the pressure wave's interface at the end time."""
+    return read_column(run.folder / "lines/interface.csv", "displacement_y")[-301:]
+
+
+def gmsh_mesh(geometry: Path, scale: float, folder: Path) -> Path:
+    """Meshes a geometry in 3D with its cell sizes times `scale`, and returns the mesh's file in `folder`."""
+    mesh = folder / f"{geometry.stem}-{scale}.msh"
+    execute(["gmsh", "-3", "-bin", "-clscale", str(scale), str(geometry), "-o", str(mesh)], folder)
+    return mesh
+
+
 def set_options(overrides: Iterable[str]) -> list[str]:
     """Turns overrides of the form KEY=VALUE into options of robin-fsi."""
     return [f"--set={override}" for override in overrides]

@@ -2,6 +2,8 @@
 """Prints the mean, amplitude and frequency of each column of a probe's or a force's CSV file, near the end time."""
 
 import argparse
+import math
+from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
@@ -17,21 +19,34 @@ def upward_crossings(samples: list[tuple[float, float]], level: float) -> list[f
     return crossings
 
 
-def print_oscillations(file: Path, duration: float) -> None:
-    """Analyses the last `duration` of the file. The mean is taken midway between the extremes."""
+@dataclass
+class Oscillation:
+    # The mean is taken midway between the extremes.
+    mean: float
+    amplitude: float
+    # This is NaN if the signal has not risen through its mean twice.
+    frequency: float
+
+
+def last_oscillation(file: Path, title: str, duration: float) -> Oscillation:
+    """Analyses the last `duration` of one column of a file."""
     times = read_column(file, "time")
+    all_samples = zip(times, read_column(file, title), strict=True)
+    samples = [(time, value) for time, value in all_samples if time >= times[-1] - duration]
+    lowest = min(value for _, value in samples)
+    highest = max(value for _, value in samples)
+    mean = (highest + lowest) / 2
+    crossings = upward_crossings(samples, mean)
+    frequency = (len(crossings) - 1) / (crossings[-1] - crossings[0]) if len(crossings) > 1 else math.nan
+    return Oscillation(mean, (highest - lowest) / 2, frequency)
+
+
+def print_oscillations(file: Path, duration: float) -> None:
     header = file.read_text().partition("\n")[0]
     for title in header.split(",")[1:]:
-        all_samples = zip(times, read_column(file, title), strict=True)
-        samples = [(time, value) for time, value in all_samples if time >= times[-1] - duration]
-        lowest = min(value for _, value in samples)
-        highest = max(value for _, value in samples)
-        mean = (highest + lowest) / 2
-        line = f"{title}: {mean:.5g} ± {(highest - lowest) / 2:.5g}"
-        crossings = upward_crossings(samples, mean)
-        if len(crossings) > 1:
-            line += f", frequency {(len(crossings) - 1) / (crossings[-1] - crossings[0]):.4g}"
-        print(line)
+        found = last_oscillation(file, title, duration)
+        frequency = "" if math.isnan(found.frequency) else f", frequency {found.frequency:.4g}"
+        print(f"{title}: {found.mean:.5g} ± {found.amplitude:.5g}{frequency}")
 
 
 def main() -> None:

@@ -51,9 +51,10 @@ def run_paper_code(python: str, checkout: Path, mesh: Path, scratch: Path) -> So
     return SolverRun("the paper's code", mean(step_times[1:]), process.megabytes, scratch)
 
 
-def run_turtle_fsi(python: str, checkout: Path, scratch: Path) -> SolverRun:
+def run_turtle_fsi(python: str, checkout: Path, step: float, scratch: Path) -> SolverRun:
     """Times turtleFSI's own FSI3 for 40 steps from rest. These are its cheapest steps, and share two Jacobians."""
-    options = "--problem TF_fsi -dt 1e-3 -T 0.0415 --theta 0.501 --recompute 20 --recompute-tstep 20 --save-step 1000"
+    steps = f"-dt {step} -T {41.5 * step} --theta {0.5 + step}"
+    options = f"--problem TF_fsi {steps} --recompute 20 --recompute-tstep 20 --save-step 1000"
     start = ["env", f"PYTHONPATH={checkout}", *TWO_RANKS, python, "-B", "-m", "turtleFSI.run_turtle"]
     process = execute([*start, *options.split(), "--verbose", "True"], scratch)
     step_times = [float(seconds) for seconds in re.findall(r"Solved for timestep .* in ([\d.]+) s", process.output)]

@@ -70,6 +70,7 @@ fn on_steady_flow_at_a_reynolds_number_of_500_the_iterations_do_not_grow_with_th
     let [coarse, fine] = [0.4, 0.2].map(|size| {
         let sandbox = sandbox("fluid", &quarter_tube(&[0.0, 1.0], &["all"], size, Some(4.0)), &settings);
         let results = assert_paths_agree(&sandbox, &["fluid"], &[], "probes/axis.csv", &["velocity_z", "pressure"]);
+        assert!(results.count("fluid", "longest_linear_solve") < 60);
         results.count("fluid", "iterations")
     });
     // The solves take about 440 and 170 iterations, with all steps of Newton's method and all stages of continuation.
@@ -114,4 +115,31 @@ fn auto_changes_to_the_direct_method_when_the_iterations_grow() {
     let method = |set: &[&str]| sandbox.solve(&["fluid", FLUID, "--alone"], set).summary()["fluid"]["method"].clone();
     assert_eq!(method(&[set[0], "time.window=1e-3", "time.end=2e-3", set[3]]), "iterative");
     assert_eq!(method(&set), "direct");
+}
+
+/// The fluid's Robin parameter is far above its impedance here, and magnifies any error in the interface's velocity.
+#[test]
+fn a_coupling_takes_about_as_many_solves_on_either_path() {
+    let sandbox = Sandbox::with("beam-3d");
+    let set =
+        ["mesh.refinement=0.6", "time.window=4e-3", "time.end=0.12", "coupling.tolerance=1e-3", "output.vtu=false"];
+    let [direct, iterative] = ["fluid.solver.method=direct", "fluid.solver.method=iterative"]
+        .map(|method| sandbox.run(&[&set[..], &[method, "time.integrator=bdf2"]].concat()).solves_per_window());
+    assert!(iterative <= 1.5 * direct, "{iterative} {direct}");
+}
+
+#[test]
+fn inexact_solves_save_iterations_and_keep_the_result() {
+    let sandbox = Sandbox::with("elastic-tube-3d");
+    let set = ["mesh.refinement=0.5", "time.window=2e-4", "time.integrator=bdf2", "coupling.tolerance=1e-3"];
+    let wall = |results: &Results| results.column("probes/midpoint.csv", "displacement_y");
+    let converged = wall(&sandbox.run(&[&set[..3], &["coupling.tolerance=1e-6"]].concat()));
+    for (method, most) in [("solver.method=direct", 2.0), ("solver.method=iterative", 9.0)] {
+        let inexact = sandbox.run(&[&set[..], &[method]].concat());
+        let exact = sandbox.run(&[&set[..], &[method, "solver.tolerance=1e-6"]].concat());
+        let errors = [&inexact, &exact].map(|results| difference(&wall(results), &converged));
+        assert!(errors[0] < 1.5 * errors[1], "{errors:?}");
+        let [fewer, more] = [&inexact, &exact].map(|results| results.count("fluid", "iterations") as f64);
+        assert!(fewer < 0.8 * more && fewer < most * inexact.count("fluid", "solves") as f64, "{fewer} {more}");
+    }
 }

@@ -13,6 +13,7 @@ mod fibres;
 mod grown_wall;
 mod incompressible;
 mod inputs;
+mod integrators;
 mod iterative;
 mod materials;
 mod mesh_motion;

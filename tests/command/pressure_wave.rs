@@ -1,6 +1,6 @@
 //! The pressure wave against an independent implementation.
 
-use crate::support::{SMALL, Sandbox, XML, column, difference, largest, reference};
+use crate::support::{SMALL, Sandbox, XML, difference, largest, reference};
 
 #[test]
 fn the_linear_problem_matches_with_0_1_and_2_corrections() {
@@ -41,9 +41,14 @@ fn threads_and_simd_instructions_do_not_change_the_result() {
         |threads| sandbox.solve(&["run", "case", "--threads", threads], &set).column("lines/axis.csv", "pressure");
     let on_one = with_threads("1");
     assert_eq!(on_one, with_threads("3"));
-    let mut plain = sandbox.command(&["run", "case", "--out", "plain"], &set);
-    assert!(plain.env("ROBIN_FSI_SIMD", "baseline").output().unwrap().status.success());
-    assert!(difference(&column(&sandbox.path("plain/lines/axis.csv"), "pressure"), &on_one) < 1e-7);
+    let with_level =
+        |level| sandbox.command(&["run", "case", "--out", level], &set).env("ROBIN_FSI_SIMD", level).output().unwrap();
+    let levels: &[&str] = if cfg!(target_arch = "x86_64") { &["baseline", "avx2"] } else { &["baseline"] };
+    for level in levels {
+        assert!(with_level(level).status.success());
+        assert!(difference(&sandbox.results(level).column("lines/axis.csv", "pressure"), &on_one) < 1e-7);
+    }
+    assert!(String::from_utf8_lossy(&with_level("fastest").stderr).contains("ROBIN_FSI_SIMD is `fastest`"));
 }
 
 #[test]

@@ -24,7 +24,9 @@ fn the_pressure_wave_is_the_same_in_si_and_in_cgs() {
     for (set, robin) in [
         (&[][..], "coupling.robin=5000"),
         (&[coarse, "solver.method=iterative"], "coupling.robin=5000"),
-        (&[coarse, "coupling.tolerance=1e-3"], "coupling.robin=5000"),
+        (&[coarse, "coupling.tolerance=1e-3", "solver.tolerance=1e-6"], "coupling.robin=5000"),
+        // Inexact solves keep the rounding of their factors. After some 90 windows, it changes how often one is solved.
+        (&[coarse, "coupling.tolerance=1e-3", "time.end=0.004"], "coupling.robin=5000"),
         (&[coarse, "coupling.robin=auto"], "coupling.robin=auto"),
     ] {
         let [cgs, si] = [set, &[set, &IN_SI, &[robin]].concat()].map(|set| sandbox.run(set));

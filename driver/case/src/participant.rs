@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use precice_config::{Iteration, RobinCoupling, Role};
-use robin_fsi_common::settings::Coupling;
+use robin_fsi_common::settings::{Coupling, Solver};
 use robin_fsi_common::{Communicator, InterfaceMode, Setup};
 use robin_fsi_input::{Document, Error, Override, Positive, Result};
 
@@ -16,6 +16,8 @@ use crate::settings_file::SettingsFile;
 
 /// By default, a solver's tolerance is at most this fraction of the coupling's, whose iteration would stall otherwise.
 const SOLVER_TOLERANCE_FRACTION: f64 = 1e-3;
+/// When the participants take turns, an inexact solve leaves an error of at most this fraction of the coupling's tolerance.
+const LOOSEST_TOLERANCE_FRACTION: f64 = 0.1;
 
 /// robin-fsi's fluid or solid, ready to solve.
 pub struct OwnParticipant {
@@ -62,6 +64,12 @@ impl OwnParticipant {
     ) -> Result<Self> {
         if let Iteration::Converged { tolerance, .. } = coupling.iteration {
             tighten_solver(&mut file, tolerance);
+            if coupling.is_serial
+                && !config.is_steady()
+                && let Some(solver) = default_solver(&mut file)
+            {
+                solver.loosest_tolerance = Some(LOOSEST_TOLERANCE_FRACTION * tolerance);
+            }
         }
         let (document, setup) = file.build(InterfaceMode::Coupled, communicator)?;
         let context = ExchangeContext { document: &document, setup: &setup, settings, config };
@@ -181,11 +189,16 @@ impl OwnParticipant {
     }
 }
 
-/// Keeps the solver's default tolerance well below the coupling's `tolerance`. The value does not enter the document,
-/// because a copy of the case may be run with another coupling.
+/// The solver's settings, unless the user has given its tolerance. A change to them does not enter the document, because a
+/// copy of the case may be run with another coupling.
+fn default_solver(file: &mut SettingsFile) -> Option<&mut Solver> {
+    let is_given = file.document.root().at("solver").at("tolerance").is_given();
+    (!is_given).then(|| file.parsed.value.solver_mut())
+}
+
+/// Keeps the solver's default tolerance well below the coupling's `tolerance`.
 fn tighten_solver(file: &mut SettingsFile, tolerance: f64) {
-    if !file.document.root().at("solver").at("tolerance").is_given() {
-        let usual = file.common.solver.tolerance.0;
-        file.parsed.value.set_solver_tolerance(usual.min(SOLVER_TOLERANCE_FRACTION * tolerance));
+    if let Some(solver) = default_solver(file) {
+        solver.tolerance = Positive(solver.tolerance.0.min(SOLVER_TOLERANCE_FRACTION * tolerance));
     }
 }

@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use precice_config::Role;
-use robin_fsi_common::settings::CommonSettings;
+use robin_fsi_common::settings::{CommonSettings, Solver};
 use robin_fsi_common::{Communicator, InterfaceMode, Setup};
 use robin_fsi_fluid::FluidSettings;
-use robin_fsi_input::{Document, Parsed, Positive, Result, suggest};
+use robin_fsi_input::{Document, Parsed, Result, suggest};
 use robin_fsi_solid::SolidSettings;
 
 use crate::adapter_config::apply_adapter_config;
@@ -133,10 +133,10 @@ impl ParticipantSettings {
         }
     }
 
-    pub fn set_solver_tolerance(&mut self, tolerance: f64) {
+    pub fn solver_mut(&mut self) -> &mut Solver {
         match self {
-            Self::Fluid(settings) => settings.solver.tolerance = Positive(tolerance),
-            Self::Solid(settings) => settings.solver.tolerance = Positive(tolerance),
+            Self::Fluid(settings) => &mut settings.solver,
+            Self::Solid(settings) => &mut settings.solver,
         }
     }
 

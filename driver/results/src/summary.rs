@@ -93,6 +93,9 @@ pub struct ParticipantSummary {
     pub solves: usize,
     pub iterations: usize,
     pub factorisations: usize,
+    /// The most iterations that one linear solve of the iterative method has taken.
+    #[serde(default)]
+    pub longest_linear_solve: usize,
     pub solver_seconds: f64,
     /// The largest number of solves in one window.
     pub most_solves: u32,

@@ -138,6 +138,7 @@ fn run_on_threads(
 ) -> Result<()> {
     let timeline = start.timeline(&case);
     let roles = case.roles();
+    let takes_turns = case.is_serial();
     let mut tasks = Vec::new();
     for (participant, coupler) in case.participants.into_iter().zip(couplers) {
         let role = participant.role();
@@ -151,7 +152,8 @@ fn run_on_threads(
             is_supervised,
         });
     }
-    let mut running = RunningParticipants::start(tasks, out, None);
+    let groups = if takes_turns { vec![tasks] } else { tasks.into_iter().map(|task| vec![task]).collect() };
+    let mut running = RunningParticipants::start(groups, out, None);
     let shown = show_progress_until(out, &roles, timeline, || running.are_done());
     running.wait().and(shown)
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use precice_config::Role;
 use robin_fsi_input::{Error, Result};
+use robin_fsi_solvers::{parallel, simd};
 
 use crate::ranks::communicator;
 
@@ -36,6 +37,7 @@ pub fn core_count() -> usize {
 
 /// Starts the threads that read and check a case, and returns how many threads the run may use.
 pub(crate) fn start_global_pool(wanted: Option<NonZeroU16>) -> Result<usize> {
+    simd::chosen_level().map_err(|fault| Error::new(fault).help("set it to `baseline` or `avx2`, or unset it"))?;
     let threads = match wanted {
         Some(threads) => threads.get().into(),
         None if communicator().is_distributed() => 1,
@@ -49,9 +51,10 @@ pub(crate) fn start_global_pool(wanted: Option<NonZeroU16>) -> Result<usize> {
     Ok(threads)
 }
 
-/// Runs one participant's `work` in a pool of its own.
-pub(crate) fn run_in_pool(threads: usize, work: impl FnOnce() -> Result<()> + Send) -> Result<()> {
-    robin_fsi_solvers::parallel::run_in_pool(threads, work).map_err(cannot_start)?
+/// Runs the `works` of participants that take turns, or that of one participant, in a pool of their own. The result is
+/// the first one's error.
+pub(crate) fn run_in_pool(threads: usize, works: Vec<impl FnOnce() -> Result<()> + Send>) -> Result<()> {
+    parallel::run_in_turns(threads, works).map_err(cannot_start)?.into_iter().collect()
 }
 
 fn cannot_start(cause: impl std::fmt::Display) -> Error {

@@ -8,6 +8,7 @@ pub struct Totals {
     pub factorisations: f64,
     /// The largest number of solves in one window.
     pub most_solves: f64,
+    pub longest_linear_solve: f64,
     pub solver_seconds: f64,
     pub wall_seconds: f64,
     /// The energy that viscosity has taken.
@@ -18,12 +19,13 @@ pub struct Totals {
 
 impl Totals {
     /// Each total with its name in a checkpoint.
-    pub fn by_name(&mut self) -> [(&'static str, &mut f64); 8] {
+    pub fn by_name(&mut self) -> [(&'static str, &mut f64); 9] {
         [
             ("totals/solves", &mut self.solves),
             ("totals/iterations", &mut self.iterations),
             ("totals/factorisations", &mut self.factorisations),
             ("totals/most_solves", &mut self.most_solves),
+            ("totals/longest_linear_solve", &mut self.longest_linear_solve),
             ("totals/solver_seconds", &mut self.solver_seconds),
             ("totals/wall_seconds", &mut self.wall_seconds),
             ("totals/viscous_loss", &mut self.viscous_loss),

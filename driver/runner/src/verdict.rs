@@ -2,8 +2,8 @@
 
 use precice_config::{Iteration, Role};
 use robin_fsi_case::{Case, CouplingConfig};
+use robin_fsi_common::BulkProperties;
 use robin_fsi_common::settings::RobinParameter;
-use robin_fsi_common::{BulkProperties, Integrator};
 use robin_fsi_results::{ParticipantSummary, SplittingError};
 
 /// A relative mismatch above this is reported as large.
@@ -43,7 +43,7 @@ impl CouplingAssessor {
             is_serial: case.is_serial(),
             is_steady: case.config.as_ref().is_some_and(CouplingConfig::is_steady),
             has_fixed_robin: matches!(robin, Some(RobinParameter::Fixed(_))),
-            is_second_order: case.participants.iter().all(|own| own.setup.settings.time.integrator == Integrator::Bdf2),
+            is_second_order: case.participants.iter().all(|own| own.setup.settings.time.integrator.is_second_order()),
             is_restart,
             meshes_match: case.meshes_match(),
             fluid: fluid.setup.bulk,

@@ -112,6 +112,17 @@ impl Anderson {
         }
     }
 
+    /// Adds to `output` the change that the columns foresee for this `change` of the residual. Returns the fraction of the
+    /// change's length that they do not account for.
+    pub fn add_response(&mut self, ranks: &dyn Ranks, change: &[f64], output: &mut [f64]) -> f64 {
+        let coefficients = self.residual_changes.solve_least_squares(ranks, change);
+        for (&coefficient, output_change) in coefficients.iter().zip(&self.output_changes) {
+            add_scaled(output, coefficient, output_change);
+        }
+        let square = ranks.dot(change, change);
+        if square > 0.0 { (1.0 - self.residual_changes.square_of_fit() / square).max(0.0).sqrt() } else { 1.0 }
+    }
+
     fn add_column(&mut self, ranks: &dyn Ranks, residual: &[f64], output: &[f64]) {
         self.keep_newest(self.options.max_columns - 1);
         combine(&mut self.last_residual, residual, |old, new| new - old);

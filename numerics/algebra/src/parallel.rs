@@ -3,7 +3,8 @@
 //! In rayon's own loops, a thread that waits for the last item soon sleeps. Waking a core, above all a virtual one, can
 //! take longer than the loop. In these loops the caller stays awake.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::cell::Cell;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -13,6 +14,16 @@ use rayon::ThreadPoolBuildError;
 const SPIN_TIME: Duration = Duration::from_millis(2);
 /// A worker sleeps for a tenth of the time that it has been idle, up to this limit.
 const MAX_SLEEP: Duration = Duration::from_millis(10);
+
+thread_local! {
+    /// How many threads of this thread's pool wait for their turn, and so cannot help.
+    static WAITING_THREADS: Cell<usize> = const { Cell::new(0) };
+}
+
+/// The number of threads that share a loop.
+pub fn thread_count() -> usize {
+    rayon::current_num_threads() - WAITING_THREADS.get()
+}
 
 /// Lowers a count when it goes out of scope, even by a panic.
 struct DecrementOnDrop<'a>(&'a AtomicUsize);
@@ -31,7 +42,7 @@ pub fn for_each<I>(items: I, work: impl Fn(I::Item) + Sync)
 where
     I: DoubleEndedIterator + ExactSizeIterator + Send,
 {
-    let other_threads = items.len().min(rayon::current_num_threads()).saturating_sub(1);
+    let other_threads = items.len().min(thread_count()).saturating_sub(1);
     if other_threads == 0 {
         return items.for_each(work);
     }
@@ -77,42 +88,45 @@ pub fn fill<T: Send>(length: usize, values: &mut [T], entry: impl Fn(usize) -> T
     });
 }
 
-/// Sets a flag when it goes out of scope, even by a panic.
-struct SetOnDrop<'a>(&'a AtomicBool);
-
-impl Drop for SetOnDrop<'_> {
-    fn drop(&mut self) {
-        self.0.store(true, Ordering::Relaxed);
-    }
-}
-
 /// Runs `work` on one worker of a new pool, so that its loops start without a hand-over between threads.
 ///
 /// The other workers keep looking for tasks, where rayon would let them sleep between two loops.
 pub fn run_in_pool<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> Result<T, ThreadPoolBuildError> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
-    let work = Mutex::new(Some(work));
-    let finished = AtomicBool::new(false);
-    // The first worker to arrive takes the work. A broadcast task belongs to its thread, so no other can steal it.
-    let outcomes = pool.broadcast(|_| {
-        let taken = work.lock().unwrap_or_else(PoisonError::into_inner).take();
-        match taken {
+    Ok(run_in_turns(threads, vec![work])?.remove(0))
+}
+
+/// Does what [`run_in_pool`] does for several `works` that take turns. Each gets a thread of its own, and the same other
+/// workers help whichever is awake, so that a turn starts with all `threads` running.
+pub fn run_in_turns<T: Send>(
+    threads: usize,
+    works: Vec<impl FnOnce() -> T + Send>,
+) -> Result<Vec<T>, ThreadPoolBuildError> {
+    let waiting = works.len().saturating_sub(1);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads + waiting).build()?;
+    let unfinished = AtomicUsize::new(works.len());
+    let works: Vec<_> = works.into_iter().map(|work| Mutex::new(Some(work))).collect();
+    // A broadcast task belongs to its thread, so no other can steal it.
+    let outcomes = pool.broadcast(|context| {
+        WAITING_THREADS.set(waiting);
+        let own =
+            works.get(context.index()).and_then(|work| work.lock().unwrap_or_else(PoisonError::into_inner).take());
+        match own {
             Some(work) => {
-                let _guard = SetOnDrop(&finished);
+                let _guard = DecrementOnDrop(&unfinished);
                 Some(work())
             }
             None => {
-                run_tasks_until(&finished);
+                run_tasks_until_none(&unfinished);
                 None
             }
         }
     });
-    Ok(outcomes.into_iter().flatten().next().expect("one thread has taken the work"))
+    Ok(outcomes.into_iter().flatten().collect())
 }
 
-fn run_tasks_until(finished: &AtomicBool) {
+fn run_tasks_until_none(unfinished: &AtomicUsize) {
     let mut last_task = Instant::now();
-    while !finished.load(Ordering::Relaxed) {
+    while unfinished.load(Ordering::Relaxed) > 0 {
         if rayon::yield_now() == Some(rayon::Yield::Executed) {
             last_task = Instant::now();
         } else if last_task.elapsed() < SPIN_TIME {

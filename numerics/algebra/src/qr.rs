@@ -115,6 +115,13 @@ impl UpdatedQr {
         coefficients
     }
 
+    /// `‖V γ‖²` for the coefficients of the last solve.
+    pub fn square_of_fit(&self) -> f64 {
+        let columns = self.columns();
+        let entry = |row: usize| dot(&self.r[row * self.capacity..][row..columns], &self.products[row..columns]);
+        (0..columns).map(|row| entry(row).powi(2)).sum()
+    }
+
     /// Sets `self.products` to `Qᵀv` for the new column `v`, which is stored after `Q`, and returns `vᵀv`.
     fn project_new_column(&mut self, ranks: &dyn Ranks) -> f64 {
         let last = self.columns();

@@ -4,13 +4,25 @@ use std::sync::LazyLock;
 
 pub use fearless_simd::{Level, dispatch};
 
-/// What this processor offers, unless `ROBIN_FSI_SIMD=baseline` asks for what every processor of its kind has.
+const VARIABLE: &str = "ROBIN_FSI_SIMD";
+
+/// What this processor offers, unless `ROBIN_FSI_SIMD` asks for less.
 pub fn level() -> Level {
-    static LEVEL: LazyLock<Level> = LazyLock::new(|| match std::env::var_os("ROBIN_FSI_SIMD") {
-        Some(choice) if choice == "baseline" => Level::baseline(),
-        _ => Level::new(),
-    });
+    static LEVEL: LazyLock<Level> = LazyLock::new(|| chosen_level().unwrap_or_else(|_| Level::new()));
     *LEVEL
+}
+
+/// The same, or the message for a variable that names no level.
+pub fn chosen_level() -> Result<Level, String> {
+    let best = Level::new();
+    let choice = std::env::var_os(VARIABLE).unwrap_or_default();
+    match choice.to_str() {
+        Some("") => Ok(best),
+        Some("baseline") => Ok(Level::baseline()),
+        #[cfg(target_arch = "x86_64")]
+        Some("avx2") => Ok(best.as_avx2().map_or(best, fearless_simd::Simd::level)),
+        _ => Err(format!("the variable {VARIABLE} is `{}`, which is no SIMD level here", choice.display())),
+    }
 }
 
 /// Asks for the memory that lies `lead` bytes from `place`.
@@ -28,7 +40,8 @@ pub fn prefetch<T>(place: &T, lead: isize) {
 
 /// Evaluates `$body` with `$simd` bound to a SIMD token. All that it calls must be `#[inline(always)]`.
 ///
-/// The kernels are four doubles wide, so on x86-64 two copies serve: AVX2 with FMA, and SSE2.
+/// These kernels wait for the memory, so on x86-64 two copies serve: AVX2 with FMA, and SSE2. Only the integrals over
+/// cells gain from AVX-512.
 #[macro_export]
 macro_rules! vectorised {
     ($simd:ident => $body:expr) => {{

@@ -77,10 +77,10 @@ impl<const D: usize> Jacobian<D> {
                 for (unknown, local) in components.chain(pressure) {
                     let row = &mut values[self.starts[unknown]..];
                     for b in 0..node_count(D) {
-                        (0..D).for_each(|k| row[D * positions[b] + k] += matrices[D * b + k][local][lane]);
+                        (0..D).for_each(|k| row[D * positions[b] + k] += matrices.entry(local, D * b + k, lane));
                     }
                     for b in 0..pressures {
-                        row[row_pressure + positions[b]] += matrices[local_pressure + b][local][lane];
+                        row[row_pressure + positions[b]] += matrices.entry(local, local_pressure + b, lane);
                     }
                 }
             }

@@ -4,14 +4,14 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use fearless_simd::{Simd, SimdBase, f64x4};
 use rayon::prelude::*;
-use robin_fsi_solvers::{parallel, vectorised};
+use robin_fsi_solvers::parallel;
 
 use crate::Space;
 use crate::element::{MAX_NODES, node_count};
 use crate::fields::Fields;
-use crate::kernel::{BatchNodes, CellMatrices, Cells, LANES, Local, MAX_UNKNOWNS, Split};
+use crate::kernel::{BatchNodes, CellMatrices, Cells, Local, Split};
+use crate::lanes::{Lanes, MAX_LANES, in_lanes, lane_count};
 use crate::physics::Physics;
 
 const CELLS_PER_CHUNK: usize = 256;
@@ -22,10 +22,10 @@ const PRESSURE: usize = 3;
 
 struct Batch {
     /// The number in the space of each lane's cell.
-    numbers: [u32; LANES],
+    numbers: [u32; MAX_LANES],
     nodes: BatchNodes,
     /// The chunk's numbers of the same nodes. Lanes without a cell repeat one, and sum into a spare number.
-    slots: [[u16; LANES]; MAX_NODES],
+    slots: [[u16; MAX_LANES]; MAX_NODES],
     cells: usize,
 }
 
@@ -56,10 +56,11 @@ impl Chunk {
         nodes.sort_unstable();
         nodes.dedup();
         nodes.shrink_to_fit();
-        let batches = cells.chunks(LANES).map(|cells| {
+        let lanes = lane_count();
+        let batches = cells.chunks(lanes).map(|cells| {
             let numbers = std::array::from_fn(|lane| *cells.get(lane).unwrap_or(&cells[0]) as u32);
             let mut batch = Batch { numbers, nodes: Default::default(), slots: Default::default(), cells: cells.len() };
-            for lane in 0..LANES {
+            for lane in 0..lanes {
                 for (local, &node) in space.cell(numbers[lane] as usize).iter().enumerate() {
                     batch.nodes[local][lane] = node;
                     batch.slots[local][lane] = nodes.partition_point(|&n| n < node || lane >= cells.len()) as u16;
@@ -79,9 +80,9 @@ impl Chunk {
     }
 
     #[inline(always)]
-    fn evaluate<S: Simd, P: Physics<D>, const D: usize>(
+    fn evaluate<V: Lanes, P: Physics<D>, const D: usize>(
         &mut self,
-        simd: S,
+        zero: V,
         physics: &P,
         fields: &Fields<D>,
         unknown: Split<D>,
@@ -91,16 +92,16 @@ impl Chunk {
         self.sums.fill([0.0; 4]);
         self.least_ratio = f64::MAX;
         for batch in &self.batches {
-            let (residuals, least) = batch.gather::<S, P, D>(simd, fields, unknown).residuals(physics);
+            let (residuals, least) = batch.gather::<V, P, D>(zero, fields, unknown).residuals(physics);
             self.least_ratio = self.least_ratio.min(least);
             batch.scatter(&residuals, P::HAS_PRESSURE, &mut self.sums);
         }
     }
 
     #[inline(always)]
-    fn integrate<S: Simd, P: Physics<D>, const D: usize>(
+    fn integrate<V: Lanes, P: Physics<D>, const D: usize>(
         &mut self,
-        simd: S,
+        zero: V,
         physics: &P,
         fields: &Fields<D>,
         unknown: Split<D>,
@@ -109,18 +110,18 @@ impl Chunk {
         let fields = &fields.in_part(self.part);
         (self.integral, self.least_ratio) = ([0.0; 3], f64::MAX);
         for batch in &self.batches {
-            let (integrals, least) = batch.gather::<S, P, D>(simd, fields, unknown).integrals(physics);
+            let (integrals, least) = batch.gather::<V, P, D>(zero, fields, unknown).integrals(physics);
             self.least_ratio = self.least_ratio.min(least);
             for i in 0..D {
-                self.integral[i] += integrals[i].as_array()[..batch.cells].iter().sum::<f64>();
+                self.integral[i] += (0..batch.cells).map(|lane| integrals[i].lane(lane)).sum::<f64>();
             }
         }
     }
 
     #[inline(always)]
-    fn multiply<S: Simd, P: Physics<D>, const D: usize>(
+    fn multiply<V: Lanes, P: Physics<D>, const D: usize>(
         &mut self,
-        simd: S,
+        zero: V,
         physics: &P,
         fields: &Fields<D>,
         [unknown, direction]: [Split<D>; 2],
@@ -129,8 +130,8 @@ impl Chunk {
         let fields = &fields.in_part(self.part);
         self.sums.fill([0.0; 4]);
         for batch in &self.batches {
-            let direction = Local::gather(simd, direction, &batch.nodes, P::HAS_PRESSURE);
-            let products = batch.gather::<S, P, D>(simd, fields, unknown).products(physics, &direction);
+            let direction = Local::gather(zero, direction, &batch.nodes, P::HAS_PRESSURE);
+            let products = batch.gather::<V, P, D>(zero, fields, unknown).products(physics, &direction);
             batch.scatter(&products, P::HAS_PRESSURE, &mut self.sums);
         }
     }
@@ -138,25 +139,25 @@ impl Chunk {
 
 impl Batch {
     #[inline(always)]
-    fn gather<S: Simd, P: Physics<D>, const D: usize>(
+    fn gather<V: Lanes, P: Physics<D>, const D: usize>(
         &self,
-        simd: S,
+        zero: V,
         fields: &Fields<D>,
         unknown: Split<D>,
-    ) -> Cells<S, D> {
-        Cells::gather::<P>(simd, fields, unknown, &self.nodes, &self.numbers)
+    ) -> Cells<V, D> {
+        Cells::gather::<P>(zero, fields, unknown, &self.nodes, &self.numbers)
     }
 
     #[inline(always)]
-    fn scatter<S: Simd, const D: usize>(&self, local: &Local<f64x4<S>, D>, has_pressure: bool, sums: &mut [[f64; 4]]) {
+    fn scatter<V: Lanes, const D: usize>(&self, local: &Local<V, D>, has_pressure: bool, sums: &mut [[f64; 4]]) {
         for node in 0..node_count(D) {
-            for lane in 0..LANES {
+            for lane in 0..V::COUNT {
                 let sum = &mut sums[self.slots[node][lane] as usize];
                 for i in 0..D {
-                    sum[i] += local.field.nodes[node][i].as_array()[lane];
+                    sum[i] += local.field.nodes[node][i].lane(lane);
                 }
                 if has_pressure && node <= D {
-                    sum[PRESSURE] += local.pressure[node].as_array()[lane];
+                    sum[PRESSURE] += local.pressure[node].lane(lane);
                 }
             }
         }
@@ -189,14 +190,14 @@ impl<const D: usize> CellLoop<D> {
 
     /// Integrates the residual of `physics`. Returns the least volume ratio: not positive if anything is inverted.
     pub fn evaluate<P: Physics<D>>(&mut self, physics: &P, fields: &Fields<D>, unknown: Split<D>) -> f64 {
-        let evaluate = |chunk: &mut Chunk| vectorised!(simd => chunk.evaluate(simd, physics, fields, unknown));
+        let evaluate = |chunk: &mut Chunk| in_lanes!(zero => chunk.evaluate(zero, physics, fields, unknown));
         parallel::for_each(self.chunks.iter_mut(), evaluate);
         self.least_ratio()
     }
 
     /// The integral of each component of the flux's `value` over the owned cells, and the least volume ratio.
     pub fn integrate<P: Physics<D>>(&mut self, physics: &P, fields: &Fields<D>, unknown: Split<D>) -> ([f64; D], f64) {
-        let integrate = |chunk: &mut Chunk| vectorised!(simd => chunk.integrate(simd, physics, fields, unknown));
+        let integrate = |chunk: &mut Chunk| in_lanes!(zero => chunk.integrate(zero, physics, fields, unknown));
         parallel::for_each(self.chunks.iter_mut(), integrate);
         let owned = || self.chunks.iter().filter(|chunk| chunk.is_owned);
         (std::array::from_fn(|i| owned().map(|chunk| chunk.integral[i]).sum()), self.least_ratio())
@@ -211,7 +212,7 @@ impl<const D: usize> CellLoop<D> {
         direction: Split<D>,
     ) {
         parallel::for_each(self.chunks.iter_mut(), |chunk| {
-            vectorised!(simd => chunk.multiply(simd, physics, fields, [unknown, direction]));
+            in_lanes!(zero => chunk.multiply(zero, physics, fields, [unknown, direction]));
         });
     }
 
@@ -254,7 +255,7 @@ impl<const D: usize> CellLoop<D> {
     ) {
         let [finished, next] = &mut *self.matrices.lock().unwrap_or_else(PoisonError::into_inner);
         for matrices in [&mut *finished, &mut *next] {
-            matrices.resize_with(BATCHES_PER_GROUP, || [[[0.0; LANES]; MAX_UNKNOWNS]; MAX_UNKNOWNS]);
+            matrices.resize_with(BATCHES_PER_GROUP, CellMatrices::zero);
         }
         let mut add_group = |group: &[Batch], matrices: &[CellMatrices]| {
             group.iter().zip(matrices).for_each(|(batch, matrices)| add(&batch.nodes, matrices, batch.cells));
@@ -264,7 +265,7 @@ impl<const D: usize> CellLoop<D> {
             let physics = &physics.in_part(chunk.part);
             let fields = &fields.in_part(chunk.part);
             let work_out = |(batch, matrices): (&Batch, &mut CellMatrices)| {
-                vectorised!(simd => batch.gather::<_, P, D>(simd, fields, unknown).jacobians(physics, matrices));
+                in_lanes!(zero => batch.gather::<_, P, D>(zero, fields, unknown).jacobians(physics, matrices));
             };
             for group in chunk.batches.chunks(BATCHES_PER_GROUP) {
                 rayon::join(

@@ -7,7 +7,7 @@ use robin_fsi_solvers::{
 };
 
 use crate::assembly::Jacobian;
-use crate::method::Costs;
+use crate::method::monolithic_fits;
 use crate::pressure::pressure_stabilisation;
 use crate::{CellLoop, Constraints, Preconditioner, PressureRules, Space};
 
@@ -63,8 +63,7 @@ impl<const D: usize> Discretisation<D> {
         if self.is_monolithic.is_some() {
             return false;
         }
-        let is_one_process = !self.space.communicator().is_distributed();
-        *self.is_monolithic.insert(is_one_process && Costs::estimate(&self.space, true).monolithic_fits())
+        *self.is_monolithic.insert(monolithic_fits(&self.space))
     }
 
     /// The monolithic preconditioner for this `jacobian`. It takes over what it can from the `earlier` one.
@@ -74,7 +73,12 @@ impl<const D: usize> Discretisation<D> {
         let nodes = constraints.two_level_nodes(space);
         let mut pressure_order = nodes.vertex_order.to_vec();
         rules.leave_out(space, &mut pressure_order);
-        let mixed = MixedNodes { nodes, idle_vertices: rules.idle_vertices(), pressure_order: &pressure_order };
+        let mixed = MixedNodes {
+            nodes,
+            halo: &self.halo,
+            idle_vertices: rules.idle_vertices(),
+            pressure_order: &pressure_order,
+        };
         Monolithic::new(jacobian, &mixed, |pivots| pressure_stabilisation(space, constraints, pivots), earlier)
     }
 

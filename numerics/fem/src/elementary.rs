@@ -1,10 +1,10 @@
-//! The exponential and the logarithm of four numbers at once, to nearly full precision.
+//! The exponential and the logarithm of several numbers at once, to nearly full precision.
 //!
 //! The standard library has them only for one number, and `wide` only for the instructions that are known at compile time.
 
 use std::f64::consts::{LN_2, LOG2_E, SQRT_2};
 
-use fearless_simd::{Select, Simd, SimdBase, SimdFloat, f64x4};
+use fearless_simd::{Select, Simd, SimdFloat};
 
 /// Adding this rounds a number to an integer, which then stands in the lowest bits of the sum.
 const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
@@ -17,8 +17,8 @@ const LARGEST_ARGUMENT: f64 = 708.0;
 
 /// With `x = n ln 2 + r`, the result is `2ⁿ` times the Taylor series of `eʳ`.
 #[inline(always)]
-pub fn exp<S: Simd>(x: f64x4<S>) -> f64x4<S> {
-    let constant = |value: f64| f64x4::splat(x.simd, value);
+pub fn exp<S: Simd, V: SimdFloat<S, Element = f64>>(simd: S, x: V) -> V {
+    let constant = |value: f64| V::splat(simd, value);
     let shifted = x * LOG2_E + ROUNDER;
     let n = shifted - ROUNDER;
     let rest = n.mul_add(-LN_2_REST, n.mul_add(-LN_2, x));
@@ -26,11 +26,11 @@ pub fn exp<S: Simd>(x: f64x4<S>) -> f64x4<S> {
     for order in (1..=12).rev() {
         series = series.mul_add(rest * (1.0 / f64::from(order)), 1.0);
     }
-    let mut powers = *shifted.as_array();
-    for power in &mut powers {
+    let mut powers = shifted;
+    for power in powers.as_mut_slice() {
         *power = f64::from_bits(power.to_bits().wrapping_add(EXPONENT_BIAS) << MANTISSA_BITS);
     }
-    let result = series * f64x4::load_array(x.simd, powers);
+    let result = series * powers;
     let result = x.simd_gt(LARGEST_ARGUMENT).select(constant(f64::INFINITY), result);
     x.simd_lt(-LARGEST_ARGUMENT).select(constant(0.0), result)
 }
@@ -38,32 +38,30 @@ pub fn exp<S: Simd>(x: f64x4<S>) -> f64x4<S> {
 /// With `x = 2ⁿ m` and `m` near one, the result is `n ln 2` plus the series of `2 artanh((m - 1)/(m + 1))`. It is NaN
 /// unless `x` is positive and finite.
 #[inline(always)]
-pub fn ln<S: Simd>(x: f64x4<S>) -> f64x4<S> {
-    let mut exponents = *(x * SQRT_2).as_array();
-    let mut mantissas = *x.as_array();
-    for lane in 0..4 {
+pub fn ln<S: Simd, V: SimdFloat<S, Element = f64>>(simd: S, x: V) -> V {
+    let mut exponents = x * SQRT_2;
+    let mut mantissas = x;
+    for lane in 0..V::LEN {
         let n = (exponents[lane].to_bits() >> MANTISSA_BITS).wrapping_sub(EXPONENT_BIAS);
         mantissas[lane] = f64::from_bits(mantissas[lane].to_bits().wrapping_sub(n << MANTISSA_BITS));
         exponents[lane] = f64::from_bits(ROUNDER.to_bits().wrapping_add(n)) - ROUNDER;
     }
-    let mantissa = f64x4::load_array(x.simd, mantissas);
-    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
-    let mut series = f64x4::splat(x.simd, 0.0);
+    let ratio = (mantissas - 1.0) / (mantissas + 1.0);
+    let mut series = V::splat(simd, 0.0);
     for term in (0..10).rev() {
         series = series.mul_add(ratio * ratio, 2.0 / f64::from(2 * term + 1));
     }
-    let result = f64x4::load_array(x.simd, exponents).mul_add(LN_2, series * ratio);
-    (x.simd_gt(0.0) & x.simd_lt(f64::INFINITY)).select(result, f64x4::splat(x.simd, f64::NAN))
+    let result = exponents.mul_add(LN_2, series * ratio);
+    (x.simd_gt(0.0) & x.simd_lt(f64::INFINITY)).select(result, V::splat(simd, f64::NAN))
 }
 
 #[cfg(test)]
 mod tests {
-    use robin_fsi_solvers::vectorised;
-
-    use super::*;
+    use crate::lanes::{Lanes, in_lanes};
+    use crate::real::Real;
 
     fn exp_and_ln(x: f64) -> [f64; 2] {
-        vectorised!(simd => [exp(f64x4::splat(simd, x)).as_array()[1], ln(f64x4::splat(simd, x)).as_array()[2]])
+        in_lanes!(zero => [zero.constant(x).exp().lane(0), zero.constant(x).ln().lane(1)])
     }
 
     #[test]

@@ -5,6 +5,7 @@ use robin_fsi_solvers::{LinearSolver, Matrix, MatrixFree, Progress, Singular, Sy
 
 use crate::assembly::Jacobian;
 use crate::discretisation::{Discretisation, Inverse};
+use crate::robin_smoother::RobinSmoother;
 use crate::{BoundaryTerms, Fields, Physics, PreconditionerInput, Surface};
 
 pub struct Equations<'a, P, const D: usize> {
@@ -23,14 +24,36 @@ pub struct Equations<'a, P, const D: usize> {
 }
 
 impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
-    /// Adds the last cell integrals and the linear boundary terms of `x` to `vector`, and applies the kept inverse.
-    fn complete(&mut self, x: &[f64], vector: &mut [f64]) {
+    /// Sets `residual` to that of `x`. Its prescribed rows mean nothing.
+    fn residual(&mut self, x: &[f64], residual: &mut [f64]) {
+        let Discretisation { space, cells, has_inverted_cell, .. } = &mut *self.discretisation;
+        let is_upright = cells.evaluate(self.physics, &self.fields, space.split(x)) > 0.0;
+        *has_inverted_cell = !is_upright;
+        combine(residual, self.load, |_, load| -load);
+        for term in &self.terms.follower_terms {
+            term.add_to_residual(space.split(x).0, space.split_mut(residual).0);
+        }
+        self.add_integrals(x, residual);
+    }
+
+    /// Corrects the solution `x` of an iterative solve, so that it satisfies the Robin condition.
+    pub fn smooth_interface(&mut self, smoother: &mut RobinSmoother<D>, x: &mut [f64]) {
+        self.residual(x, &mut smoother.residual);
+        smoother.correct(self.discretisation, self.interface, self.robin, self.weights(), x);
+    }
+
+    /// Adds the last cell integrals and the linear boundary terms of `x` to `vector`.
+    fn add_integrals(&self, x: &[f64], vector: &mut [f64]) {
         let Discretisation { space, cells, .. } = &*self.discretisation;
         let (field, pressure) = space.split_mut(vector);
         let (unknown, _) = space.split(x);
         cells.add_to((field, pressure));
         self.interface.add_mass_product(field, self.robin, unknown);
         self.terms.add_to_residual(space, unknown, field);
+    }
+
+    /// Applies the kept inverse, which counts as an iteration.
+    fn iterate(&mut self, vector: &mut [f64]) {
         self.invert(vector);
         self.progress.update(|report| report.iterations += 1);
     }
@@ -114,7 +137,7 @@ impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
         let space = &self.discretisation.space;
         self.assemble(&mut jacobian, x);
         if let Err(singular) = solver.factorise(&jacobian.matrix) {
-            if !P::HAS_PRESSURE || self.robin == 0.0 || space.communicator().is_distributed() {
+            if !P::HAS_PRESSURE || self.robin == 0.0 || !space.has_elimination_order() {
                 return Err(singular);
             }
             // A very large Robin coefficient all but fixes the vector unknowns on the interface, which then give its
@@ -144,14 +167,8 @@ impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
 
 impl<P: Physics<D>, const D: usize> System for Equations<'_, P, D> {
     fn correct(&mut self, x: &[f64], correction: &mut [f64]) {
-        let Discretisation { space, cells, has_inverted_cell, .. } = &mut *self.discretisation;
-        let is_upright = cells.evaluate(self.physics, &self.fields, space.split(x)) > 0.0;
-        *has_inverted_cell = !is_upright;
-        combine(correction, self.load, |_, load| -load);
-        for term in &self.terms.follower_terms {
-            term.add_to_residual(space.split(x).0, space.split_mut(correction).0);
-        }
-        self.complete(x, correction);
+        self.residual(x, correction);
+        self.iterate(correction);
     }
 
     fn linearise(&mut self, x: &[f64]) -> Result<(), Singular> {
@@ -221,7 +238,8 @@ impl<P: Physics<D>, const D: usize> MatrixFree for Equations<'_, P, D> {
         for term in &self.terms.follower_terms {
             term.add_to_product(space.split(x).0, space.split(direction).0, space.split_mut(product).0);
         }
-        self.complete(direction, product);
+        self.add_integrals(direction, product);
+        self.iterate(product);
     }
 
     fn strengthen(&mut self) {

@@ -1,19 +1,17 @@
-//! The integrals over cells, for four cells at once: one in each SIMD lane.
+//! The integrals over cells, for several cells at once: one in each SIMD lane.
 //!
 //! The gradient of a quadratic is linear on the reference simplex. So gradients are formed at the vertices only and
 //! interpolated from there, and test gradients take the same way back.
 
-use fearless_simd::{Simd, SimdBase, f64x4};
-
 use crate::dual::tangent;
 use crate::element::{MAX_NODES, Sample, node_count, node_ends, quadrature, reference_volume};
 use crate::fields::{CellFibres, Fields, fibres_at};
+use crate::lanes::{Lanes, MAX_LANES};
 use crate::physics::{Physics, PointData, PointValues};
 use crate::real::Real;
 use crate::strong_form::Corners;
 use crate::tensor::{Tensor, apply, dot, inverse_transpose, times_transpose, transpose};
 
-pub const LANES: usize = 4;
 /// The vector unknowns of a tetrahedron, and its four pressures.
 pub const MAX_UNKNOWNS: usize = 3 * MAX_NODES + 4;
 
@@ -21,10 +19,30 @@ pub const MAX_UNKNOWNS: usize = 3 * MAX_NODES + 4;
 pub type Split<'a, const D: usize> = (&'a [[f64; D]], &'a [f64]);
 
 /// The number in the space of each node of each lane's cell.
-pub type BatchNodes = [[u32; LANES]; MAX_NODES];
+pub type BatchNodes = [[u32; MAX_LANES]; MAX_NODES];
 
-/// The entries of four cells' matrices. Unknowns go node by node, with the pressures last.
-pub type CellMatrices = [[[f64; LANES]; MAX_UNKNOWNS]; MAX_UNKNOWNS];
+/// The matrices of a batch's cells, by column, row and lane. Unknowns go node by node, with the pressures last.
+#[repr(align(64))]
+pub struct CellMatrices {
+    entries: [f64; MAX_UNKNOWNS * MAX_UNKNOWNS * MAX_LANES],
+    lanes: usize,
+}
+
+impl CellMatrices {
+    pub fn zero() -> Self {
+        Self { entries: [0.0; _], lanes: 0 }
+    }
+
+    #[inline]
+    pub fn entry(&self, row: usize, column: usize, lane: usize) -> f64 {
+        self.entries[(column * MAX_UNKNOWNS + row) * self.lanes + lane]
+    }
+
+    #[inline(always)]
+    fn column<V: Lanes>(&mut self, column: usize) -> &mut [f64] {
+        &mut self.entries[column * MAX_UNKNOWNS * V::COUNT..][..MAX_UNKNOWNS * V::COUNT]
+    }
+}
 
 /// A quadratic vector field on a cell.
 pub struct Quadratic<T, const D: usize> {
@@ -33,15 +51,21 @@ pub struct Quadratic<T, const D: usize> {
     slopes: [Tensor<T, D>; 4],
 }
 
-impl<S: Simd, const D: usize> Quadratic<f64x4<S>, D> {
+impl<V: Lanes, const D: usize> Quadratic<V, D> {
     #[inline(always)]
-    fn gather(simd: S, field: &[[f64; D]], nodes: &BatchNodes) -> Self {
-        let mut this = Self::zero(f64x4::splat(simd, 0.0));
+    fn gather(zero: V, field: &[[f64; D]], nodes: &BatchNodes) -> Self {
+        let mut this = Self::zero(zero);
         for node in 0..node_count(D) {
-            let [a, b, c, d] = nodes[node];
-            let [a, b, c, d] = [&field[a as usize], &field[b as usize], &field[c as usize], &field[d as usize]];
+            // One check of the bounds for each lane serves all components.
+            let mut components = [[0.0; MAX_LANES]; D];
+            for lane in 0..V::COUNT {
+                let value = &field[nodes[node][lane] as usize];
+                for i in 0..D {
+                    components[i][lane] = value[i];
+                }
+            }
             for i in 0..D {
-                this.nodes[node][i] = f64x4::load_array(simd, [a[i], b[i], c[i], d[i]]);
+                this.nodes[node][i] = zero.load(&components[i]);
             }
         }
         this.differentiate();
@@ -136,16 +160,14 @@ pub struct Local<T, const D: usize> {
     pub pressure: [T; 4],
 }
 
-impl<S: Simd, const D: usize> Local<f64x4<S>, D> {
+impl<V: Lanes, const D: usize> Local<V, D> {
     #[inline(always)]
-    pub fn gather(simd: S, (field, pressure): Split<D>, nodes: &BatchNodes, has_pressure: bool) -> Self {
-        let mut values = [f64x4::splat(simd, 0.0); 4];
+    pub fn gather(zero: V, (field, pressure): Split<D>, nodes: &BatchNodes, has_pressure: bool) -> Self {
+        let mut values = [zero; 4];
         for vertex in 0..if has_pressure { D + 1 } else { 0 } {
-            let [a, b, c, d] = nodes[vertex];
-            let lanes = [pressure[a as usize], pressure[b as usize], pressure[c as usize], pressure[d as usize]];
-            values[vertex] = f64x4::load_array(simd, lanes);
+            values[vertex] = gather_entry(zero, pressure, &nodes[vertex], 1, 0);
         }
-        Self { field: Quadratic::gather(simd, field, nodes), pressure: values }
+        Self { field: Quadratic::gather(zero, field, nodes), pressure: values }
     }
 }
 
@@ -201,44 +223,44 @@ struct Map<T, const D: usize> {
     weight: T,
 }
 
-/// All that a physics sees on four cells.
-pub struct Cells<S: Simd, const D: usize> {
-    positions: Quadratic<f64x4<S>, D>,
-    source: Quadratic<f64x4<S>, D>,
-    motion: Quadratic<f64x4<S>, D>,
-    unknown: Local<f64x4<S>, D>,
-    fibres: Option<CellFibres<f64x4<S>>>,
-    zero: f64x4<S>,
+/// All that a physics sees on the cells of a batch.
+pub struct Cells<V: Lanes, const D: usize> {
+    positions: Quadratic<V, D>,
+    source: Quadratic<V, D>,
+    motion: Quadratic<V, D>,
+    unknown: Local<V, D>,
+    fibres: Option<CellFibres<V>>,
+    zero: V,
 }
 
-impl<S: Simd, const D: usize> Cells<S, D> {
+impl<V: Lanes, const D: usize> Cells<V, D> {
     #[inline(always)]
     pub fn gather<P: Physics<D>>(
-        simd: S,
+        zero: V,
         fields: &Fields<D>,
         unknown: Split<D>,
         nodes: &BatchNodes,
-        cells: &[u32; LANES],
+        cells: &[u32; MAX_LANES],
     ) -> Self {
         let has_fibres = P::NEEDS_FIBRES && !fields.fibres.is_empty();
         Self {
-            fibres: if has_fibres { Some(gather_fibres(simd, fields.fibres, cells)) } else { None },
-            positions: Quadratic::gather(simd, fields.positions, nodes),
-            source: Quadratic::gather(simd, fields.source, nodes),
-            motion: Quadratic::gather(simd, fields.motion, nodes),
-            unknown: Local::gather(simd, unknown, nodes, P::HAS_PRESSURE),
-            zero: f64x4::splat(simd, 0.0),
+            fibres: if has_fibres { Some(gather_fibres(zero, fields.fibres, cells)) } else { None },
+            positions: Quadratic::gather(zero, fields.positions, nodes),
+            source: Quadratic::gather(zero, fields.source, nodes),
+            motion: Quadratic::gather(zero, fields.motion, nodes),
+            unknown: Local::gather(zero, unknown, nodes, P::HAS_PRESSURE),
+            zero,
         }
     }
 
     #[inline(always)]
-    fn map(&self, sample: &Sample) -> Map<f64x4<S>, D> {
+    fn map(&self, sample: &Sample) -> Map<V, D> {
         let (to_gradient, determinant) = inverse_transpose(&self.positions.slope(sample));
         Map { to_gradient, weight: determinant * (sample.weight * reference_volume(D)) }
     }
 
     #[inline(always)]
-    fn data_at(&self, sample: &Sample, map: &Map<f64x4<S>, D>) -> PointData<f64x4<S>, D> {
+    fn data_at(&self, sample: &Sample, map: &Map<V, D>) -> PointData<V, D> {
         let motion_gradient = times_transpose(&self.motion.slope(sample), &map.to_gradient);
         PointData {
             source: self.source.value(sample),
@@ -254,42 +276,42 @@ impl<S: Simd, const D: usize> Cells<S, D> {
 
     /// The residuals, and the least volume ratio, which is zero if a cell is inverted.
     #[inline(always)]
-    pub fn residuals<P: Physics<D>>(&self, physics: &P) -> (Local<f64x4<S>, D>, f64) {
+    pub fn residuals<P: Physics<D>>(&self, physics: &P) -> (Local<V, D>, f64) {
         let mut residuals = Local { field: Quadratic::zero(self.zero), pressure: [self.zero; 4] };
         let [mut least_weight, mut least_ratio] = [self.zero + f64::MAX; 2];
         for sample in quadrature(D) {
             let map = self.map(sample);
             let unknown = self.unknown.values_at::<P>(sample, &map);
             let data = self.data_at(sample, &map);
-            least_weight = least_weight.min(map.weight);
-            least_ratio = least_ratio.min(physics.volume_ratio(&unknown, &data));
+            least_weight = least_weight.lesser(map.weight);
+            least_ratio = least_ratio.lesser(physics.volume_ratio(&unknown, &data));
             residuals.test(sample, &map, &physics.flux(&unknown, &data));
         }
         residuals.field.collect_slopes();
-        (residuals, if least_weight.reduce_min() > 0.0 { least_ratio.reduce_min() } else { 0.0 })
+        (residuals, if least_weight.least() > 0.0 { least_ratio.least() } else { 0.0 })
     }
 
     /// The integral of the flux's `value`, and the least volume ratio.
     #[inline(always)]
-    pub fn integrals<P: Physics<D>>(&self, physics: &P) -> ([f64x4<S>; D], f64) {
+    pub fn integrals<P: Physics<D>>(&self, physics: &P) -> ([V; D], f64) {
         let mut integrals = [self.zero; D];
         let mut least_ratio = self.zero + f64::MAX;
         for sample in quadrature(D) {
             let map = self.map(sample);
             let unknown = self.unknown.values_at::<P>(sample, &map);
             let data = self.data_at(sample, &map);
-            least_ratio = least_ratio.min(physics.volume_ratio(&unknown, &data));
+            least_ratio = least_ratio.lesser(physics.volume_ratio(&unknown, &data));
             let value = physics.flux(&unknown, &data).value;
             for i in 0..D {
                 integrals[i] = integrals[i].plus_product(value[i], map.weight);
             }
         }
-        (integrals, least_ratio.reduce_min())
+        (integrals, least_ratio.least())
     }
 
     /// The derivatives of the residuals in one `direction`.
     #[inline(always)]
-    pub fn products<P: Physics<D>>(&self, physics: &P, direction: &Local<f64x4<S>, D>) -> Local<f64x4<S>, D> {
+    pub fn products<P: Physics<D>>(&self, physics: &P, direction: &Local<V, D>) -> Local<V, D> {
         let mut products = Local { field: Quadratic::zero(self.zero), pressure: [self.zero; 4] };
         for sample in quadrature(D) {
             let map = self.map(sample);
@@ -301,13 +323,14 @@ impl<S: Simd, const D: usize> Cells<S, D> {
         products
     }
 
-    /// The derivatives of the residuals: `matrices[column][row]`.
+    /// The derivatives of the residuals.
     #[inline(always)]
     pub fn jacobians<P: Physics<D>>(&self, physics: &P, matrices: &mut CellMatrices) {
         let nodes = node_count(D);
         let pressures = if P::HAS_PRESSURE { D + 1 } else { 0 };
-        for column in &mut matrices[..nodes * D + pressures] {
-            column[..nodes * D + pressures].fill([0.0; LANES]);
+        matrices.lanes = V::COUNT;
+        for column in 0..nodes * D + pressures {
+            matrices.column::<V>(column)[..(nodes * D + pressures) * V::COUNT].fill(0.0);
         }
         for sample in quadrature(D) {
             let map = self.map(sample);
@@ -338,33 +361,44 @@ impl<S: Simd, const D: usize> Cells<S, D> {
                     Corners::new(&map.to_gradient).complete_pressure(&mut change, column - nodes * D, map.weight);
                 }
                 let flux = tangent(physics, &unknown, &data, &change);
-                let entries = &mut matrices[column];
+                let entries = matrices.column::<V>(column);
                 for node in 0..nodes {
                     for i in 0..D {
                         let term = dot(&flux.gradient[i], &gradients[node]) + flux.value[i] * sample.shape[node];
-                        accumulate(&mut entries[node * D + i], term);
+                        accumulate(entries, node * D + i, term);
                     }
                 }
                 for vertex in 0..pressures {
-                    accumulate(&mut entries[nodes * D + vertex], flux.pressure * sample.at[vertex]);
+                    accumulate(entries, nodes * D + vertex, flux.pressure * sample.at[vertex]);
                 }
             }
         }
     }
 }
 
+/// The entries of `values`, `stride` for each item, at this `offset` in each lane's item.
 #[inline(always)]
-fn gather_fibres<S: Simd>(simd: S, fibres: &[CellFibres<f64>], &[a, b, c, d]: &[u32; LANES]) -> CellFibres<f64x4<S>> {
-    let mut gathered = [[[f64x4::splat(simd, 0.0); 3]; 2]; 4];
-    let of_cell = |cell: u32| fibres[cell as usize].as_flattened().as_flattened();
-    let [a, b, c, d] = [of_cell(a), of_cell(b), of_cell(c), of_cell(d)];
-    for (i, entry) in gathered.as_flattened_mut().as_flattened_mut().iter_mut().enumerate() {
-        *entry = f64x4::load_array(simd, [a[i], b[i], c[i], d[i]]);
+fn gather_entry<V: Lanes>(zero: V, values: &[f64], items: &[u32; MAX_LANES], stride: usize, offset: usize) -> V {
+    let mut entries = [0.0; MAX_LANES];
+    for lane in 0..V::COUNT {
+        entries[lane] = values[stride * items[lane] as usize + offset];
+    }
+    zero.load(&entries)
+}
+
+#[inline(always)]
+fn gather_fibres<V: Lanes>(zero: V, fibres: &[CellFibres<f64>], cells: &[u32; MAX_LANES]) -> CellFibres<V> {
+    let values = fibres.as_flattened().as_flattened().as_flattened();
+    let mut gathered = [[[zero; 3]; 2]; 4];
+    let entries = gathered.as_flattened_mut().as_flattened_mut();
+    for offset in 0..entries.len() {
+        entries[offset] = gather_entry(zero, values, cells, entries.len(), offset);
     }
     gathered
 }
 
 #[inline(always)]
-fn accumulate<S: Simd>(sum: &mut [f64; LANES], term: f64x4<S>) {
-    (f64x4::load_array_ref(term.simd, sum) + term).store_array(sum);
+fn accumulate<V: Lanes>(column: &mut [f64], row: usize, term: V) {
+    let sum = &mut column[row * V::COUNT..];
+    (term.load(sum) + term).store(sum);
 }

@@ -1,6 +1,6 @@
 //! The choice between a factorisation and an iterative solver.
 //!
-//! `auto` starts by a problem's size. A problem that starts iterative then adds up how much more its solves cost than
+//! `auto` starts by a problem's size, and for inexact solves by their estimated cost. A problem that starts iterative then adds up how much more its solves cost than
 //! direct ones would, and changes over once that would have paid for the factorisation, if the factors fit in memory. It
 //! changes back in the same way. Costs come from counts and not from a clock, so that runs repeat exactly.
 
@@ -34,17 +34,31 @@ impl Method {
     }
 }
 
+#[derive(Debug, Clone, Copy)]
+pub struct SolverOptions {
+    pub method: Method,
+    pub tolerance: f64,
+    /// If this is given, solves are inexact, and this is the largest relative error that they may leave.
+    pub loosest_tolerance: Option<f64>,
+    pub max_iterations: usize,
+}
+
 /// The costs of the kernels, in rough nanoseconds on two cores; only their ratios count. An iterative iteration, a residual
 /// and an assembly go with the unknowns, a triangular solve with a factor's entries, and a factorisation with its
 /// multiplications.
 const ITERATION: f64 = 140.0;
 const RESIDUAL: f64 = 25.0;
 const ASSEMBLY: f64 = 2000.0;
-const ENTRY: f64 = 0.45;
-const MULTIPLICATION: f64 = 0.035;
-/// A direct solve is taken to need this many iterations, and a new factorisation every so many solves.
+const ENTRY: f64 = 0.3;
+const MULTIPLICATION: f64 = 0.02;
+/// An iteration of a solid's two-level method costs this many of a flow.
+const TWO_LEVEL_FACTOR: f64 = 2.0;
+/// A direct solve is taken to need this many iterations, or half as many if it is inexact, and a new factorisation every so
+/// many solves.
 const DIRECT_ITERATIONS: f64 = 4.0;
 const SOLVES_PER_FACTORISATION: f64 = 30.0;
+/// Until one has been made, an inexact iterative solve is taken to cost this many iterations.
+const USUAL_ITERATIONS: f64 = 8.0;
 /// The factors may take this fraction of the free memory. The other participant needs some too.
 const MEMORY_FRACTION: f64 = 0.6;
 /// A problem with fewer unknowns fits anywhere.
@@ -73,9 +87,9 @@ impl Costs {
         let width = (D * if D == 2 { 2 } else { 4 } + usize::from(has_pressure)) as f64;
         let entries = size.entries * width.powi(2);
         let unknowns = space.unknowns(has_pressure) as f64;
-        let matrix_bytes = if D == 2 { 900.0 } else { 2500.0 } * unknowns;
+        let matrix_bytes = matrix_bytes::<D>(space.unknowns(has_pressure));
         Self {
-            iterative_iteration: ITERATION * unknowns,
+            iterative_iteration: ITERATION * unknowns * if has_pressure { 1.0 } else { TWO_LEVEL_FACTOR },
             direct_iteration: RESIDUAL * unknowns + ENTRY * entries,
             factorisation: ASSEMBLY * unknowns + MULTIPLICATION * size.multiplications * width.powi(3),
             bytes: 14.0 * entries + matrix_bytes,
@@ -87,13 +101,25 @@ impl Costs {
         self.bytes <= MEMORY_FRACTION * memory::available()
     }
 
-    pub fn monolithic_fits(&self) -> bool {
-        self.monolithic_bytes <= MEMORY_FRACTION * memory::available()
+    fn direct_solve(&self, is_inexact: bool) -> f64 {
+        let iterations = if is_inexact { DIRECT_ITERATIONS / 2.0 } else { DIRECT_ITERATIONS };
+        iterations * self.direct_iteration + self.factorisation / SOLVES_PER_FACTORISATION
     }
+}
 
-    fn direct_solve(&self) -> f64 {
-        DIRECT_ITERATIONS * self.direct_iteration + self.factorisation / SOLVES_PER_FACTORISATION
-    }
+/// Whether a flow's monolithic preconditioner fits in memory. Ranks share the factors of its coarse level, so each counts
+/// only its own matrix.
+pub fn monolithic_fits<const D: usize>(space: &Space<D>) -> bool {
+    let communicator = space.communicator();
+    let bytes = match communicator.is_distributed() {
+        true => matrix_bytes::<D>(space.unknowns(true)),
+        false => Costs::estimate(space, true).monolithic_bytes,
+    };
+    communicator.all(bytes <= MEMORY_FRACTION * memory::available())
+}
+
+fn matrix_bytes<const D: usize>(unknowns: usize) -> f64 {
+    unknowns as f64 * if D == 2 { 900.0 } else { 2500.0 }
 }
 
 /// Whether a problem starts with a factorisation.
@@ -109,10 +135,11 @@ pub fn starts_direct<const D: usize>(
         && (needs_no_check || Costs::estimate(space, has_pressure).fits())
 }
 
-/// Follows the work of a problem that has started iterative, and tells when to change paths.
+/// Follows the work of a problem that is too large to be surely direct, and tells when to change paths.
 #[derive(Debug, Clone)]
 pub struct PathChooser {
     costs: Costs,
+    is_inexact: bool,
     /// How much more the current path has lately cost than the other would have.
     excess: f64,
     /// The excess at which the path changes. It doubles with each change, so that changes cost a bounded share.
@@ -123,8 +150,28 @@ pub struct PathChooser {
 }
 
 impl PathChooser {
-    pub fn new(costs: Costs) -> Self {
-        Self { costs, excess: 0.0, threshold: 2.0 * costs.factorisation, iterative_cost: 0.0, iterative_solves: 0.0 }
+    pub fn new(costs: Costs, is_inexact: bool) -> Self {
+        Self {
+            costs,
+            is_inexact,
+            excess: 0.0,
+            threshold: 2.0 * costs.factorisation,
+            iterative_cost: 0.0,
+            iterative_solves: 0.0,
+        }
+    }
+
+    /// Whether inexact solves should start with a factorisation. They need so few iterations with one that it also pays in
+    /// a middling flow, and in a thin wall of any size.
+    pub fn starts_direct(&self) -> bool {
+        self.is_inexact && self.costs.direct_solve(true) <= self.mean_iterative_cost()
+    }
+
+    fn mean_iterative_cost(&self) -> f64 {
+        if self.iterative_solves == 0.0 {
+            return USUAL_ITERATIONS * self.costs.iterative_iteration;
+        }
+        self.iterative_cost / self.iterative_solves
     }
 
     /// The iterations after which an iterative solve is given up for a direct one. Newton's method may need several
@@ -139,11 +186,11 @@ impl PathChooser {
         let iterations = work.iterations as f64;
         let difference = if is_direct {
             let cost = iterations * costs.direct_iteration + work.factorisations as f64 * costs.factorisation;
-            cost - self.iterative_cost / self.iterative_solves
+            cost - self.mean_iterative_cost()
         } else {
             self.iterative_cost += iterations * costs.iterative_iteration;
             self.iterative_solves += 1.0;
-            iterations * costs.iterative_iteration - costs.direct_solve()
+            iterations * costs.iterative_iteration - costs.direct_solve(self.is_inexact)
         };
         self.excess = (self.excess + difference).max(0.0);
         if self.excess <= self.threshold && !has_given_up {
@@ -179,7 +226,7 @@ mod tests {
 
     #[test]
     fn the_path_changes_once_the_other_would_have_paid_for_itself() {
-        let mut chooser = PathChooser::new(COSTS);
+        let mut chooser = PathChooser::new(COSTS, false);
         assert_eq!(change_after(&mut chooser, false, 15), None);
         assert_eq!(change_after(&mut chooser, false, 218), Some(4));
         assert_eq!(change_after(&mut chooser, true, 4), None);
@@ -188,6 +235,6 @@ mod tests {
 
     #[test]
     fn factors_that_do_not_fit_are_never_chosen() {
-        assert_eq!(change_after(&mut PathChooser::new(Costs { bytes: 1e18, ..COSTS }), false, 5000), None);
+        assert_eq!(change_after(&mut PathChooser::new(Costs { bytes: 1e18, ..COSTS }, false), false, 5000), None);
     }
 }

@@ -10,9 +10,13 @@ use robin_fsi_solvers::{Communicator, Halo, partition};
 
 use crate::{Partition, Space};
 
+/// A larger mesh has no matrix that one rank should factorise, so it needs no order of elimination.
+const MOST_ORDERED_VERTICES: usize = 100_000;
+
 impl<const D: usize> Space<D> {
-    /// Returns this rank's part of the space, or `None` on all ranks if one of them would own nothing.
-    pub fn partition_among(&self, communicator: Communicator) -> Option<Self> {
+    /// Returns this rank's part of the space, or `None` on all ranks if one of them would own nothing. If it `may_gather`,
+    /// the primary rank factorises the small matrices in place of PETSc.
+    pub fn partition_among(&self, communicator: Communicator, may_gather: bool) -> Option<Self> {
         let owners = self.owners(communicator);
         let is_near = |cell: &usize| self.cell(*cell)[..=D].iter().any(|&v| owners[v as usize] == communicator.rank());
         let cells: Vec<usize> = (0..self.cell_count()).filter(is_near).collect();
@@ -36,6 +40,10 @@ impl<const D: usize> Space<D> {
         let halo = Halo::new(communicator, numbers.len(), neighbour_entries);
         let vertices = space.vertex_count();
         let vertex_halo = halo.map(vertices, |node| (node < vertices).then_some(node));
+        if may_gather && self.vertex_count() <= MOST_ORDERED_VERTICES {
+            let blocks = self.elimination_blocks();
+            space.inherit_elimination_blocks(numbers.iter().map(|&number| blocks[number as usize]).collect());
+        }
         space.partition = Partition { halo, vertex_halo, numbers, ..self.partition };
         Some(space)
     }

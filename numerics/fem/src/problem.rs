@@ -9,14 +9,12 @@ use crate::discretisation::{Discretisation, Inverse};
 use crate::equations::Equations;
 use crate::method::starts_direct;
 use crate::solver::Solver;
-use crate::{BoundaryTerms, CellLoop, Constraints, Fields, Method, Physics, PressureRules, Space, Surface};
+use crate::{BoundaryTerms, CellLoop, Constraints, Fields, Physics, PressureRules, SolverOptions, Space, Surface};
 
-#[derive(Debug, Clone, Copy)]
-pub struct SolverOptions {
-    pub method: Method,
-    pub tolerance: f64,
-    pub max_iterations: usize,
-}
+/// An inexact solve leaves this share of its first error. GMRES stops close to its bound, whereas a step with a
+/// factorisation mostly ends far below it.
+const DIRECT_REDUCTION: f64 = 0.03;
+const ITERATIVE_REDUCTION: f64 = 0.01;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Failure {
@@ -34,9 +32,11 @@ pub struct Problem<const D: usize> {
     discretisation: Discretisation<D>,
     pub options: SolverOptions,
     /// The solver is chosen at the first solve.
-    solver: Option<Solver>,
+    solver: Option<Solver<D>>,
     /// Whether the next solves start from the solution of nearly the same equations.
     pub is_repeat: bool,
+    /// The factor on the share of its first error that an inexact solve may leave. Zero makes the next solves exact.
+    pub slack: f64,
     pub progress: Progress,
     /// Each prescribed unknown, with its value at the start of the last safeguarded solve.
     pub(crate) prescribed: Vec<(usize, f64)>,
@@ -56,6 +56,7 @@ impl<const D: usize> Problem<D> {
         let cells = CellLoop::new(&space, &(0..space.cell_count()).collect::<Vec<_>>());
         Self {
             is_repeat: false,
+            slack: 1.0,
             progress: Progress::default(),
             prescribed: (0..size)
                 .filter(|&unknown| constraints.is_fixed(unknown))
@@ -107,6 +108,10 @@ impl<const D: usize> Problem<D> {
     /// Makes the next solve start with the Jacobian of its guess.
     pub(crate) fn renew_jacobian(&mut self) {
         self.solver.iter_mut().for_each(Solver::discard_inverse);
+    }
+
+    pub fn robin_coefficient(&self) -> f64 {
+        self.robin
     }
 
     /// Sets the factor of the term `∫ u·v` on the interface.
@@ -196,7 +201,7 @@ impl<const D: usize> Problem<D> {
         let Self { load, interface, terms, discretisation, options, solver, progress, .. } = self;
         let communicator = discretisation.space.communicator();
         let robin = self.robin;
-        let solver = solver.get_or_insert_with(|| Solver::new(options.method, discretisation, physics));
+        let solver = solver.get_or_insert_with(|| Solver::new(*options, discretisation, physics));
         discretisation.constraints.remove_oblique(discretisation.space.split_mut(x).0);
         discretisation.halo.update(x);
         let is_direct = solver.is_direct();
@@ -212,8 +217,11 @@ impl<const D: usize> Problem<D> {
             is_direct,
             progress,
         };
+        let reduction = if is_direct { DIRECT_REDUCTION } else { ITERATIVE_REDUCTION };
         let limits = Limits {
             tolerance: options.tolerance,
+            reduction: reduction * self.slack,
+            loosest_tolerance: options.loosest_tolerance.unwrap_or(0.0),
             steps,
             linear_iterations: usize::MAX,
             is_repeat: self.is_repeat,

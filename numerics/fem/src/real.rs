@@ -2,11 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use fearless_simd::{Select, Simd, SimdBase, SimdFloat, f64x4};
-
-use crate::elementary;
-
-/// A number in a pointwise function: one value, one for each of four cells, or either with a derivative.
+/// A number in a pointwise function: one value, one for each of several cells, or either with a derivative.
 pub trait Real:
     Copy
     + Add<Output = Self>
@@ -66,37 +62,5 @@ impl Real for f64 {
     #[inline(always)]
     fn unless_negative(self, sign: Self) -> Self {
         if sign < 0.0 { 0.0 } else { self }
-    }
-}
-
-impl<S: Simd> Real for f64x4<S> {
-    #[inline(always)]
-    fn constant(self, value: f64) -> Self {
-        Self::splat(self.simd, value)
-    }
-
-    #[inline(always)]
-    fn sqrt(self) -> Self {
-        SimdFloat::sqrt(self)
-    }
-
-    #[inline(always)]
-    fn ln(self) -> Self {
-        elementary::ln(self)
-    }
-
-    #[inline(always)]
-    fn exp(self) -> Self {
-        elementary::exp(self)
-    }
-
-    #[inline(always)]
-    fn unless_negative(self, sign: Self) -> Self {
-        sign.simd_lt(0.0).select(self.constant(0.0), self)
-    }
-
-    #[inline(always)]
-    fn plus_product(self, a: Self, b: Self) -> Self {
-        a.mul_add(b, self)
     }
 }

@@ -5,7 +5,8 @@ use robin_fsi_solvers::{Counts, Limits, MatrixFree, Newton, NewtonKrylov, Stop};
 use crate::discretisation::{Discretisation, Inverse};
 use crate::equations::Equations;
 use crate::method::{Costs, PathChooser, starts_direct};
-use crate::{Method, Physics};
+use crate::robin_smoother::RobinSmoother;
+use crate::{Method, Physics, SolverOptions};
 
 enum Path {
     Direct(Newton),
@@ -21,7 +22,9 @@ impl Path {
     }
 }
 
-pub struct Solver {
+pub struct Solver<const D: usize> {
+    /// This is made when an iterative solve first needs it.
+    smoother: Option<RobinSmoother<D>>,
     path: Path,
     /// This is `None` if the problem cannot change its path.
     chooser: Option<PathChooser>,
@@ -29,18 +32,23 @@ pub struct Solver {
     earlier: Counts,
 }
 
-impl Solver {
-    pub fn new<P: Physics<D>, const D: usize>(method: Method, discretisation: &Discretisation<D>, physics: &P) -> Self {
+impl<const D: usize> Solver<D> {
+    pub fn new<P: Physics<D>>(options: SolverOptions, discretisation: &Discretisation<D>, physics: &P) -> Self {
+        let method = options.method;
         let space = &*discretisation.space;
         let is_transient_mixed = P::HAS_PRESSURE && physics.has_inertia();
         let is_direct =
             discretisation.inverse.is_some() || starts_direct(method, space, P::HAS_PRESSURE, is_transient_mixed);
         let may_change = method == Method::Auto && !is_direct && !space.communicator().is_distributed();
-        let chooser = may_change.then(|| PathChooser::new(Costs::estimate(space, P::HAS_PRESSURE)));
+        let chooser = may_change
+            .then(|| PathChooser::new(Costs::estimate(space, P::HAS_PRESSURE), options.loosest_tolerance.is_some()));
+        let chooser = chooser.filter(PathChooser::can_change);
+        let is_direct = is_direct || chooser.as_ref().is_some_and(PathChooser::starts_direct);
         Self {
             path: Path::new(is_direct, space.unknowns(P::HAS_PRESSURE), discretisation),
-            chooser: chooser.filter(PathChooser::can_change),
+            chooser,
             earlier: Counts::default(),
+            smoother: None,
         }
     }
 
@@ -64,7 +72,7 @@ impl Solver {
     }
 
     /// Improves the guess `x` to the solution. An iterative solve that takes too long goes on as a direct one.
-    pub fn solve<P: Physics<D>, const D: usize>(
+    pub fn solve<P: Physics<D>>(
         &mut self,
         equations: &mut Equations<P, D>,
         x: &mut [f64],
@@ -78,11 +86,18 @@ impl Solver {
             Path::Direct(newton) => newton.solve(equations, x, limits),
             Path::Iterative(newton) => newton.solve(equations, x, Limits { linear_iterations, ..limits }),
         };
+        let is_in_iterated_coupling = equations.robin > 0.0 && (limits.is_repeat || limits.loosest_tolerance > 0.0);
+        if outcome.is_ok() && !is_direct && is_in_iterated_coupling {
+            let create = || RobinSmoother::new(equations.discretisation, equations.interface);
+            let smoother = self.smoother.get_or_insert_with(create);
+            equations.smooth_interface(smoother, x);
+        }
         let after = self.counts();
         let mut work = Counts {
             solves: 1,
             iterations: after.iterations - before.iterations,
             factorisations: after.factorisations - before.factorisations,
+            ..Counts::default()
         };
         // After an early overshoot, continuation goes on with the iterative method.
         let is_early = equations.stalls_at_overshoot() && work.iterations <= linear_iterations;

@@ -148,13 +148,24 @@ impl<const D: usize> Space<D> {
     pub fn elimination_blocks(&self) -> &[u32] {
         self.blocks.get_or_init(|| {
             if self.communicator().is_distributed() {
-                // PETSc finds its own order.
+                // The partition has brought no order, so PETSc finds its own.
                 return vec![0; self.nodes.len()];
             }
             let graph = self.neighbours(true);
             let places = nested_dissection(self.vertex_count(), |vertex| graph.of(vertex).iter().copied());
             self.ends.iter().map(|&[a, b]| places[a as usize].min(places[b as usize])).collect()
         })
+    }
+
+    /// Gives a rank's part of a space the `blocks` that its nodes have in the whole.
+    pub(crate) fn inherit_elimination_blocks(&mut self, blocks: Vec<u32>) {
+        self.blocks = blocks.into();
+    }
+
+    /// Whether robin-fsi's own factorisation can take this space's matrices. On ranks it needs the order of the whole mesh.
+    pub fn has_elimination_order(&self) -> bool {
+        let communicator = self.communicator();
+        !communicator.is_distributed() || !communicator.all(self.elimination_blocks().iter().all(|&block| block == 0))
     }
 
     pub fn communicator(&self) -> Communicator {

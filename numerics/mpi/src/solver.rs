@@ -42,6 +42,7 @@ fn prefix(task: MatrixKind) -> &'static str {
         MatrixKind::Schur => "schur_",
         MatrixKind::Coarse => "coarse_",
         MatrixKind::Elastic => "elastic_",
+        MatrixKind::CoarseFlow => "flow_",
     }
 }
 

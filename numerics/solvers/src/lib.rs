@@ -25,7 +25,7 @@ pub use newton::Newton;
 pub use newton_krylov::NewtonKrylov;
 pub use progress::{Progress, Report};
 pub use ranks::{Communicator, Halo, MatrixKind};
-pub use robin_fsi_algebra::{parallel, simd, vector, vectorised};
+pub use robin_fsi_algebra::{Anderson, AndersonOptions, parallel, simd, vector, vectorised};
 pub use system::{Counts, Limits, MatrixFree, Stop, System};
 pub use two_level::{Nodes, TwoLevel};
 

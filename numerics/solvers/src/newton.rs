@@ -63,7 +63,9 @@ impl Newton {
     /// Improves the guess `x` to the solution.
     pub fn solve(&mut self, system: &mut impl System, x: &mut [f64], limits: Limits) -> Result<(), Stop> {
         // A ratio from earlier solves is trusted less each time, until a second iteration measures it again.
-        self.contraction = self.contraction.powf(0.8);
+        // An inexact solve asks for less, and can trust it longer.
+        let trust = if limits.loosest_tolerance > 0.0 { 0.9 } else { 0.8 };
+        self.contraction = self.contraction.powf(trust);
         self.anderson.reset();
         copy(&mut self.guess, x);
         // Iterations with the current Jacobian, if it was made in this solve.
@@ -73,6 +75,7 @@ impl Newton {
         let mut halvings = 0;
         let mut overshoots = 0;
         let mut change = f64::NAN;
+        let mut first_size = None;
         let before = self.statistics.counts;
         for _ in 0..limits.steps {
             if self.statistics.counts.factorisations - before.factorisations > MOST_RENEWALS {
@@ -98,8 +101,9 @@ impl Newton {
                 self.contraction = ratio.max(last_ratio).max(FASTEST);
             }
             let error = size * (self.contraction / (1.0 - self.contraction.min(0.5))).min(1.0);
+            let allowed = limits.allowed_error(*first_size.get_or_insert(size), scale);
             let noise = if after_newton_step && ratio > SLOW { ILL_CONDITIONED_NOISE } else { NOISE };
-            if scale.is_finite() && (error <= limits.tolerance * scale || size <= noise * background) {
+            if scale.is_finite() && (error <= allowed || size <= noise * background) {
                 if self.anderson.has_last_iteration() {
                     self.take_step(x, system.weights());
                 } else {
@@ -111,7 +115,7 @@ impl Newton {
 
             let diverging = !size.is_finite() || ratio > 1.0;
             // Whether the iterations still needed at this rate cost more than a new Jacobian.
-            let too_far = size * ratio.powi(system.renewal_cost() as i32) > limits.tolerance * scale;
+            let too_far = size * ratio.powi(system.renewal_cost() as i32) > allowed;
             let overshot = diverging && after_newton_step;
             overshoots += usize::from(overshot && halvings == 0);
             if !size.is_finite() && !last_size.is_finite() {
@@ -181,6 +185,8 @@ mod tests {
         let mut x = [guess];
         let limits = Limits {
             tolerance: 1e-10,
+            reduction: 0.0,
+            loosest_tolerance: 0.0,
             steps: 100,
             linear_iterations: usize::MAX,
             is_repeat: false,

@@ -13,8 +13,10 @@ const CURVATURE: f64 = 100.0;
 const REPEAT: f64 = 0.05;
 /// A cycle longer than this asks for a better preconditioner.
 const LONG_CYCLE: usize = 40;
-/// A cycle is slow if it takes this many iterations for each digit that it gains, and for two digits at least.
+/// A cycle is slow if it takes this many iterations for each digit that it gains. A cycle that gains fewer digits
+/// than the second number counts as having gained that many.
 const SLOW_DIGIT: f64 = 6.0;
+const FEWEST_DIGITS: f64 = 1.5;
 /// The first solve of a window takes more iterations than its repeats, so the preconditioner's age shows only in the mean
 /// of this many solves.
 const RECENT_SOLVES: usize = 8;
@@ -82,7 +84,7 @@ impl NewtonKrylov {
             system.report(size / scale);
             let first = *first_error.get_or_insert(size * self.gain);
             let most = if limits.is_repeat { REPEAT * first } else { f64::INFINITY };
-            let allowed = (limits.tolerance * scale).min(most).max(NOISE * background);
+            let allowed = limits.allowed_error(first, scale).min(most).max(NOISE * background);
             if size * self.gain <= allowed {
                 self.statistics.finish_solve(system, RECENT_SOLVES);
                 return Ok(());
@@ -94,14 +96,16 @@ impl NewtonKrylov {
             let goal = (size * forcing).max(allowed / self.gain);
             let multiply = |direction: &[f64], product: &mut [f64]| system.multiply(x, direction, product);
             let cycle = self.gmres.solve(multiply, &self.weights, &mut self.correction, goal);
-            self.statistics.counts.iterations += cycle.iterations;
+            let counts = &mut self.statistics.counts;
+            counts.iterations += cycle.iterations;
+            counts.longest_linear_solve = counts.longest_linear_solve.max(cycle.iterations);
             let step = self.communicator.weighted_norm(&self.correction, &self.weights);
             (self.gain, change) = ((step / size).max(1.0), step / scale.max(step));
             add_scaled(x, -1.0, &self.correction);
-            let is_slow = cycle.iterations as f64 > SLOW_DIGIT * (size / cycle.remaining).log10().max(2.0);
+            let is_slow = cycle.iterations as f64 > SLOW_DIGIT * (size / cycle.remaining).log10().max(FEWEST_DIGITS);
             let changes_kind = is_slow && system.change_kind_of_inverse();
-            let solved =
-                cycle.remaining * self.gain <= 2.0 * allowed && CURVATURE * change * change <= limits.tolerance;
+            let solved = cycle.remaining * self.gain <= 2.0 * allowed
+                && CURVATURE * change * change <= limits.tolerance.max(allowed / scale);
             if solved || step > last_step / 2.0 && cycle.remaining <= goal && step <= ILL_CONDITIONED_NOISE * background
             {
                 self.statistics.finish_solve(system, RECENT_SOLVES);

@@ -34,6 +34,10 @@ pub trait System {
 pub struct Limits {
     /// The solve has converged when its estimated error is below this share of the solution, in the weighted norm.
     pub tolerance: f64,
+    /// An inexact solve also ends when its error is below the fraction `reduction` of its first error, and below the
+    /// share `loosest_tolerance` of the solution. That share is zero for any other solve.
+    pub reduction: f64,
+    pub loosest_tolerance: f64,
     /// A solve has stalled after this many steps of Newton's method, or once its linear solves have taken this many
     /// iterations in all.
     pub steps: usize,
@@ -43,6 +47,13 @@ pub struct Limits {
     pub is_repeat: bool,
     /// Whether the guess may miss a sudden change in the level of the pressure, as that of a flow in time may.
     pub may_miss_pressure: bool,
+}
+
+impl Limits {
+    /// The error that a solve may leave in a solution of this `scale`.
+    pub(crate) fn allowed_error(&self, first_error: f64, scale: f64) -> f64 {
+        (self.reduction * first_error).min(self.loosest_tolerance * scale).max(self.tolerance * scale)
+    }
 }
 
 /// A system that can also apply its Jacobian.
@@ -88,6 +99,8 @@ pub struct Counts {
     pub solves: usize,
     pub iterations: usize,
     pub factorisations: usize,
+    /// The most iterations of GMRES in one step of Newton's method.
+    pub longest_linear_solve: usize,
 }
 
 impl std::ops::Add for Counts {
@@ -98,6 +111,7 @@ impl std::ops::Add for Counts {
             solves: self.solves + other.solves,
             iterations: self.iterations + other.iterations,
             factorisations: self.factorisations + other.factorisations,
+            longest_linear_solve: self.longest_linear_solve.max(other.longest_linear_solve),
         }
     }
 }

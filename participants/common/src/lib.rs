@@ -4,7 +4,6 @@
 //! A participant's build goes from a [`Region`] to a [`Stepper`], and ends in a [`Setup`], which holds its [`Model`].
 
 mod agree;
-mod bdf_step;
 mod beats;
 mod boundary;
 mod boundary_keys;
@@ -12,14 +11,17 @@ mod boundary_summary;
 mod bulk;
 mod exact;
 mod formula;
+mod integrator;
 mod interface;
 mod memory_estimate;
 mod model;
+mod motion;
 mod output_field;
 mod own_mesh;
 mod owned_interface;
 mod prestress;
 mod region;
+mod responses;
 mod sampling;
 pub mod settings;
 mod setup;
@@ -28,7 +30,6 @@ mod waveform_columns;
 mod waveforms;
 
 pub use agree::agree;
-pub use bdf_step::{BdfStep, Integrator, Motion};
 pub use beats::{BeatProgress, StoredBeats};
 pub use boundary::Boundaries;
 pub use boundary_keys::{BoundaryKeys, ConditionKey, ConditionKind};
@@ -36,8 +37,10 @@ pub use boundary_summary::BoundarySummary;
 pub use bulk::BulkProperties;
 pub use exact::Exact;
 pub use formula::{Scalar, Scope, Vector};
+pub use integrator::{Integrator, Past, Rate, StepRule};
 pub use interface::InterfaceMode;
 pub use model::{EnergyBalance, Grid, Model, Scales, SolverWork, State, Unloading};
+pub use motion::Motion;
 pub use output_field::{DerivedField, Field};
 pub use own_mesh::read_mesh;
 pub use prestress::pressure_traction;

@@ -8,13 +8,15 @@ use robin_fsi_fem::{Partition, Space};
 use robin_fsi_input::Result;
 use robin_fsi_solvers::{History, Progress};
 
-use crate::{BeatProgress, Field, Motion, StoredBeats};
+use crate::{BeatProgress, Field, Motion, Past, Rate, StoredBeats};
 
 /// All that a step changes.
 #[derive(Debug)]
 pub struct State {
     /// The history of the velocity, and of any pressure.
     pub unknowns: History,
+    /// The rates of the velocity, if the integrator carries any.
+    pub velocity_rates: Vec<Rate>,
     /// The displacement of a solid, or of a fluid's mesh.
     pub displacement: Motion,
     /// The displacement of a fluid's interface, which moves even if the mesh does not.
@@ -28,6 +30,10 @@ pub struct State {
 }
 
 impl State {
+    pub fn velocity_past(&self) -> Past<'_> {
+        Past { latest: self.unknowns.latest(), change: self.unknowns.change(), rates: &self.velocity_rates }
+    }
+
     /// Copies what a checkpoint holds of `source`, which is less than what a repeated window needs.
     pub fn keep_for_checkpoint(&mut self, source: &Self) {
         self.unknowns.keep_latest(&source.unknowns);
@@ -35,6 +41,7 @@ impl State {
     }
 
     fn copy_motion(&mut self, source: &Self) {
+        self.velocity_rates.clone_from(&source.velocity_rates);
         self.displacement.clone_from(&source.displacement);
         self.trace.clone_from(&source.trace);
         self.outlets.clone_from(&source.outlets);
@@ -47,6 +54,7 @@ impl Clone for State {
     fn clone(&self) -> Self {
         Self {
             unknowns: self.unknowns.clone(),
+            velocity_rates: self.velocity_rates.clone(),
             displacement: self.displacement.clone(),
             trace: self.trace.clone(),
             outlets: self.outlets.clone(),
@@ -77,6 +85,8 @@ pub struct SolverWork {
     pub solves: usize,
     pub iterations: usize,
     pub factorisations: usize,
+    /// The most iterations that one linear solve of the iterative method has taken.
+    pub longest_linear_solve: usize,
     pub busy: Duration,
     pub is_iterative: bool,
 }

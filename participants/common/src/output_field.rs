@@ -19,6 +19,12 @@ impl<'a> Field<'a> {
         Self { name, is_vector: true, is_linear: false, is_derived: false, values }
     }
 
+    /// The same kind of field, with other `values`.
+    pub fn with_values<'b>(&self, values: &'b [f64]) -> Field<'b> {
+        let Self { name, is_vector, is_linear, is_derived, .. } = *self;
+        Field { name, is_vector, is_linear, is_derived, values }
+    }
+
     /// A scalar with a value at each vertex.
     pub fn scalar(name: &'static str, values: &'a [f64]) -> Self {
         Self { name, is_vector: false, is_linear: true, is_derived: false, values }

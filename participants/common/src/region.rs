@@ -58,6 +58,7 @@ impl<'a, const D: usize> Region<'a, D> {
             let error = root.at("solver").at("tolerance").error("this is no solve");
             return Err(error.help(format!("give at most {LARGEST_TOLERANCE}; 1e-6 is usual")));
         }
+        settings.time.check(&root.at("time"))?;
         let scope = Scope::new(&settings, constants, &root)?;
         let (mesh, warning) = select_mesh(role, &settings, raw, &scope, &root, parts)?;
         let whole = Arc::new(Space::new(mesh));
@@ -75,7 +76,9 @@ impl<'a, const D: usize> Region<'a, D> {
         agree(communicator, Ok(()))?;
         let space = if communicator.is_distributed() {
             let too_many = || too_many_ranks(&root, whole.vertex_count(), communicator.size());
-            Arc::new(whole.partition_among(communicator).ok_or_else(too_many)?)
+            // Options for PETSc are meant for its solvers, so it then keeps all matrices.
+            let may_gather = settings.solver.petsc.is_none() && std::env::var_os("PETSC_OPTIONS").is_none();
+            Arc::new(whole.partition_among(communicator, may_gather).ok_or_else(too_many)?)
         } else {
             whole.clone()
         };

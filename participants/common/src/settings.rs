@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 pub use robin_fsi_fem::Method;
 pub use robin_fsi_input::{Finite, Formula, Names, Positive};
+use robin_fsi_input::{Place, Result};
 pub use robin_fsi_mesh::MeshSettings;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -155,8 +156,12 @@ pub enum StockIntegrator {
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct Time {
-    /// The time integrator. `backward-euler` is of first order, and `bdf2` of second order.
+    /// The time integrator. `backward-euler` is of first order. `bdf2` and `generalised-alpha` are of second order, and
+    /// the latter errs less.
     pub integrator: Integrator,
+    /// The damping of `generalised-alpha`, as the fraction of an unresolved oscillation that is left after a step. 0
+    /// damps as `bdf2` does, and 1 does not damp. Default: 0.5.
+    pub spectral_radius: Option<Finite>,
     /// The longest step within a coupling window. The Robin exchange does not allow it. Default: the whole window.
     pub step: Option<Positive>,
     /// The time step of a participant that runs alone. Default: the XML's window.
@@ -168,14 +173,39 @@ pub struct Time {
     pub steady: bool,
 }
 
+impl Time {
+    pub fn spectral_radius(&self) -> f64 {
+        self.spectral_radius.map_or(0.5, |radius| radius.0)
+    }
+
+    /// `place` is that of this table.
+    pub fn check(&self, place: &Place) -> Result<()> {
+        let place = place.at("spectral_radius");
+        if self.spectral_radius.is_some() && self.integrator != Integrator::GeneralisedAlpha {
+            let error = place.error("only the generalised-alpha integrator has a spectral radius");
+            return Err(error.help("set time.integrator = \"generalised-alpha\", or remove this key"));
+        }
+        if !(0.0..=1.0).contains(&self.spectral_radius()) {
+            return Err(place
+                .error("a spectral radius lies between 0 and 1")
+                .help("0.5 is usual, and less damps more"));
+        }
+        Ok(())
+    }
+}
+
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct Solver {
     /// How linear systems are solved. `auto` starts by their size, and changes to the faster method that fits in memory.
     pub method: Method,
     /// The error at which a step's solve ends, relative to the solution. If a thousandth of `coupling.tolerance` is
-    /// smaller than the default, that is used instead.
+    /// smaller than the default, that is used instead. Unless this key is given, participants that take turns solve
+    /// only as far as their coupling warrants.
     pub tolerance: Positive,
+    /// The largest error that such an inexact solve may leave. The coupling sets it.
+    #[serde(skip)]
+    pub loosest_tolerance: Option<f64>,
     /// The largest number of iterations of Newton's method in one step.
     pub max_iterations: NonZeroU32,
     /// Options for PETSc, as on its command line. They count only on MPI ranks.
@@ -187,6 +217,7 @@ impl Default for Solver {
         Self {
             method: Method::Auto,
             tolerance: Positive(1e-6),
+            loosest_tolerance: None,
             max_iterations: const { NonZeroU32::new(200).unwrap() },
             petsc: None,
         }

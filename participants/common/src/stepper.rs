@@ -10,7 +10,13 @@ use robin_fsi_mesh::point::show;
 use robin_fsi_solvers::{History, Report, Stop};
 
 use crate::interface::interface_mesh;
-use crate::{BdfStep, Boundaries, Integrator, InterfaceMode, Motion, Region, SolverWork, State};
+use crate::responses::Responses;
+use crate::{Boundaries, Integrator, InterfaceMode, Motion, Region, SolverWork, State, StepRule};
+
+/// The errors of inexact solves can slow a coupling down. So a step that needs more solves than this gets exact ones.
+const MOST_INEXACT_SOLVES: usize = 5;
+/// A guess that foresees most of a change leaves less to the solve, but by no more than this factor.
+const MOST_SLACK: f64 = 5.0;
 
 /// A participant's time integrator, with its state and its discrete problem. A step goes from `begin`, through a solve of
 /// the problem, to `accept` or `reject`.
@@ -31,8 +37,11 @@ pub struct Stepper<const D: usize> {
     /// The unknowns of the current step.
     pub unknowns: Vec<f64>,
     /// The coefficients of the current step.
-    pub bdf_step: BdfStep,
+    pub step_rule: StepRule,
     integrator: Integrator,
+    spectral_radius: f64,
+    /// This is `None` unless a coupling iterates, and its solves are inexact and iterative.
+    responses: Option<Responses>,
     /// The step that `unknowns` last solved.
     solved: Option<Step>,
     solves: usize,
@@ -60,9 +69,11 @@ impl<const D: usize> Stepper<D> {
         let surface = Surface::new(&space, region.interface.clone());
         let interface = interface_mesh(&space, &surface)?;
         let solver = &region.settings.solver;
+        let time = &region.settings.time;
         let options = SolverOptions {
             method: solver.method,
             tolerance: solver.tolerance.0,
+            loosest_tolerance: solver.loosest_tolerance,
             max_iterations: solver.max_iterations.get() as usize,
         };
         Ok(Self {
@@ -72,9 +83,10 @@ impl<const D: usize> Stepper<D> {
             problem: Problem::new(space.clone(), pressure_rules, constraints, surface, options),
             state: State {
                 unknowns: History::new(unknowns.clone()),
-                displacement: Motion::new(displacement),
-                trace: Motion::new(vec![0.0; interface.coordinates().len()]),
-                outlets: Motion::new(Vec::new()),
+                velocity_rates: time.integrator.rates_at_rest(space.unknowns(false)),
+                displacement: Motion::new(displacement, time.integrator),
+                trace: Motion::new(vec![0.0; interface.coordinates().len()], time.integrator),
+                outlets: Motion::new(Vec::new(), time.integrator),
                 last_step: 0.0,
                 mesh_resists: false,
             },
@@ -83,8 +95,10 @@ impl<const D: usize> Stepper<D> {
             outlet_names: Vec::new(),
             interface,
             unknowns,
-            bdf_step: BdfStep::default(),
-            integrator: region.settings.time.integrator,
+            step_rule: StepRule::default(),
+            integrator: time.integrator,
+            spectral_radius: time.spectral_radius(),
+            responses: None,
             solved: None,
             solves: 0,
             attempts: None,
@@ -111,9 +125,15 @@ impl<const D: usize> Stepper<D> {
         if is_new {
             self.state.unknowns.predict(step.size, &mut self.unknowns);
         }
-        let bdf_step = self.bdf_step_of(step);
-        if std::mem::replace(&mut self.bdf_step, bdf_step).size != bdf_step.size {
+        let step_rule = self.step_rule_of(step);
+        if std::mem::replace(&mut self.step_rule, step_rule).size != step_rule.size {
             self.problem.discard_jacobian();
+            self.responses.iter_mut().for_each(Responses::forget);
+        }
+        if let Condition::Robin { coefficient, wave, .. } = condition {
+            let unforeseen_share = self.foresee_response(coefficient, wave, is_new);
+            self.problem.slack =
+                if solve <= MOST_INEXACT_SOLVES { MOST_SLACK.min(1.0 / unforeseen_share) } else { 0.0 };
         }
         match (condition, self.reactions.is_some()) {
             (Condition::Robin { coefficient, wave, .. }, false) => self.problem.start_load(Some((coefficient, wave))),
@@ -127,9 +147,28 @@ impl<const D: usize> Stepper<D> {
         Ok(is_new)
     }
 
+    /// Improves the guess of a repeated solve, and returns the fraction of the change in its data that the guess misses.
+    /// A direct solve gains nothing from that, because it takes one iteration either way.
+    fn foresee_response(&mut self, coefficient: f64, wave: &[f64], is_new_step: bool) -> f64 {
+        if self.problem.options.loosest_tolerance.is_none() || !self.problem.is_iterative() {
+            self.responses = None;
+            return 1.0;
+        }
+        let create = || Responses::new(wave.len(), self.unknowns.len(), self.space.communicator());
+        let responses = self.responses.get_or_insert_with(create);
+        if coefficient != self.problem.robin_coefficient() {
+            responses.forget();
+        }
+        if is_new_step {
+            responses.begin_step(wave);
+            return 1.0;
+        }
+        responses.begin_repeat(wave, &mut self.unknowns)
+    }
+
     /// The coefficients of a `step` from the current state.
-    pub fn bdf_step_of(&self, step: Step) -> BdfStep {
-        BdfStep::new(self.integrator, step.size, self.state.last_step)
+    pub fn step_rule_of(&self, step: Step) -> StepRule {
+        StepRule::new(self.integrator, self.spectral_radius, step.size, self.state.last_step)
     }
 
     /// Adds `factor` times the nodal `forces` on the interface to the load.
@@ -154,6 +193,7 @@ impl<const D: usize> Stepper<D> {
     pub fn add_boundary_state(&mut self, name: &str, initial_value: f64) -> usize {
         self.state.outlets.latest.push(initial_value);
         self.state.outlets.change.push(0.0);
+        self.state.outlets.rates.extend(self.integrator.rates_at_rest(1));
         self.outlet_names.push(name.to_owned());
         self.outlet_names.len() - 1
     }
@@ -168,13 +208,16 @@ impl<const D: usize> Stepper<D> {
 
     /// Sets each of `values` from its index, and the earlier velocity that the step's acceleration is taken from.
     pub fn fill_from_velocity(&self, values: &mut [[f64; D]], entry: impl Fn(f64, usize) -> f64 + Sync) {
-        let history = &self.state.unknowns;
-        self.bdf_step.fill(values.as_flattened_mut(), [history.latest(), history.change()], entry);
+        self.step_rule.fill(values.as_flattened_mut(), self.state.velocity_past(), entry);
     }
 
     /// Takes the solved unknowns into the state.
     pub fn accept(&mut self, step: Step) {
         self.state.unknowns.push(&self.unknowns, step.size, self.space.unknowns(false), self.space.communicator());
+        self.step_rule.advance_rates(&mut self.state.velocity_rates, self.state.unknowns.change());
+        if let Some(responses) = &mut self.responses {
+            responses.record(&self.unknowns);
+        }
         self.state.last_step = step.size;
         self.solved = Some(step);
         self.solves += 1;
@@ -197,6 +240,7 @@ impl<const D: usize> Stepper<D> {
             solves: self.solves,
             iterations: counts.iterations,
             factorisations: counts.factorisations,
+            longest_linear_solve: counts.longest_linear_solve,
             busy: self.busy,
             is_iterative: self.problem.is_iterative(),
         }

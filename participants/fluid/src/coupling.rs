@@ -58,12 +58,10 @@ impl<const D: usize> Participant for Fluid<D> {
     }
 
     fn velocity_to_reach(&self, step: Step, displacement: &[f64], velocity: &mut [f64]) {
-        let bdf_step = self.stepper.bdf_step_of(step);
-        for ((velocity, end), base) in
-            velocity.iter_mut().zip(displacement).zip(self.stepper.state.trace.bases(&bdf_step))
-        {
-            *velocity = (end - base) / bdf_step.size;
-        }
+        let step_rule = self.stepper.step_rule_of(step);
+        step_rule.fill(velocity, self.stepper.state.trace.past(), |base, index| {
+            (displacement[index] - base) / step_rule.size
+        });
     }
 
     fn force(&self) -> Option<&[f64]> {

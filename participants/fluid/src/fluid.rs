@@ -77,7 +77,7 @@ impl<const D: usize> Fluid<D> {
     /// Sets the sources, the loads and the prescribed values for a step that ends at `time`.
     fn evaluate_formulas(&mut self, time: f64) -> Result<()> {
         self.add_mass_source(time)?;
-        self.rate = 1.0 / self.stepper.bdf_step.size;
+        self.rate = 1.0 / self.stepper.step_rule.size;
         for (source, material) in self.source.chunks_mut(self.mesh.positions.len()).zip(&self.materials) {
             let inertia = material.density * self.rate;
             self.stepper.fill_from_velocity(source, |earlier, _| inertia * earlier);

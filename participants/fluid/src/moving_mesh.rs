@@ -47,10 +47,8 @@ impl<const D: usize> MovingMesh<D> {
         step: Step,
         is_new_step: bool,
     ) -> Result<()> {
-        let bdf_step = stepper.bdf_step;
-        for (base, value) in self.interface_base.iter_mut().zip(stepper.state.trace.bases(&bdf_step)) {
-            *base = value;
-        }
+        let step_rule = stepper.step_rule;
+        step_rule.fill(&mut self.interface_base, stepper.state.trace.past(), |base, _| base);
         match condition {
             Condition::Robin { displacement: Some(displacement), .. }
             | Condition::Dirichlet { displacement: Some(displacement), .. } => {
@@ -58,7 +56,7 @@ impl<const D: usize> MovingMesh<D> {
             }
             Condition::Dirichlet { velocity: Some(velocity), .. } => {
                 for index in 0..velocity.len() {
-                    self.interface_displacement[index] = self.interface_base[index] + bdf_step.size * velocity[index];
+                    self.interface_displacement[index] = self.interface_base[index] + step_rule.size * velocity[index];
                 }
             }
             _ => return Ok(()),
@@ -66,8 +64,8 @@ impl<const D: usize> MovingMesh<D> {
         self.move_nodes(stepper, step.end, is_new_step.then_some(step.size))?;
 
         let displacement = self.displacement.as_flattened();
-        let rate = 1.0 / bdf_step.size;
-        bdf_step.fill(self.velocity.as_flattened_mut(), stepper.state.displacement.both(), |base, index| {
+        let rate = 1.0 / step_rule.size;
+        step_rule.fill(self.velocity.as_flattened_mut(), stepper.state.displacement.past(), |base, index| {
             (displacement[index] - base) * rate
         });
         match condition {
@@ -75,7 +73,7 @@ impl<const D: usize> MovingMesh<D> {
                 stepper.set_interface_velocity(|index, _| velocity[index]);
             }
             Condition::Dirichlet { .. } => stepper.set_interface_velocity(|index, _| {
-                (self.interface_displacement[index] - self.interface_base[index]) / bdf_step.size
+                (self.interface_displacement[index] - self.interface_base[index]) / step_rule.size
             }),
             _ => {}
         }
@@ -105,16 +103,16 @@ impl<const D: usize> MovingMesh<D> {
 
     /// Takes the mesh of the solved step into the stepper's state.
     pub fn accept(&mut self, stepper: &mut Stepper<D>, condition: Condition) {
-        let Stepper { space, problem, state, unknowns, bdf_step, .. } = stepper;
+        let Stepper { space, problem, state, unknowns, step_rule, .. } = stepper;
         // Under a Neumann condition, the interface moves with the fluid.
         if let Condition::Neumann { .. } = condition {
             problem.interface.restrict(space.split(unknowns).0, &mut self.interface_displacement);
             for (value, base) in self.interface_displacement.iter_mut().zip(&self.interface_base) {
-                *value = base + bdf_step.size * *value;
+                *value = base + step_rule.size * *value;
             }
         }
-        state.trace.push(|index| self.interface_displacement[index]);
-        state.displacement.push(|index| self.displacement.as_flattened()[index]);
+        state.trace.push(step_rule, |index| self.interface_displacement[index]);
+        state.displacement.push(step_rule, |index| self.displacement.as_flattened()[index]);
         state.mesh_resists = self.resists_inversion;
     }
 

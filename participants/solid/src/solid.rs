@@ -63,7 +63,7 @@ impl<const D: usize> Solid<D> {
     /// Takes one step under the coupling's `condition` on the interface.
     pub fn advance(&mut self, step: Step, condition: Condition) -> Result<()> {
         self.stepper.begin(step, condition)?;
-        let factors = StepFactors::new(self.stepper.bdf_step.size);
+        let factors = StepFactors::new(self.stepper.step_rule.size);
         agree(self.stepper.space.communicator(), self.prepare(factors, condition, step.end))?;
         match condition {
             Condition::Neumann { stress: Some(stress), .. } => self.solve_under_stress(factors, stress)?,
@@ -76,7 +76,7 @@ impl<const D: usize> Solid<D> {
     /// Sets the source, the loads and the prescribed values for a step that ends at `time`.
     fn prepare(&mut self, factors: StepFactors, condition: Condition, time: f64) -> Result<()> {
         let stepper = &mut self.stepper;
-        stepper.bdf_step.fill(&mut self.base, stepper.state.displacement.both(), |base, _| base);
+        stepper.step_rule.fill(&mut self.base, stepper.state.displacement.past(), |base, _| base);
         let base = &self.base;
         self.unloaded.displace(base);
         let from_unloaded = &self.unloaded.displacement;
@@ -170,8 +170,8 @@ impl<const D: usize> Solid<D> {
             with_elasticity!(&self.materials, factors, physics => reactions.measure(space, &physics, &fields, unknowns));
             self.deform_interface(factors.step);
         }
-        let Stepper { state, unknowns, .. } = &mut self.stepper;
-        state.displacement.push(|index| self.base[index] + factors.step * unknowns[index]);
+        let Stepper { state, unknowns, step_rule, .. } = &mut self.stepper;
+        state.displacement.push(step_rule, |index| self.base[index] + factors.step * unknowns[index]);
         // The unknown of a steady solve is a change of the displacement, and the velocity is zero.
         if step.size.is_infinite() {
             unknowns[..self.base.len()].fill(0.0);

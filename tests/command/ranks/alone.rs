@@ -12,7 +12,7 @@ const FLUID_ALONE: [&str; 3] = ["fluid", FLUID, "--alone"];
 
 /// Every kind of boundary, state and record that a fluid has.
 const RICH_FLOW: &str = "density = 1\nviscosity = 0.05\nstabilisation = 'supg'\nmass_source = '0.1 * x * t'\n\
-    time = { window = 0.05, end = 0.6, integrator = 'bdf2' }\noutput.every = 0.2\n\
+    time = { window = 0.05, end = 0.6, integrator = 'generalised-alpha' }\noutput.every = 0.2\n\
     boundary.left.flow_rate = 'sin(8 * t)'\nboundary.top.no_slip = true\nboundary.bottom.symmetry = true\n\
     boundary.right = { windkessel = { proximal = 3, compliance = 0.1, distal = 5 }, backflow = 1 }\n\
     forces.wall.boundaries = 'top'\nprobes.centre.at = [1, 0.5]\nexact = { velocity = ['y', 0], pressure = 'x' }\n\
@@ -50,6 +50,22 @@ fn a_3d_flow_takes_about_as_many_iterations_on_eight_ranks() {
     assert_agree(&eight, &serial, 1e-6);
     let counts = [serial, one, eight].map(|results| results.count("fluid", "iterations") as f64);
     assert!(counts[2] <= 1.3 * counts[1].min(counts[0]), "{counts:?}");
+}
+
+/// Without an option for PETSc the primary rank solves the coarse level, and with one MUMPS does.
+#[test]
+fn a_steady_3d_flow_keeps_its_few_iterations_on_ranks() {
+    let sandbox = Sandbox::with("beam-3d");
+    let set = ["mesh.refinement=0.45", "time.steady=true", "fluid.viscosity=10", "solver.method=iterative", TIGHT];
+    let serial = sandbox.solve(&FLUID_ALONE, &set);
+    for extra in ["output.vtu=true", "solver.petsc='-flow_pc_type lu'"] {
+        let on_ranks = sandbox.solve_on(3, &FLUID_ALONE, &[&set[..], &[extra]].concat());
+        assert_agree(&on_ranks, &serial, 1e-6);
+        let counts = [&on_ranks, &serial].map(|results| results.count("fluid", "iterations") as f64);
+        assert!(counts[0] <= 1.3 * counts[1], "{counts:?}");
+        let petsc_solves = on_ranks.summary()["fluid"]["communication"]["petsc_solves"].as_u64().unwrap();
+        assert_eq!(petsc_solves > 0, extra.contains("petsc"));
+    }
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
@@ -18,7 +19,7 @@ type XmlWriter<'file> = quick_xml::Writer<&'file mut BufWriter<File>>;
 /// What one rank writes into a frame.
 pub struct FrameData<'a> {
     /// The undeformed mesh.
-    pub grid: &'a Grid,
+    pub grid: &'a Arc<Grid>,
     /// The displacement of each node.
     pub displacement: &'a [f64],
     pub fields: Vec<Field<'a>>,

@@ -57,6 +57,7 @@ impl Observer {
             self.keep_copy(model, scheme_state, window);
         }
         if request.is_some() {
+            self.recorder.finish_frames()?;
             self.write_checkpoint(model)?;
         }
         let (status, error_norms) = match request {
@@ -64,6 +65,7 @@ impl Observer {
             Some(CheckpointRequest::WriteAndStop) => (Status::Interrupted, BTreeMap::new()),
             Some(CheckpointRequest::WriteAndFinish) => {
                 self.recorder.write_frame(model)?;
+                self.recorder.finish_frames()?;
                 (Status::Completed, model.errors(window.time)?)
             }
         };
@@ -104,7 +106,7 @@ impl Observer {
         }
         let has_peer_failed = matches!(outcome, Err(adapters::Error::PeerStopped));
         let error_norms = match outcome {
-            Ok(()) => model.errors(self.recorder.last_window.time),
+            Ok(()) => self.recorder.finish_frames().and_then(|()| model.errors(self.recorder.last_window.time)),
             Err(error) => {
                 self.save_last_finished(model, &error);
                 Err(self.explain(error, document, peers))
@@ -134,6 +136,7 @@ impl Observer {
             }
             drop(self.recorder.write_frame(model));
         }
+        drop(self.recorder.finish_frames());
     }
 
     fn explain(&self, error: adapters::Error, document: &Document, peers: &[String]) -> Error {

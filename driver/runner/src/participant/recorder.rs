@@ -1,6 +1,7 @@
 //! Writes one participant's results as it runs: its frames, tables, history and summary.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::Instant;
 
 use precice_config::Role;
@@ -22,7 +23,7 @@ const DEFAULT_FRAME_COUNT: f64 = 50.0;
 
 pub struct Recorder {
     pub role: Role,
-    pub grid: Grid,
+    pub grid: Arc<Grid>,
     /// The names of the boundaries with a Windkessel.
     pub outlets: Vec<String>,
     /// The window that was recorded last.
@@ -62,7 +63,7 @@ impl Recorder {
         last_window.time = timeline.start.time;
         let recorder = Self {
             role: setup.role,
-            grid: setup.grid,
+            grid: setup.grid.into(),
             outlets: setup.outlets,
             last_window,
             out: out.clone(),
@@ -146,6 +147,11 @@ impl Recorder {
         frames.add(self.last_window.index, self.last_window.time, &data)
     }
 
+    /// Waits until all frames are written.
+    pub fn finish_frames(&mut self) -> Result<()> {
+        self.frames.as_mut().map_or(Ok(()), FrameSeries::finish)
+    }
+
     /// Waits until all rows are on the disk, as they must be before a checkpoint is.
     pub fn sync(&self) -> Result<()> {
         self.tables.sync()?;
@@ -159,6 +165,7 @@ impl Recorder {
         totals.solves += work.solves as f64;
         totals.iterations += work.iterations as f64;
         totals.factorisations += work.factorisations as f64;
+        totals.longest_linear_solve = totals.longest_linear_solve.max(work.longest_linear_solve as f64);
         totals.solver_seconds += work.busy.as_secs_f64();
         totals.wall_seconds += self.started.elapsed().as_secs_f64();
         totals
@@ -189,6 +196,7 @@ impl Recorder {
             solves: totals.solves as usize,
             iterations: totals.iterations as usize,
             factorisations: totals.factorisations as usize,
+            longest_linear_solve: totals.longest_linear_solve as usize,
             solver_seconds: totals.solver_seconds,
             most_solves: totals.most_solves as u32,
             splitting: window.signal.map(|diagnostics| splitting_error(&diagnostics, mean_energy)),

@@ -17,11 +17,15 @@ pub struct RunningParticipants {
 }
 
 impl RunningParticipants {
-    pub fn start(tasks: Vec<ParticipantTask>, out: &OutputFolder, timeouts: Option<PeerTimeouts>) -> Self {
+    /// The tasks of each of the `groups` take turns, and share their threads.
+    pub fn start(groups: Vec<Vec<ParticipantTask>>, out: &OutputFolder, timeouts: Option<PeerTimeouts>) -> Self {
         let mut threads = Vec::new();
-        for task in tasks {
+        for tasks in groups {
             let out = out.clone();
-            threads.push(std::thread::spawn(move || run_in_pool(task.threads, || task.run(&out))));
+            let count = tasks.iter().map(|task| task.threads).max().unwrap_or(1);
+            threads.push(std::thread::spawn(move || {
+                run_in_pool(count, tasks.into_iter().map(|task| || task.run(&out)).collect())
+            }));
         }
         Self { threads, timeouts, timeout_error: None }
     }

@@ -3,7 +3,7 @@
 use std::convert::identity;
 
 use robin_fsi_adapters::{RestartPoint, Role, SchemeState};
-use robin_fsi_common::{Motion, Setup, State, StoredBeats};
+use robin_fsi_common::{Integrator, Motion, Setup, State, StoredBeats};
 use robin_fsi_results::Checkpoint;
 use robin_fsi_solvers::History;
 
@@ -79,23 +79,31 @@ fn pick(values: &[f64], points: &[usize], components: usize) -> Option<Vec<f64>>
 
 fn read_state(setup: &Setup, checkpoint: &Checkpoint, numbers: &StoredNumbers) -> Option<State> {
     let dimension = setup.grid.dimension;
-    let field = |name: &str, points: &[usize], components: usize| {
-        Some(Motion {
-            latest: pick(checkpoint.list(name), points, components)?,
-            change: pick(checkpoint.list(&format!("{name}/change")), points, components)?,
-        })
-    };
     let mut state = setup.model.state().clone();
+    let needs_rates = !state.velocity_rates.is_empty();
+    let last_step = checkpoint.number("step");
+    // Another integrator has stored no rates, so they are taken from its last step.
+    let rate_of = |change: &f64| if last_step > 0.0 { [change / last_step, 0.0] } else { [0.0; 2] };
+    let field = |name: &str, points: &[usize], components: usize| {
+        let change = pick(checkpoint.list(&format!("{name}/change")), points, components)?;
+        let rates = match checkpoint.list(&format!("{name}/rates")) {
+            _ if !needs_rates => Vec::new(),
+            [] => change.iter().map(rate_of).collect(),
+            stored => pick(stored, points, 2 * components)?.as_chunks().0.to_vec(),
+        };
+        Some(Motion { latest: pick(checkpoint.list(name), points, components)?, change, rates })
+    };
     // The vertices are the first nodes. A fluid has a pressure at each, and so may a solid.
     let pressure_count = state.unknowns.latest().len() - setup.grid.coordinates.len();
     let velocity = field("velocity", &numbers.nodes, dimension)?;
     // A solid that had no pressure finds it in its first step.
     let pressure = match checkpoint.list("pressure") {
-        [] => Motion::new(vec![0.0; pressure_count]),
+        [] => Motion::new(vec![0.0; pressure_count], Integrator::default()),
         _ => field("pressure", &numbers.nodes[..pressure_count], 1)?,
     };
 
-    state.last_step = checkpoint.number("step");
+    state.last_step = last_step;
+    state.velocity_rates = velocity.rates;
     state.mesh_resists = checkpoint.number("mesh_resists") != 0.0;
     state.unknowns = History::resumed(
         [velocity.latest, pressure.latest].concat(),
@@ -109,6 +117,9 @@ fn read_state(setup: &Setup, checkpoint: &Checkpoint, numbers: &StoredNumbers) -
         if let &[latest, change] = checkpoint.list(&format!("outlet/{name}")) {
             state.outlets.latest[index] = latest;
             state.outlets.change[index] = change;
+            if let Some(rate) = state.outlets.rates.get_mut(index) {
+                *rate = checkpoint.list(&format!("outlet_rates/{name}")).try_into().unwrap_or(rate_of(&change));
+            }
         }
     }
     Some(state)

@@ -49,6 +49,9 @@ impl FinishedWindow {
         let pressures = &self.state.outlets;
         for (index, name) in outlets.iter().enumerate() {
             checkpoint.add_list(format!("outlet/{name}"), vec![pressures.latest[index], pressures.change[index]]);
+            if let Some(rate) = pressures.rates.get(index) {
+                checkpoint.add_list(format!("outlet_rates/{name}"), rate.to_vec());
+            }
         }
         for (name, value) in &self.scheme_state.numbers {
             checkpoint.add_number(format!("scheme/number/{name}"), *value);
@@ -58,7 +61,7 @@ impl FinishedWindow {
         }
     }
 
-    /// Adds each field at the end of the window, and its change over the last step.
+    /// Adds each field at the end of the window, its change over the last step, and any rates of the integrator.
     fn add_fields(&self, checkpoint: &mut Checkpoint, grid: &Grid) {
         let dimension = grid.dimension;
         let nodes = NodeGather::new(&grid.partition, 0..grid.node_ends.len());
@@ -78,6 +81,12 @@ impl FinishedWindow {
         let state = &self.state;
         add("", state.unknowns.latest(), &state.displacement.latest, &state.trace.latest);
         add("/change", state.unknowns.change(), &state.displacement.change, &state.trace.change);
+        if !state.velocity_rates.is_empty() {
+            checkpoint.add_list("velocity/rates", nodes.gather(state.velocity_rates.as_flattened(), 2 * dimension));
+            checkpoint
+                .add_list("displacement/rates", nodes.gather(state.displacement.rates.as_flattened(), 2 * dimension));
+            checkpoint.add_list("trace/rates", interface.gather(state.trace.rates.as_flattened(), 2 * dimension));
+        }
     }
 
     /// Adds the coupling scheme's fields, which each rank has on the interface nodes that it owns.

@@ -4,9 +4,9 @@
 use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 
-use nalgebra::{Matrix3, SVector, Vector3};
+use nalgebra::{Matrix3, SVector};
 use robin_fsi_input::{Document, Error, Result};
-use robin_fsi_mesh::point::{bounds, show};
+use robin_fsi_mesh::point::{bounds, in_space, show};
 use robin_fsi_mesh::{Facet, Mesh, MeshSettings, REST, RawMesh};
 
 use super::layout::{Boundary, BoundaryKind, Layout, Subdomain};
@@ -197,11 +197,6 @@ fn corners<const D: usize>(mesh: &Mesh<D>, facet: Facet) -> [[f64; D]; D] {
         let corner = if index < facet.opposite { index } else { index + 1 };
         mesh.vertices[mesh.cells[facet.cell][corner] as usize]
     })
-}
-
-/// A point of a 2D or 3D mesh as a point in space.
-fn in_space<const D: usize>(point: [f64; D]) -> Vector3<f64> {
-    Vector3::from_fn(|axis, _| if axis < D { point[axis] } else { 0.0 })
 }
 
 /// The length `|b - a|` of a facet in 2D, or its area `|(b - a) × (c - a)| / 2` in 3D.

@@ -10,7 +10,8 @@ use crate::element::quadrature;
 use crate::tensor::dot;
 use crate::{Constraints, Space};
 
-/// The matrix `∫ τ ∇p·∇q` between the vertices, for the size of each node's pivot.
+/// The matrix `∫ τ ∇p·∇q` between the vertices, for the size of each node's pivot. A rank gives the terms of
+/// its own cells.
 pub fn pressure_stabilisation<const D: usize>(
     space: &Space<D>,
     constraints: &Constraints<D>,
@@ -25,13 +26,15 @@ pub fn pressure_stabilisation<const D: usize>(
         |cell| point_in(cell).weight,
         |nodes, volume| nodes[D + 1..].iter().for_each(|&edge| integrals[edge as usize] += mean * volume),
     );
+    space.partition.halo.update(&mut integrals);
     let of_edge = |&edge: &u32| {
         let free_components = constraints.fixed()[edge as usize].iter().filter(|&&is_fixed| !is_fixed).count();
         mean * integrals[edge as usize] / pivots[edge as usize] * free_components as f64 / D as f64
     };
     let of_cell = |cell| -> [[f64; 4]; 4] {
         let point = point_in(cell);
-        let factor = point.weight * point.nodes[D + 1..].iter().map(of_edge).sum::<f64>();
+        let volume = if space.owns_cell(cell) { point.weight } else { 0.0 };
+        let factor = volume * point.nodes[D + 1..].iter().map(of_edge).sum::<f64>();
         let gradients = [0, 1, 2, 3].map(|vertex| point.barycentric_gradient(vertex));
         gradients.map(|first| gradients.map(|second| factor * dot(&first, &second)))
     };

@@ -1,4 +1,4 @@
-//! The numeric phase: multifrontal elimination in double precision, with pivoting inside each pivot block.
+//! The numeric phase: multifrontal elimination in the precision `W`, with pivoting inside each pivot block.
 
 use faer::linalg::matmul::matmul;
 use faer::reborrow::{Reborrow, ReborrowMut};
@@ -14,6 +14,9 @@ const INVERSION_BLOCK: usize = 16;
 const SHARED_COLUMNS: usize = 256;
 const SHARED_MULTIPLICATIONS: usize = 1 << 22;
 
+/// Runs of successive rows are added with SIMD instructions if their mean length is at least this.
+const LONG_RUN: usize = 24;
+
 /// The matrix to factorise, which is scaled by `scales` from both sides.
 #[derive(Clone, Copy)]
 pub struct Scaled<'a> {
@@ -24,21 +27,23 @@ pub struct Scaled<'a> {
 
 /// The dense working memory of one part.
 #[derive(Default)]
-pub struct Workspace {
-    front: Vec<f64>,
-    product: Vec<f64>,
+pub struct Workspace<W> {
+    front: Vec<W>,
+    product: Vec<W>,
     swaps: Vec<usize>,
+    runs: Vec<[usize; 2]>,
     /// The Schur complements that wait for their parents. A branch ends with its root's alone.
-    updates: Vec<f64>,
+    updates: Vec<W>,
 }
 
-impl Workspace {
+impl<W: Precision> Workspace<W> {
     pub fn new(part: &TreeSection) -> Self {
         let largest = |measure: fn(&Front) -> usize| part.fronts.iter().map(measure).max().unwrap_or(0);
         Self {
-            front: vec![0.0; largest(|front| front.size().pow(2))],
-            product: vec![0.0; largest(|front| front.pivots * front.rows.len().max(INVERSION_BLOCK))],
+            front: vec![W::default(); largest(|front| front.size().pow(2))],
+            product: vec![W::default(); largest(|front| front.pivots * front.rows.len().max(INVERSION_BLOCK))],
             swaps: vec![0; largest(|front| front.pivots)],
+            runs: Vec::with_capacity(largest(Front::size)),
             updates: Vec::new(),
         }
     }
@@ -48,7 +53,7 @@ impl Workspace {
         &mut self,
         part: &TreeSection,
         system: Scaled,
-        branches: (&[TreeSection], &[Workspace]),
+        branches: (&[TreeSection], &[Self]),
         panels: &mut Panels<T>,
     ) {
         self.updates.clear();
@@ -74,62 +79,85 @@ impl Workspace {
                 multiply(below, Accum::Replace, right.rb().transpose(), inverse.rb().transpose(), 1.0);
                 pack(dense, size, pivots, pivots / TILE * TILE, &mut panels.backward);
             }
-            dense.chunks_exact(size).skip(pivots).for_each(|column| self.updates.extend_from_slice(&column[pivots..]));
+            for column in dense.chunks_exact(size).skip(pivots) {
+                self.updates.extend(column[pivots..].iter().map(|&value| value.without_underflow()));
+            }
         }
     }
 
-    fn assemble(
-        &mut self,
-        part: &TreeSection,
-        front: &Front,
-        system: Scaled,
-        branches: (&[TreeSection], &[Workspace]),
-    ) {
+    fn assemble(&mut self, part: &TreeSection, front: &Front, system: Scaled, branches: (&[TreeSection], &[Self])) {
         let size = front.size();
         let dense = &mut self.front[..size * size];
-        dense.fill(0.0);
+        dense.fill(W::default());
         let columns = system.matrix.indices();
         let values = system.matrix.data();
         for entry in &front.entries {
             let [index, mirror, row, column] = [entry.index, entry.mirror, entry.row, entry.column].map(|i| i as usize);
             let scale = system.scales[columns[index] as usize] * system.scales[columns[mirror] as usize];
-            dense[row + column * size] = scale * values[index];
-            dense[column + row * size] = scale * values[mirror];
+            dense[row + column * size] = W::round(scale * values[index]);
+            dense[column + row * size] = W::round(scale * values[mirror]);
         }
         for child in front.children.iter().rev() {
             match *child {
                 Child::Own(index) => {
                     let positions = &part.fronts[index].rows_in_parent;
                     let start = self.updates.len() - positions.len().pow(2);
-                    extend_add(dense, size, positions, &self.updates[start..]);
+                    extend_add(dense, size, positions, &self.updates[start..], &mut self.runs);
                     self.updates.truncate(start);
                 }
                 Child::Branch(index) => {
                     let fronts = &branches.0[index].fronts;
-                    extend_add(dense, size, &fronts[fronts.len() - 1].rows_in_parent, &branches.1[index].updates);
+                    extend_add(
+                        dense,
+                        size,
+                        &fronts[fronts.len() - 1].rows_in_parent,
+                        &branches.1[index].updates,
+                        &mut self.runs,
+                    );
                 }
             }
         }
     }
 }
 
-fn extend_add(dense: &mut [f64], size: usize, positions: &[u32], update: &[f64]) {
-    for (&column, values) in positions.iter().zip(update.chunks_exact(positions.len())) {
+/// Adds a child's `update` to the rows and columns of `dense` at these `positions`. `runs` is working memory.
+fn extend_add<W: Precision>(dense: &mut [W], size: usize, positions: &[u32], update: &[W], runs: &mut Vec<[usize; 2]>) {
+    runs.clear();
+    runs.extend(positions.chunk_by(|a, b| a + 1 == *b).map(|run| [run[0] as usize, run.len()]));
+    let has_long_runs = positions.len() >= LONG_RUN * runs.len();
+    vectorised!(_simd => for (&column, mut values) in positions.iter().zip(update.chunks_exact(positions.len())) {
         let target = &mut dense[column as usize * size..][..size];
-        positions.iter().zip(values).for_each(|(&row, value)| target[row as usize] += value);
-    }
+        if !has_long_runs {
+            for (&row, &value) in positions.iter().zip(values) {
+                target[row as usize] += value;
+            }
+            continue;
+        }
+        for &[start, length] in runs.iter() {
+            for (sum, &value) in target[start..].iter_mut().zip(&values[..length]) {
+                *sum += value;
+            }
+            values = &values[length..];
+        }
+    });
 }
 
 /// Appends the first `columns` columns of `dense`, from `first_row` down, as tiles.
-fn pack<T: Precision>(dense: &[f64], size: usize, columns: usize, first_row: usize, panel: &mut Vec<Tile<T>>) {
+fn pack<W: Precision, T: Precision>(
+    dense: &[W],
+    size: usize,
+    columns: usize,
+    first_row: usize,
+    panel: &mut Vec<Tile<T>>,
+) {
     vectorised!(_simd => {
         for strip in dense[..size * columns].chunks(size * STRIP) {
             for row in (first_row..size).step_by(TILE) {
                 for column in strip.chunks_exact(size) {
                     let mut tile = Tile::default();
                     match column[row..].first_chunk::<TILE>() {
-                        Some(values) => (0..TILE).for_each(|i| tile.0[i] = T::round(values[i])),
-                        None => tile.0.iter_mut().zip(&column[row..]).for_each(|(to, &from)| *to = T::round(from)),
+                        Some(values) => (0..TILE).for_each(|i| tile.0[i] = T::round(values[i].into())),
+                        None => tile.0.iter_mut().zip(&column[row..]).for_each(|(to, &from)| *to = T::round(from.into())),
                     }
                     panel.push(tile);
                 }
@@ -140,7 +168,7 @@ fn pack<T: Precision>(dense: &[f64], size: usize, columns: usize, first_row: usi
 
 /// Inverts the leading block of `dense`, one row and column for each of `swaps`, by blocked Gauss-Jordan
 /// elimination with row pivoting. A singular block gives numbers that are not finite.
-fn invert(dense: &mut [f64], stride: usize, swaps: &mut [usize], scratch: &mut [f64]) {
+fn invert<W: Precision>(dense: &mut [W], stride: usize, swaps: &mut [usize], scratch: &mut [W]) {
     let n = swaps.len();
     for start in (0..n).step_by(INVERSION_BLOCK) {
         let end = (start + INVERSION_BLOCK).min(n);
@@ -153,7 +181,7 @@ fn invert(dense: &mut [f64], stride: usize, swaps: &mut [usize], scratch: &mut [
             let count = others.len() / stride;
             for (column, taken) in others.chunks_exact_mut(stride).zip(scratch.chunks_exact_mut(end - start)) {
                 taken.copy_from_slice(&column[start..end]);
-                column[start..end].fill(0.0);
+                column[start..end].fill(W::default());
             }
             let taken = MatRef::from_column_major_slice(&scratch[..(end - start) * count], end - start, count);
             let others = MatMut::from_column_major_slice_mut(others, stride, count).subrows_mut(0, n);
@@ -167,14 +195,14 @@ fn invert(dense: &mut [f64], stride: usize, swaps: &mut [usize], scratch: &mut [
 }
 
 #[inline(always)]
-fn eliminate_columns(dense: &mut [f64], stride: usize, block: std::ops::Range<usize>, swaps: &mut [usize]) {
+fn eliminate_columns<W: Precision>(dense: &mut [W], stride: usize, block: std::ops::Range<usize>, swaps: &mut [usize]) {
     let n = swaps.len();
     for pivot in block.clone() {
         let column = &dense[pivot * stride..][..n];
         let mut best = pivot;
         for row in pivot + 1..n {
             // A swap must be worth its cost.
-            if column[row].abs() > 4.0 * column[best].abs() {
+            if column[row].into().abs() > 4.0 * column[best].into().abs() {
                 best = row;
             }
         }
@@ -186,14 +214,14 @@ fn eliminate_columns(dense: &mut [f64], stride: usize, block: std::ops::Range<us
             dense[block.start * stride..block.end * stride].split_at_mut((pivot - block.start) * stride);
         let (column, after) = rest.split_at_mut(stride);
         let column = &mut column[..n];
-        let reciprocal = 1.0 / column[pivot];
+        let reciprocal = W::round(1.0) / column[pivot];
         for value in column.iter_mut() {
-            *value *= -reciprocal;
+            *value = -*value * reciprocal;
         }
         column[pivot] = reciprocal;
         for other in before.chunks_exact_mut(stride).chain(after.chunks_exact_mut(stride)) {
             let factor = other[pivot];
-            for (value, multiplier) in other.iter_mut().zip(column.iter()) {
+            for (value, &multiplier) in other.iter_mut().zip(column.iter()) {
                 *value += factor * multiplier;
             }
             other[pivot] = factor * reciprocal;
@@ -202,10 +230,10 @@ fn eliminate_columns(dense: &mut [f64], stride: usize, block: std::ops::Range<us
 }
 
 /// Sets `result` to `factor` times the product, or adds that to it. The halves do not depend on the number of threads.
-fn multiply(result: MatMut<f64>, accumulation: Accum, left: MatRef<f64>, right: MatRef<f64>, factor: f64) {
+fn multiply<W: Precision>(result: MatMut<W>, accumulation: Accum, left: MatRef<W>, right: MatRef<W>, factor: f64) {
     let columns = result.ncols();
     if columns < SHARED_COLUMNS || columns * left.nrows() * left.ncols() < SHARED_MULTIPLICATIONS {
-        return matmul(result, accumulation, left, right, factor, Par::Seq);
+        return matmul(result, accumulation, left, right, W::round(factor), Par::Seq);
     }
     let (first_result, second_result) = result.split_at_col_mut(columns / 2);
     let (first, second) = right.split_at_col(columns / 2);

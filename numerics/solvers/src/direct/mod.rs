@@ -1,8 +1,9 @@
 //! A sparse direct solver for matrices with a symmetric pattern, made for many solves with one factorisation.
 //!
-//! The factors are computed in double precision and kept in single, which halves the memory that a solve streams.
-//! So a solve is good to about five digits, and callers correct it with residuals in double precision. A matrix too
-//! ill-conditioned for that keeps its factors in double.
+//! The factors are kept in single precision, which halves the memory that a solve streams. So a solve is good to three to
+//! five digits, and callers correct it with residuals in double precision. A large matrix is also eliminated in single
+//! precision, which halves that time. If a trial solve is too inexact, first the elimination and then the factors go over
+//! to double precision.
 //!
 //! faer multiplies the dense fronts. Its own sparse LU is slower, as `benches/sparse.rs` shows.
 
@@ -21,6 +22,8 @@ pub use supernodes::LEFT_OUT;
 use crate::vector::{PIECE, weighted_norm};
 use crate::{Matrix, parallel, row, row_times};
 
+/// Single precision pays in an elimination that costs this many solves, whose time goes into large dense products.
+const LARGE_COST: usize = 40;
 /// The largest error of a trial solve with single- and with double-precision factors.
 const SINGLE_ERROR: f64 = 1e-2;
 pub(crate) const DOUBLE_ERROR: f64 = 1e-4;
@@ -59,10 +62,27 @@ enum Stored {
     Double(Factors<f64>),
 }
 
+#[derive(Default)]
+struct Workspaces<W> {
+    branches: Vec<Workspace<W>>,
+    trunk: Workspace<W>,
+}
+
+impl<W: Precision> Workspaces<W> {
+    fn new(plan: &Plan) -> Self {
+        Self { branches: plan.branches.iter().map(Workspace::new).collect(), trunk: Workspace::new(&plan.trunk) }
+    }
+}
+
+/// The precision of the elimination, with its memory.
+enum Working {
+    Single(Workspaces<f32>),
+    Double(Workspaces<f64>),
+}
+
 pub struct Factorisation {
     plan: Plan,
-    branch_workspaces: Vec<Workspace>,
-    trunk_workspace: Workspace,
+    working: Working,
     stored: Stored,
     /// What brings the diagonal to one, and the reciprocals.
     scales: Vec<f64>,
@@ -76,14 +96,23 @@ impl Factorisation {
     ///
     /// There is no pivoting between blocks: an unknown with a zero diagonal must not come before those it constrains.
     pub fn new(pattern: &Matrix, block_of: &[u32]) -> Self {
+        Self::analyse(pattern, block_of, true)
+    }
+
+    fn analyse(pattern: &Matrix, block_of: &[u32], may_work_in_single: bool) -> Self {
         let plan = Plan::new(pattern, block_of);
         let zeros = || vec![0.0; block_of.len()];
         let sum = |power| plan.fronts().map(|front| front.pivots * front.size().pow(power)).sum::<usize>();
+        // Dense products in double precision run about ten times faster than a solve streams its factors.
+        let cost_in_solves = sum(2) / (10 * sum(1)).max(1);
+        let working = if may_work_in_single && cost_in_solves >= LARGE_COST {
+            Working::Single(Workspaces::new(&plan))
+        } else {
+            Working::Double(Workspaces::new(&plan))
+        };
         Self {
-            // Dense products run about ten times faster than a solve streams its factors.
-            cost_in_solves: sum(2) / (10 * sum(1)).max(1),
-            branch_workspaces: plan.branches.iter().map(Workspace::new).collect(),
-            trunk_workspace: Workspace::new(&plan.trunk),
+            cost_in_solves,
+            working,
             stored: Stored::Single(Factors::new(&plan)),
             plan,
             scales: zeros(),
@@ -94,9 +123,10 @@ impl Factorisation {
 
     /// Both phases, for a matrix that never changes. It keeps only what solves need.
     pub fn once(matrix: &Matrix, block_of: &[u32]) -> Result<Self, Singular> {
-        let mut this = Self::new(matrix, block_of);
+        let mut this = Self::analyse(matrix, block_of, false);
         this.factorise(matrix)?;
-        (this.branch_workspaces, this.trunk_workspace, this.trial) = Default::default();
+        this.working = Working::Double(Workspaces::default());
+        this.trial = Default::default();
         for front in this.plan.branches.iter_mut().chain([&mut this.plan.trunk]).flat_map(|part| &mut part.fronts) {
             (front.entries, front.rows_in_parent) = Default::default();
         }
@@ -105,7 +135,10 @@ impl Factorisation {
 
     /// Roughly how many solves take as long as the numeric phase.
     pub fn cost_in_solves(&self) -> usize {
-        self.cost_in_solves
+        match self.working {
+            Working::Single(_) => self.cost_in_solves / 2,
+            Working::Double(_) => self.cost_in_solves,
+        }
     }
 
     /// The bytes of the factors. A solve streams them once, or nearly twice if the matrix is symmetric.
@@ -122,17 +155,25 @@ impl Factorisation {
         let symmetric = self.is_symmetric(matrix);
         loop {
             let system = Scaled { matrix, scales: &self.scales, symmetric };
-            let workspaces = (&mut self.branch_workspaces[..], &mut self.trunk_workspace);
-            match &mut self.stored {
-                Stored::Single(factors) => factors.compute(&self.plan, system, workspaces),
-                Stored::Double(factors) => factors.compute(&self.plan, system, workspaces),
+            match (&mut self.working, &mut self.stored) {
+                (Working::Single(workspaces), Stored::Single(factors)) => {
+                    factors.compute(&self.plan, system, workspaces)
+                }
+                (Working::Double(workspaces), Stored::Single(factors)) => {
+                    factors.compute(&self.plan, system, workspaces)
+                }
+                (Working::Double(workspaces), Stored::Double(factors)) => {
+                    factors.compute(&self.plan, system, workspaces)
+                }
+                (Working::Single(_), Stored::Double(_)) => unreachable!("the elimination goes over to double first"),
             }
             let error = self.trial_error(matrix);
-            match self.stored {
-                Stored::Single(_) if error <= SINGLE_ERROR => return Ok(()),
-                Stored::Single(_) => self.stored = Stored::Double(Factors::new(&self.plan)),
-                Stored::Double(_) if error <= DOUBLE_ERROR => return Ok(()),
-                Stored::Double(_) => return Err(Singular),
+            match (&self.working, &self.stored) {
+                (_, Stored::Single(_)) if error <= SINGLE_ERROR => return Ok(()),
+                (Working::Single(_), _) => self.working = Working::Double(Workspaces::new(&self.plan)),
+                (_, Stored::Single(_)) => self.stored = Stored::Double(Factors::new(&self.plan)),
+                (_, Stored::Double(_)) if error <= DOUBLE_ERROR => return Ok(()),
+                (_, Stored::Double(_)) => return Err(Singular),
             }
         }
     }
@@ -211,7 +252,12 @@ impl<T: Precision> Factors<T> {
         Self { branches: plan.branches.iter().map(Panels::new).collect(), trunk: Panels::new(&plan.trunk) }
     }
 
-    fn compute(&mut self, plan: &Plan, system: Scaled, (branches, trunk): (&mut [Workspace], &mut Workspace)) {
+    fn compute<W: Precision>(
+        &mut self,
+        plan: &Plan,
+        system: Scaled,
+        Workspaces { branches, trunk }: &mut Workspaces<W>,
+    ) {
         let parts = plan.branches.iter().zip(&mut *branches).zip(&mut self.branches);
         parallel::for_each(parts, |((part, workspace), panels)| workspace.eliminate(part, system, (&[], &[]), panels));
         trunk.eliminate(&plan.trunk, system, (&plan.branches, branches), &mut self.trunk);
@@ -236,8 +282,8 @@ impl<T: Precision> Factors<T> {
                 self.trunk.vector[number as usize] += update;
             }
         }
-        self.trunk.sweep_forward(rayon::current_num_threads());
-        self.trunk.sweep_backward(rayon::current_num_threads());
+        self.trunk.sweep_forward(parallel::thread_count());
+        self.trunk.sweep_backward(parallel::thread_count());
         let trunk = &self.trunk;
         parallel::for_each(plan.branches.iter().zip(&mut self.branches), |(part, panels)| {
             for (&number, value) in part.shared.iter().zip(&mut panels.vector[part.unknowns.len()..]) {

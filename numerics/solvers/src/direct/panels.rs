@@ -4,6 +4,7 @@
 //! `[0; (A⁻¹ B)ᵀ]`. Both sweeps are then plain products that stream the panels once. For a symmetric matrix the
 //! forward panel serves both.
 
+use faer::traits::RealField;
 use fearless_simd::{Simd, SimdBase, SimdFloat, SimdFloatElement, f32x8, f64x8};
 
 use super::plan::{Front, TreeSection};
@@ -19,11 +20,17 @@ const LEAD: isize = 4096;
 /// The fewest tiles of a front that are worth handing to another thread.
 const SMALLEST_SHARE: usize = 768;
 
-pub trait Precision: SimdFloatElement + Default + Send + Sync + Into<f64> {
+/// In a problem of order one, single precision drops any number below this.
+const NEGLIGIBLE: f64 = 1e-15;
+
+pub trait Precision: SimdFloatElement + RealField + Copy + Default + Send + Sync + Into<f64> {
     type Lanes<S: Simd>: SimdFloat<S, Element = Self, Array = [Self; TILE]>;
 
     /// Rounds a number that belongs to a problem scaled to order one.
     fn round(value: f64) -> Self;
+
+    /// This number, or zero if [`Precision::round`] would drop it.
+    fn without_underflow(self) -> Self;
 }
 
 impl Precision for f32 {
@@ -33,13 +40,18 @@ impl Precision for f32 {
     fn round(value: f64) -> Self {
         single(value)
     }
+
+    #[inline(always)]
+    fn without_underflow(self) -> Self {
+        if self.abs() < NEGLIGIBLE as f32 { 0.0 } else { self }
+    }
 }
 
 /// Rounds a number of a problem scaled to order one. It drops what is far below the rounding error, since subnormal
 /// products are very slow on some processors.
 #[inline(always)]
 pub fn single(value: f64) -> f32 {
-    if value.abs() < 1e-15 { 0.0 } else { value as f32 }
+    if value.abs() < NEGLIGIBLE { 0.0 } else { value as f32 }
 }
 
 impl Precision for f64 {
@@ -48,6 +60,11 @@ impl Precision for f64 {
     #[inline(always)]
     fn round(value: f64) -> Self {
         value
+    }
+
+    #[inline(always)]
+    fn without_underflow(self) -> Self {
+        self
     }
 }
 

@@ -1,11 +1,16 @@
-//! Hands the ranks' parts of a matrix to PETSc, without the unknowns that are left out.
+//! Hands the ranks' parts of a matrix to PETSc or to the primary rank, without the unknowns that are left out.
 
+use super::gathered::Gathered;
 use crate::direct::{DOUBLE_ERROR, scrambled, weight_of_row};
 use crate::ranks::{GlobalSolver, Halo, MatrixKind, World};
 use crate::vector::add_scaled;
 use crate::{LEFT_OUT, Matrix, Singular, row, row_times};
 
+/// The primary rank factorises a matrix of up to this many entries, whose factors take up to about a gigabyte.
+const MOST_GATHERED_ENTRIES: f64 = 12e6;
+
 pub struct Distributed {
+    is_gathered: bool,
     halo: Halo,
     task: MatrixKind,
     /// Each unknown's number among all ranks, or a negative one if it is left out.
@@ -42,10 +47,17 @@ impl Distributed {
             .zip(&owned)
             .for_each(|(number, &index)| numbers[index] = number as f64);
         halo.update(&mut numbers);
-        let (rows, columns) = entries(pattern, halo, task, &numbers).map(|entry| (entry.0, entry.1)).unzip();
-        let solver = world.solver(task, owned.len(), rows, columns);
+        let (rows, columns): (Vec<i32>, _) =
+            entries(pattern, halo, task, &numbers).map(|entry| (entry.0, entry.1)).unzip();
+        let blocks: Vec<f64> = owned.iter().map(|&index| block_of[index].into()).collect();
+        let [entry_count, sum_of_blocks] = halo.communicator().sums([rows.len() as f64, blocks.iter().sum()]);
+        let is_gathered = task.is_exact() && sum_of_blocks > 0.0 && entry_count <= MOST_GATHERED_ENTRIES;
+        let solver: Box<dyn GlobalSolver> = match is_gathered {
+            false => world.solver(task, owned.len(), rows, columns),
+            true => Box::new(Gathered::new(world, &blocks, &rows, &columns)),
+        };
         let values = vec![0.0; owned.len()];
-        Self { halo: halo.clone(), task, numbers, owned, values, solver, weights: Vec::new() }
+        Self { is_gathered, halo: halo.clone(), task, numbers, owned, values, solver, weights: Vec::new() }
     }
 
     pub fn set_up(&mut self, matrix: &Matrix) -> Result<(), Singular> {
@@ -61,7 +73,7 @@ impl Distributed {
         self.halo.update(&mut diagonal);
         self.weights = (0..diagonal.len()).map(|index| weight_of_row(matrix, &diagonal, index)).collect();
         self.halo.fill_ghosts(&mut self.weights, 0.0);
-        if self.trial_error(matrix) <= DOUBLE_ERROR { Ok(()) } else { Err(Singular) }
+        if self.is_gathered || self.trial_error(matrix) <= DOUBLE_ERROR { Ok(()) } else { Err(Singular) }
     }
 
     /// For each owned row, the sum of the ranks' terms.

@@ -1,6 +1,7 @@
 //! The kept inverse of an assembled matrix: our own factors, or PETSc's solver among ranks.
 
 mod distributed;
+mod gathered;
 
 use distributed::Distributed;
 
@@ -16,7 +17,8 @@ pub enum LinearSolver {
 }
 
 impl LinearSolver {
-    /// The arguments are those of a [`Factorisation`]. Among ranks, a block only tells whether its unknown is left out.
+    /// The arguments are those of a [`Factorisation`]. Among ranks, the blocks are those of the whole mesh. If all that
+    /// are not left out are zero, or if the matrix is large, PETSc solves it in an order of its own.
     ///
     /// A rank gives a Jacobian's owned rows. Any other matrix is the sum of the ranks'.
     pub fn new(pattern: &Matrix, block_of: &[u32], halo: &Halo, task: MatrixKind) -> Self {

@@ -13,7 +13,7 @@ use super::block_rows::BlockRows;
 use super::mixed_nodes::MixedNodes;
 use super::scaled_matrix::ScaledMatrix;
 use crate::direct::single;
-use crate::{Factorisation, LEFT_OUT, Matrix, Singular, parallel, row, vectorised};
+use crate::{Halo, LEFT_OUT, LinearSolver, Matrix, MatrixKind, Singular, parallel, row, vectorised};
 
 const NODES_PER_TASK: usize = 512;
 /// The coarse level has this fraction of the diffusion that full upwinding would add.
@@ -50,7 +50,9 @@ pub struct Coarse {
     interpolation: Interpolation,
     /// The rows of `A P`, task by task.
     products: Vec<BlockRows>,
-    factors: Factorisation,
+    factors: LinearSolver,
+    /// The halo of `vector`, taken as one list.
+    halo: Halo,
     vector: Vec<[f64; 4]>,
     solution: Vec<Unknowns>,
 }
@@ -62,36 +64,51 @@ impl Coarse {
         matrix: &ScaledMatrix<D>,
         mixed: &MixedNodes<D>,
         stabilisation: &Matrix,
-        earlier: Option<Factorisation>,
+        earlier: Option<LinearSolver>,
     ) -> Result<Self, Singular> {
         let interpolation = Interpolation::new(matrix, mixed);
-        let products = interpolated_rows(matrix, &interpolation);
+        let products = interpolated_rows(matrix, &interpolation, mixed.nodes.halo);
         let mut rows = restricted_rows(&products, &interpolation);
         stabilise(&mut rows, matrix, stabilisation);
-        add_flow_through_edges(&mut rows, matrix, &interpolation.ends);
+        add_flow_through_edges(&mut rows, matrix, &interpolation.ends, mixed.nodes.halo);
         let coarse = scalar_matrix(&rows);
-        let mut factors = earlier.unwrap_or_else(|| {
+        let halo = mixed.nodes.vertex_halo.widen(4);
+        // Ranks pass on only the entries that are not zero, so their pattern can change.
+        let mut factors = earlier.filter(|_| !halo.communicator().is_distributed()).unwrap_or_else(|| {
             let block = |unknown: usize| match (unknown / 4, unknown % 4) {
                 (vertex, PRESSURE) => mixed.pressure_order[vertex],
                 (vertex, i) if matrix.scales[vertex][i] > 0.0 => mixed.nodes.vertex_order[vertex],
                 _ => LEFT_OUT,
             };
-            Factorisation::new(&coarse, &(0..coarse.rows()).map(block).collect::<Vec<_>>())
+            LinearSolver::new(
+                &coarse,
+                &(0..coarse.rows()).map(block).collect::<Vec<_>>(),
+                &halo,
+                MatrixKind::CoarseFlow,
+            )
         });
         factors.factorise(&coarse)?;
         let count = mixed.vertex_count();
-        Ok(Self { interpolation, products, factors, vector: vec![[0.0; 4]; count], solution: vec![[0.0; 4]; count] })
+        Ok(Self {
+            interpolation,
+            products,
+            factors,
+            halo,
+            vector: vec![[0.0; 4]; count],
+            solution: vec![[0.0; 4]; count],
+        })
     }
 
     pub fn cost_in_solves(&self) -> usize {
         self.factors.cost_in_solves()
     }
 
-    pub fn into_factors(self) -> Factorisation {
+    pub fn into_factors(self) -> LinearSolver {
         self.factors
     }
 
-    /// Solves the coarse problem for this `residual`, and takes off it what the solution accounts for.
+    /// Solves the coarse problem for this `residual`, and takes off it what the solution accounts for. The
+    /// residual of a ghost must be zero.
     pub fn solve(&mut self, residual: &mut [Unknowns]) {
         let Interpolation { shares, ends_at, .. } = &self.interpolation;
         parallel::fill(NODES_PER_TASK / 2, &mut self.vector, |vertex| {
@@ -100,6 +117,7 @@ impl Coarse {
             };
             ends_at[vertex].iter().fold([0.0; 4], add).map(f64::from)
         });
+        self.halo.add_to_owners(self.vector.as_flattened_mut());
         self.factors.solve(self.vector.as_flattened_mut());
         self.solution.iter_mut().zip(&self.vector).for_each(|(solution, values)| *solution = values.map(single));
         parallel::for_each(residual.chunks_mut(NODES_PER_TASK).zip(&self.products), |(residual, rows)| {
@@ -124,8 +142,12 @@ fn block_of(row: &mut [(u32, Block)], vertex: u32) -> &mut Block {
     &mut row[row.partition_point(|entry| entry.0 < vertex)].1
 }
 
-/// The rows of `A P`. Those of a node have an entry for each vertex that shares a cell with it.
-fn interpolated_rows<const D: usize>(matrix: &ScaledMatrix<D>, interpolation: &Interpolation) -> Vec<BlockRows> {
+/// The rows of `A P`. Those of a node have an entry for each vertex that shares a cell with it. A ghost's are zero.
+fn interpolated_rows<const D: usize>(
+    matrix: &ScaledMatrix<D>,
+    interpolation: &Interpolation,
+    halo: &Halo,
+) -> Vec<BlockRows> {
     let Interpolation { ends, shares, ends_at } = interpolation;
     let task = |first: usize| {
         let mut rows = BlockRows::default();
@@ -134,7 +156,7 @@ fn interpolated_rows<const D: usize>(matrix: &ScaledMatrix<D>, interpolation: &I
             row.clear();
             let vertices = matrix.neighbours(node).take_while(|&other| other < ends_at.len());
             row.extend(vertices.map(|vertex| (vertex as u32, Block::default())));
-            for (other, block) in matrix.blocks(node) {
+            for (other, block) in matrix.blocks(node).take_while(|_| halo.owns(node)) {
                 for (&vertex, share) in ends[other].iter().zip(&shares[other]) {
                     block_of(&mut row, vertex).add_scaled(&[1.0; 4], &block, share);
                 }
@@ -193,8 +215,13 @@ fn stabilise<const D: usize>(rows: &mut [Vec<(u32, Block)>], matrix: &ScaledMatr
 
 /// Adds the flow that the pressure drives through the edges of an open boundary. Without it, an opening whose vertices all
 /// lie on walls would be closed on the coarse level.
-fn add_flow_through_edges<const D: usize>(rows: &mut [Vec<(u32, Block)>], matrix: &ScaledMatrix<D>, ends: &[[u32; 2]]) {
-    for edge in rows.len()..ends.len() {
+fn add_flow_through_edges<const D: usize>(
+    rows: &mut [Vec<(u32, Block)>],
+    matrix: &ScaledMatrix<D>,
+    ends: &[[u32; 2]],
+    halo: &Halo,
+) {
+    for edge in (rows.len()..ends.len()).filter(|&edge| halo.owns(edge)) {
         let share = matrix.response_to_pressure(edge) / (2.0 * LUMPING);
         for vertex in ends[edge] {
             let entry = share * matrix.scales[vertex as usize][PRESSURE].powi(2);

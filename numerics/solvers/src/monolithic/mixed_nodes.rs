@@ -1,10 +1,12 @@
 //! What the monolithic preconditioner needs to know of a mesh.
 
-use crate::Nodes;
+use crate::{Halo, Nodes};
 
 /// The nodes of a problem with a pressure.
 pub struct MixedNodes<'a, const D: usize> {
     pub nodes: Nodes<'a, D>,
+    /// The halo for a vector of unknowns.
+    pub halo: &'a Halo,
     /// The vertices, in ascending order, whose pressure is not solved for.
     pub idle_vertices: &'a [usize],
     /// The `vertex_order` of the nodes, in which the pressures that a direct solve must not take are left out.

@@ -3,6 +3,9 @@
 //! It solves on linear elements directly, and then applies an incomplete factorisation to the remaining residual. Both
 //! steps come from the assembled Jacobian, so they know its convection, its upwinding and its viscosity. The whole is
 //! one fixed linear map, in single precision.
+//!
+//! On MPI ranks, each rank factorises the rows of its own nodes and of its ghosts, and keeps the solution at its own. That
+//! is the restricted additive Schwarz method.
 
 mod block;
 mod block_rows;
@@ -22,8 +25,8 @@ pub use mixed_nodes::MixedNodes;
 use scaled_matrix::ScaledMatrix;
 
 use crate::direct::{scrambled, single};
-use crate::vector::{add_scaled, weighted_norm};
-use crate::{Matrix, Singular, parallel, row_times};
+use crate::vector::add_scaled;
+use crate::{Halo, Matrix, Singular, parallel, row_times};
 
 const NODES_PER_TASK: usize = 2048;
 /// An incomplete factorisation is unstable where convection outweighs the diagonal. The pivots are therefore raised to
@@ -40,6 +43,9 @@ pub struct Monolithic<const D: usize> {
     node_scales: Vec<[f64; 4]>,
     scales: Vec<f64>,
     weights: Vec<f64>,
+    /// The halos of the nodes and of the unknowns.
+    node_halo: Halo,
+    halo: Halo,
     /// A scaled vector by nodes, and in the colouring's order.
     by_node: Vec<Unknowns>,
     in_order: Vec<Unknowns>,
@@ -64,7 +70,10 @@ impl<const D: usize> Monolithic<D> {
             });
             let as_unknowns = |values: &[[f64; 4]]| -> Vec<f64> {
                 let pressures = values[..mixed.vertex_count()].iter().map(|values| values[PRESSURE]);
-                values.iter().flat_map(|values| &values[..D]).copied().chain(pressures).collect()
+                let mut all: Vec<f64> =
+                    values.iter().flat_map(|values| &values[..D]).copied().chain(pressures).collect();
+                mixed.halo.fill_ghosts(&mut all, 0.0);
+                all
             };
             let mut this = Self {
                 coarse: Coarse::new(&matrix, mixed, &stabilisation(&matrix.pivots), factors)?,
@@ -74,6 +83,8 @@ impl<const D: usize> Monolithic<D> {
                 by_node: vec![[0.0; 4]; order.nodes.len()],
                 in_order: vec![[0.0; 4]; order.nodes.len()],
                 node_scales: matrix.scales,
+                node_halo: mixed.nodes.halo.clone(),
+                halo: mixed.halo.clone(),
                 order,
             };
             if this.trial_error(jacobian) <= LARGEST_TRIAL_ERROR {
@@ -98,11 +109,11 @@ impl<const D: usize> Monolithic<D> {
     /// Replaces the right-hand side `vector` by an approximate solution, which is zero where prescribed.
     pub fn solve(&mut self, vector: &mut [f64]) {
         // Single precision has little range, so it sees a right-hand side of length one.
-        let length = weighted_norm(vector, &self.scales);
+        let length = self.halo.communicator().weighted_norm(vector, &self.scales);
         if length < 1e-150 {
             return vector.fill(0.0);
         }
-        let Self { order, coarse, smoother, node_scales, by_node, in_order, .. } = self;
+        let Self { order, coarse, smoother, node_scales, by_node, in_order, node_halo, .. } = self;
         let (field, pressure) = vector.split_at_mut(D * by_node.len());
         let field = field.as_chunks_mut::<D>().0;
         let reciprocal = 1.0 / length;
@@ -110,7 +121,9 @@ impl<const D: usize> Monolithic<D> {
             let entry = |i: usize| if i == PRESSURE { pressure.get(node) } else { field[node].get(i) };
             from_fn(|i| single(entry(i).unwrap_or(&0.0) * node_scales[node][i] * reciprocal))
         });
+        node_halo.fill_ghosts(by_node, [0.0; 4]);
         coarse.solve(by_node);
+        node_halo.update(by_node);
         parallel::fill(NODES_PER_TASK, in_order, |place| by_node[order.nodes[place] as usize]);
         smoother.solve(in_order);
         let solution = |node: usize| -> [f64; 4] {
@@ -122,15 +135,19 @@ impl<const D: usize> Monolithic<D> {
             from_fn(|i| values[i])
         });
         parallel::fill(NODES_PER_TASK, pressure, |vertex| solution(vertex)[PRESSURE]);
+        self.halo.update(vector);
     }
 
     /// The relative error of a solve whose answer is known.
     fn trial_error(&mut self, jacobian: &Matrix) -> f64 {
-        let answer: Vec<f64> = self.scales.iter().enumerate().map(|(index, scale)| scale * scrambled(index)).collect();
+        let mut answer: Vec<f64> =
+            self.scales.iter().enumerate().map(|(index, scale)| scale * scrambled(index)).collect();
+        self.halo.update(&mut answer);
         let mut solved = vec![0.0; answer.len()];
         parallel::fill(NODES_PER_TASK, &mut solved, |index| row_times::<1>(jacobian, index, answer.as_chunks().0)[0]);
         self.solve(&mut solved);
         add_scaled(&mut solved, -1.0, &answer);
-        weighted_norm(&solved, &self.weights) / weighted_norm(&answer, &self.weights).max(1e-300)
+        let norm = |vector: &[f64]| self.halo.communicator().weighted_norm(vector, &self.weights);
+        norm(&solved) / norm(&answer).max(1e-300)
     }
 }

@@ -70,7 +70,8 @@ impl<'a, const D: usize> ScaledMatrix<'a, D> {
     pub fn new(matrix: &'a Matrix, mixed: &MixedNodes<D>, dominance: f64) -> Self {
         let count = mixed.nodes.ends.len();
         let rows = |node| NodeRows::<D>::new(matrix, count, node);
-        let pivot_and_shift = |node: usize| {
+        let halo = mixed.nodes.halo;
+        let pivot_and_diagonal = |node: usize| {
             let own = rows(node);
             let skew = |(k, other): (usize, usize)| {
                 let mirror = rows(other);
@@ -78,9 +79,11 @@ impl<'a, const D: usize> ScaledMatrix<'a, D> {
             };
             let diagonal = own.mean(own.place_of(node));
             let pivot = diagonal.abs().max(dominance * own.neighbours().enumerate().map(skew).sum::<f64>());
-            (pivot, pivot - diagonal)
+            (pivot, diagonal)
         };
-        let (pivots, shifts): (Vec<f64>, Vec<f64>) = (0..count).into_par_iter().map(pivot_and_shift).unzip();
+        let (mut pivots, diagonals): (Vec<f64>, Vec<f64>) = (0..count).into_par_iter().map(pivot_and_diagonal).unzip();
+        halo.update(&mut pivots);
+        let shifts = pivots.iter().zip(diagonals).map(|(pivot, diagonal)| pivot - diagonal).collect();
         let is_free = |node: usize, i: usize| match i {
             PRESSURE => mixed.has_pressure(node),
             _ => i < D && !mixed.nodes.fixed[node][i],
@@ -95,9 +98,12 @@ impl<'a, const D: usize> ScaledMatrix<'a, D> {
         let weights_of = |node: usize| {
             from_fn(|i| if i == PRESSURE && is_free(node, i) { pressure_pivot(node) } else { pivots[node] }.sqrt())
         };
-        let weights: Vec<[f64; 4]> = (0..count).into_par_iter().map(weights_of).collect();
+        let mut weights: Vec<[f64; 4]> = (0..count).into_par_iter().map(weights_of).collect();
+        halo.update(&mut weights);
         let scales_of = |node: usize| from_fn(|i| if is_free(node, i) { 1.0 / weights[node][i] } else { 0.0 });
-        Self { matrix, scales: (0..count).map(scales_of).collect(), pivots, shifts, weights }
+        let mut scales: Vec<[f64; 4]> = (0..count).map(scales_of).collect();
+        halo.update(&mut scales);
+        Self { matrix, scales, pivots, shifts, weights }
     }
 
     /// The nodes that share a cell with `node`, in ascending order. The vertices come first.

@@ -25,6 +25,18 @@ impl Entry for f64 {
     }
 }
 
+impl Entry for f32 {
+    const WIDTH: usize = 1;
+
+    fn pack(&self, numbers: &mut [f64]) {
+        numbers[0] = (*self).into();
+    }
+
+    fn unpack(numbers: &[f64]) -> Self {
+        numbers[0] as Self
+    }
+}
+
 impl Entry for bool {
     const WIDTH: usize = 1;
 

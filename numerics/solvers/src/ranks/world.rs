@@ -22,12 +22,14 @@ pub enum MatrixKind {
     /// The coarse level of a scalar matrix, and that of an elastic one.
     Coarse,
     Elastic,
+    /// The coarse level of a flow's monolithic preconditioner.
+    CoarseFlow,
 }
 
 impl MatrixKind {
     /// Whether it is factorised. The others get multigrid.
     pub fn is_exact(self) -> bool {
-        matches!(self, Self::Jacobian | Self::Elastic)
+        matches!(self, Self::Jacobian | Self::Elastic | Self::CoarseFlow)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Backflow stabilisation. Where fluid enters through an open boundary, the traction `-β ρ/2 |u·n| u` takes away the
 //! fraction `β` of the kinetic energy that it carries in. The factor `|u·n|` comes from a velocity that is known.
 
-use robin_fsi_common::{ConditionKind, Integrator, Stepper};
+use robin_fsi_common::{ConditionKind, Stepper};
 use robin_fsi_fem::tensor::dot;
 use robin_fsi_fem::{Point, Surface};
 use robin_fsi_input::{Positive, Result};
@@ -27,7 +27,7 @@ pub fn build<const D: usize>(
     Ok(Box::new(Backflow {
         term: problem.terms.add_robin_term(Surface::new(space, context.facets.to_vec()), fraction),
         densities: context.materials.iter().map(|material| material.density).collect(),
-        extrapolates: time.integrator == Integrator::Bdf2,
+        extrapolates: time.integrator.is_second_order(),
         steady_velocity: time.steady.then(|| vec![[0.0; D]; space.nodes.len()]),
     }))
 }

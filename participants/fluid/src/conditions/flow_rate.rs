@@ -76,15 +76,13 @@ struct FlowRate<const D: usize> {
 impl<const D: usize> FlowRate<D> {
     /// Lets the inlet's earlier velocity coast through the step. So the profile needs no state of its own.
     fn coast(&mut self, stepper: &Stepper<D>) -> Result<()> {
-        let Stepper { space, state, bdf_step, .. } = stepper;
+        let Stepper { space, state, step_rule, .. } = stepper;
         let singular = |_| Error::new("Womersley's profile has no solution").help("check the window and the viscosity");
-        self.profile.set_rate(1.0 / bdf_step.size).map_err(singular)?;
+        self.profile.set_rate(1.0 / step_rule.size).map_err(singular)?;
         self.profile.coasting.fill(0.0);
-        let (latest, _) = space.split(state.unknowns.latest());
-        let (change, _) = space.split(state.unknowns.change());
         for (&node, &index) in self.flux.nodes.iter().zip(&self.indices).filter(|(node, _)| space.owns(**node)) {
-            let [latest, change] = [latest, change].map(|field| [dot(&field[node as usize], &self.direction)]);
-            self.profile.coasting[index] = bdf_step.bases(&latest, &change).sum();
+            let base = std::array::from_fn(|i| step_rule.base(state.velocity_past(), D * node as usize + i));
+            self.profile.coasting[index] = dot(&base, &self.direction);
         }
         space.communicator().sum_each(&mut self.profile.coasting);
         self.profile.coast();
@@ -96,7 +94,7 @@ impl<const D: usize> FluidCondition<D> for FlowRate<D> {
     /// The rate is met exactly, even if the inlet's edge has moved.
     fn prescribe(&mut self, stepper: &mut Stepper<D>, positions: &[[f64; D]], time: f64) -> Result<()> {
         // Before the first step, `check` asks for the steady profile.
-        if self.has_inertia && stepper.bdf_step.size > 0.0 {
+        if self.has_inertia && stepper.step_rule.size > 0.0 {
             self.coast(stepper)?;
         }
         let Stepper { space, unknowns, .. } = stepper;

@@ -65,8 +65,8 @@ struct Windkessel {
 impl Windkessel {
     /// The pressure `P` at the end of the current step, if the outflow is `outflow` then.
     fn stored_pressure<const D: usize>(&self, stepper: &Stepper<D>, outflow: f64) -> f64 {
-        let base = stepper.state.outlets.base(self.outlet, &stepper.bdf_step);
-        let storing = self.settings.compliance.0 / stepper.bdf_step.size;
+        let base = stepper.step_rule.base(stepper.state.outlets.past(), self.outlet);
+        let storing = self.settings.compliance.0 / stepper.step_rule.size;
         let draining = 1.0 / self.settings.distal.0;
         (outflow + storing * base + draining * self.settings.distal_pressure.0) / (storing + draining)
     }
@@ -81,9 +81,9 @@ impl Windkessel {
 impl<const D: usize> FluidCondition<D> for Windkessel {
     fn prepare(&mut self, stepper: &mut Stepper<D>, positions: &[[f64; D]], _time: f64) -> Result<()> {
         let pressure_without_flow = self.stored_pressure(stepper, 0.0);
-        let Stepper { space, problem, bdf_step, .. } = stepper;
+        let Stepper { space, problem, step_rule, .. } = stepper;
         let term = &mut problem.terms.flux_terms[self.term];
-        term.coefficient = self.resistance(bdf_step.size);
+        term.coefficient = self.resistance(step_rule.size);
         term.flux.move_to(space, positions);
         term.flux.add_normal_load(space.split_mut(&mut problem.load).0, -pressure_without_flow);
         Ok(())
@@ -93,6 +93,6 @@ impl<const D: usize> FluidCondition<D> for Windkessel {
         let (velocity, _) = stepper.space.split(&stepper.unknowns);
         let outflow = stepper.problem.terms.flux_terms[self.term].flux.outflow(&stepper.space, velocity);
         let pressure = self.stored_pressure(stepper, outflow);
-        stepper.state.outlets.push_one(self.outlet, pressure);
+        stepper.state.outlets.push_one(&stepper.step_rule, self.outlet, pressure);
     }
 }

@@ -3,7 +3,7 @@
 use robin_fsi_fem::{Constraints, SolverOptions, Space, Surface, scalar_matrix};
 use robin_fsi_solvers::vector::{add_scaled, in_pieces};
 use robin_fsi_solvers::{
-    Factorisation, Gmres, Halo, History, LEFT_OUT, Matrix, Singular, TwoLevel, parallel, row, row_times,
+    Gmres, Halo, History, LEFT_OUT, LinearSolver, Matrix, MatrixKind, Singular, TwoLevel, parallel, row, row_times,
 };
 
 /// The field is given on an interface, and zero in the other directions that are constrained.
@@ -14,7 +14,7 @@ pub enum HarmonicExtension<const D: usize> {
 
 pub struct Direct {
     /// Components that are constrained alike share a factorisation.
-    factorisations: Vec<Factorisation>,
+    factorisations: Vec<LinearSolver>,
     /// The index of each component's factorisation.
     of_component: Vec<usize>,
     /// The entries of the matrix in the interface's columns: the row, the interface's own number, the value.
@@ -47,20 +47,23 @@ impl<const D: usize> HarmonicExtension<D> {
     ) -> Result<Self, Singular> {
         let matrix = scalar_matrix(space, |cell| [0.0, stiffness[cell]]);
         let size = space.unknowns(false);
-        let is_direct = options.method.is_direct(space.nodes.len(), if D == 2 { 2_000_000 } else { 20_000 });
+        let is_direct = options.method.is_direct(space.partition.whole_nodes, if D == 2 { 2_000_000 } else { 20_000 });
         // An oblique constraint ties the components together, which a scalar matrix's factors cannot.
-        if is_direct && !space.communicator().is_distributed() && boundary.oblique().is_empty() {
+        let communicator = space.communicator();
+        if is_direct && space.has_elimination_order() && communicator.all(boundary.oblique().is_empty()) {
             let mut factorisations = Vec::new();
             let mut of_component = Vec::new();
             for i in 0..D {
-                if let Some(like) = (0..i).find(|&k| boundary.fixed().iter().all(|fixed| fixed[k] == fixed[i])) {
+                if let Some(like) =
+                    (0..i).find(|&k| communicator.all(boundary.fixed().iter().all(|fixed| fixed[k] == fixed[i])))
+                {
                     of_component.push(of_component[like]);
                     continue;
                 }
                 let of_node = space.elimination_blocks().iter().zip(boundary.fixed());
                 let blocks: Vec<u32> = of_node.map(|(&block, fixed)| if fixed[i] { LEFT_OUT } else { block }).collect();
                 of_component.push(factorisations.len());
-                factorisations.push(Factorisation::once(&matrix, &blocks)?);
+                factorisations.push(LinearSolver::once(&matrix, &blocks, &space.partition.halo, MatrixKind::Jacobian)?);
             }
             let mut interface_columns = Vec::new();
             for (own, &node) in interface.nodes.iter().enumerate() {

@@ -1,0 +1,55 @@
+#!/usr/bin/env python3
+"""Runs the 3D beam on several meshes, converged and at second order, and prints the oscillation of its tip.
+
+docs/reference/verification.md sets these rows beside the published ones.
+"""
+
+import argparse
+from pathlib import Path
+
+from measure import BENCHMARKS, REPOSITORY, Run, add_binary_option, execute, gmsh_mesh, set_options
+from oscillation import last_oscillation
+
+SCHEME = ["time.integrator=generalised-alpha", "coupling.tolerance=1e-3", "output.vtu=false"]
+# The oscillation is taken from this much time before the end.
+DURATION = 0.5
+
+
+def run_beam(options: argparse.Namespace, scale: float) -> Run:
+    """Runs the beam on one mesh, unless the output folder has its results."""
+    out: Path = options.out / f"beam-{scale}"
+    if (out / "summary.json").exists():
+        return Run(out, 0)
+    mesh = gmsh_mesh(BENCHMARKS / "beam-3d.geo", scale, options.out)
+    overrides = [*SCHEME, f"mesh.file={mesh}", f"time.window={options.window}", f"time.end={options.end}"]
+    arguments = ["run", str(REPOSITORY / "tutorials/beam-3d"), f"--out={out}", "--overwrite", *set_options(overrides)]
+    return Run(out, execute([str(options.binary), *arguments], options.out).megabytes)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_binary_option(parser)
+    parser.add_argument("--scales", type=float, nargs="+", default=[1.3, 1, 0.72], help="factors on Gmsh's cell sizes")
+    parser.add_argument("--window", type=float, default=5e-3)
+    parser.add_argument("--end", type=float, default=5)
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=REPOSITORY / "target/beam",
+        help="the folder for the runs; those that it already holds are reused",
+    )
+    options = parser.parse_args()
+    options.out = options.out.resolve()
+    options.out.mkdir(parents=True, exist_ok=True)
+
+    print("| unknowns | x | y | z | frequency |\n|---|---|---|---|---|")
+    for scale in options.scales:
+        run = run_beam(options, scale)
+        tips = [last_oscillation(run.folder / "probes/tip.csv", f"displacement_{axis}", DURATION) for axis in "xyz"]
+        unknowns = run.summary["fluid"]["unknowns"] + run.summary["solid"]["unknowns"]
+        motions = " | ".join(f"{1000 * tip.mean:.3f} ± {1000 * tip.amplitude:.3f}" for tip in tips)
+        print(f"| {unknowns:,} | {motions} | {tips[1].frequency:.3f} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
