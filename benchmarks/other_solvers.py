@@ -2,13 +2,14 @@
 
 import json
 import re
+import shutil
 import subprocess
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean
 
-from measure import BENCHMARKS, execute
+from measure import BENCHMARKS, FinishedProcess, execute
 
 TWO_RANKS = ["mpirun", "-n", "2"]
 
@@ -51,11 +52,33 @@ def run_paper_code(python: str, checkout: Path, mesh: Path, scratch: Path) -> So
     return SolverRun("the paper's code", mean(step_times[1:]), process.megabytes, scratch)
 
 
-def run_turtle_fsi(python: str, checkout: Path, step: float, scratch: Path) -> SolverRun:
-    """Times turtleFSI's own FSI3 for 40 steps from rest. These are its cheapest steps, and share two Jacobians."""
-    steps = f"-dt {step} -T {41.5 * step} --theta {0.5 + step}"
-    options = f"--problem TF_fsi {steps} --recompute 20 --recompute-tstep 20 --save-step 1000"
+def call_turtle_fsi(python: str, checkout: Path, options: str, scratch: Path) -> FinishedProcess:
     start = ["env", f"PYTHONPATH={checkout}", *TWO_RANKS, python, "-B", "-m", "turtleFSI.run_turtle"]
-    process = execute([*start, *options.split(), "--verbose", "True"], scratch)
+    return execute([*start, "--problem=TF_fsi", *options.split(), "--verbose", "True"], scratch)
+
+
+def develop_turtle_flapping(python: str, checkout: Path, scratch: Path) -> Path:
+    """Runs turtleFSI's own FSI3 with its default step until the beam flaps, unless `scratch` has that run already."""
+    folder = scratch / "turtle/developed"
+    if not (folder / "dis_y.txt").exists():
+        # The problem's file has half of the benchmark's first Lamé constant.
+        physics = "-dt 0.01 -T 4 --lambda-s 8e6 --recompute 8 --recompute-tstep 10"
+        output = "--checkpoint-step 100 --save-step 1000 --folder turtle --sub-folder developed"
+        call_turtle_fsi(python, checkout, f"{physics} {output}", scratch)
+    return folder
+
+
+def run_turtle_fsi(python: str, checkout: Path, step: float, jacobian_steps: int, scratch: Path) -> SolverRun:
+    """Times 40 steps of turtleFSI while the beam flaps. It keeps a Jacobian for up to `jacobian_steps` of them."""
+    folder = Path(tempfile.mkdtemp(dir=scratch))
+    shutil.copytree(develop_turtle_flapping(python, checkout, scratch), folder, dirs_exist_ok=True)
+    # A restart takes its settings from this file, and not from the command line.
+    file = folder / "Checkpoint/default_variables.json"
+    settings = json.loads(file.read_text())
+    settings |= {"dt": step, "theta": 0.5 + step, "T": settings["t"] + 40 * step}
+    settings |= {"recompute": 20, "recompute_tstep": jacobian_steps}
+    file.write_text(json.dumps(settings))
+    process = call_turtle_fsi(python, checkout, f"--restart-folder {folder.name}", scratch)
     step_times = [float(seconds) for seconds in re.findall(r"Solved for timestep .* in ([\d.]+) s", process.output)]
-    return SolverRun("turtleFSI", mean(step_times[1:41]), process.megabytes, scratch)
+    # The first step does not count, because it compiles the forms.
+    return SolverRun("turtleFSI", mean(step_times[1:]), process.megabytes, folder)

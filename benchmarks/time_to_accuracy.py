@@ -31,7 +31,7 @@ from measure import (
     set_options,
 )
 from oscillation import last_oscillation
-from other_solvers import run_turtle_fsi
+from other_solvers import develop_turtle_flapping, run_turtle_fsi
 
 ALPHA = "time.integrator=generalised-alpha"
 TOLERANCE = "coupling.tolerance=1e-3"
@@ -168,9 +168,7 @@ class Benchmark:
         other = self.seconds_of_official_pair(name, 5)
         seconds = median(run.seconds for run in runs)
         own, converged = (peak(run.folder, "tip", "displacement_x") for run in (runs[0], reference))
-        print(
-            f"  robin-fsi: a peak of {own:.5f}, {percent(own, converged)} from {converged:.5f}, in {seconds:.2f} s"
-        )
+        print(f"  robin-fsi: a peak of {own:.5f}, {percent(own, converged)} from {converged:.5f}, in {seconds:.2f} s")
         print(f"  OpenFOAM and CalculiX: {other:.1f} s; times faster: {other / seconds:.0f}")
 
     def tube(self) -> None:
@@ -188,9 +186,10 @@ class Benchmark:
         )
 
     def fsi3(self) -> None:
-        """Times a period of FSI3's limit cycle against as many steps of turtleFSI."""
+        """Times a period of FSI3's limit cycle against as many steps of turtleFSI. Neither writes frames."""
         name = "turek-hron-fsi3"
-        start = self.run(name, [ALPHA, TOLERANCE, f"time.window={FSI3_WINDOW}", "time.end=6"])
+        develop_turtle_flapping(self.options.python, self.options.turtle, self.options.work)
+        start = self.run(name, [ALPHA, TOLERANCE, f"time.window={FSI3_WINDOW}", "time.end=6", "output.vtu=false"])
         duration = 2
         arguments = ["run", str(REPOSITORY / "tutorials" / name), "--restart", f"--set=time.end={6 + duration}"]
         cycle = self.call(arguments, start.folder)
@@ -201,9 +200,15 @@ class Benchmark:
             f"at {tip.frequency:.3f} Hz ({percent(tip.frequency, FSI3_FREQUENCY)}), in {seconds:.3f} s a period",
             flush=True,
         )
-        turtle = run_turtle_fsi(self.options.python, self.options.turtle, FSI3_WINDOW, self.options.work)
-        other = turtle.seconds_per_window / (FSI3_WINDOW * FSI3_FREQUENCY)
-        print(f"  turtleFSI, from its first steps: {other:.1f} s a period; times faster: {other / seconds:.0f}")
+        options = self.options
+        for jacobian_steps in [4, 20]:
+            turtle = run_turtle_fsi(options.python, options.turtle, FSI3_WINDOW, jacobian_steps, options.work)
+            other = turtle.seconds_per_window / (FSI3_WINDOW * FSI3_FREQUENCY)
+            reach = max(abs(float(line)) for line in (turtle.folder / "dis_y.txt").read_text().split())
+            print(
+                f"  turtleFSI, with a Jacobian for {jacobian_steps} steps and its tip up to {1000 * reach:.1f} mm: "
+                f"{other:.1f} s a period; times faster: {other / seconds:.0f}"
+            )
 
 
 def print_beat(name: str, run: TimedRun) -> None:

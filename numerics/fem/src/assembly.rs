@@ -34,6 +34,26 @@ pub fn scalar_matrix<const D: usize>(space: &Space<D>, coefficients: impl Fn(usi
     Matrix::new((space.nodes.len(), space.nodes.len()), graph.starts, graph.nodes, values)
 }
 
+/// The matrix of `∫ factor ∇p·∇q` between the vertices, for a `factor` by cell.
+pub fn linear_laplacian<const D: usize>(space: &Space<D>, factor: impl Fn(usize) -> f64 + Sync) -> Matrix {
+    let of_cell = |cell| -> [[f64; 4]; 4] {
+        let point = space.centre(cell);
+        let factor = point.weight * factor(cell);
+        let gradients = [0, 1, 2, 3].map(|vertex| point.barycentric_gradient(vertex));
+        gradients.map(|first| gradients.map(|second| factor * crate::tensor::dot(&first, &second)))
+    };
+    let graph = space.neighbours(true);
+    let mut values = vec![0.0; graph.nodes.len()];
+    space.for_each_cell(of_cell, |nodes, local| {
+        for (&first, local) in nodes[..=D].iter().zip(local) {
+            for (&second, entry) in nodes[..=D].iter().zip(local) {
+                values[graph.starts[first as usize] + graph.position(first, second)] += entry;
+            }
+        }
+    });
+    Matrix::new((space.vertex_count(), space.vertex_count()), graph.starts, graph.nodes, values)
+}
+
 /// The Jacobian of a problem. A row lists the `D` components of each neighbouring node, and then the pressure of each
 /// neighbouring vertex.
 pub struct Jacobian<const D: usize> {

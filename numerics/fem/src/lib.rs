@@ -40,7 +40,7 @@ mod surface;
 mod tangent_check;
 pub mod tensor;
 
-pub use assembly::scalar_matrix;
+pub use assembly::{linear_laplacian, scalar_matrix};
 pub use boundary_terms::{BoundaryTerms, FluxTerm, RobinTerm};
 pub use cell_loop::CellLoop;
 pub use constraints::Constraints;

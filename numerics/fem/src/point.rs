@@ -53,6 +53,11 @@ impl<const D: usize> Point<'_, D> {
 }
 
 impl<const D: usize> Space<D> {
+    /// The centre of an undeformed cell, whose weight is about the cell's volume.
+    pub fn centre(&self, cell: usize) -> Point<'_, D> {
+        self.point(&self.nodes, cell, std::array::from_fn(|corner| f64::from(corner <= D) / (D + 1) as f64))
+    }
+
     /// A point of `cell` when the nodes are at `positions`. Its weight is that of a one-point rule.
     pub fn point(&self, positions: &[[f64; D]], cell: usize, at: Barycentric) -> Point<'_, D> {
         self.sample(positions, cell, &Sample { at, weight: 1.0, shape: shape(D, &at), slopes: shape_slopes(D, &at) })

@@ -28,6 +28,8 @@ pub struct Solver<const D: usize> {
     path: Path,
     /// This is `None` if the problem cannot change its path.
     chooser: Option<PathChooser>,
+    /// Whether the next solve has other coefficients than the last. It then needs a new inverse on either path.
+    has_new_equations: bool,
     /// The work on earlier paths.
     earlier: Counts,
 }
@@ -47,6 +49,7 @@ impl<const D: usize> Solver<D> {
         Self {
             path: Path::new(is_direct, space.unknowns(P::HAS_PRESSURE), discretisation),
             chooser,
+            has_new_equations: true,
             earlier: Counts::default(),
             smoother: None,
         }
@@ -65,6 +68,7 @@ impl<const D: usize> Solver<D> {
     }
 
     pub fn discard_inverse(&mut self) {
+        self.has_new_equations = true;
         match &mut self.path {
             Path::Direct(newton) => newton.discard_jacobian(),
             Path::Iterative(newton) => newton.discard_preconditioner(),
@@ -104,6 +108,9 @@ impl<const D: usize> Solver<D> {
         let has_given_up = !is_direct && !is_early && matches!(outcome, Err(Stop::Stalled { .. }));
         if let Some(Inverse::Monolithic(preconditioner)) = &equations.discretisation.inverse {
             work.iterations += work.factorisations * preconditioner.cost_in_iterations();
+        }
+        if std::mem::take(&mut self.has_new_equations) && is_direct {
+            work.factorisations = work.factorisations.saturating_sub(1);
         }
         let Some(chooser) = self.chooser.as_mut().filter(|_| outcome.is_ok() || has_given_up) else { return outcome };
         if chooser.review(is_direct, work, has_given_up) {

@@ -152,7 +152,9 @@ impl<const D: usize> Space<D> {
                 return vec![0; self.nodes.len()];
             }
             let graph = self.neighbours(true);
-            let places = nested_dissection(self.vertex_count(), |vertex| graph.of(vertex).iter().copied());
+            // In 3D the factors cost far more than their order, so better separators pay.
+            let attempts = if D == 2 { 1 } else { 6 };
+            let places = nested_dissection(self.vertex_count(), |vertex| graph.of(vertex).iter().copied(), attempts);
             self.ends.iter().map(|&[a, b]| places[a as usize].min(places[b as usize])).collect()
         })
     }

@@ -68,7 +68,7 @@ fn assert_accurate(solution: &[f64], answer: &[f64]) {
 
 /// The times of a numerical factorisation and of a solve. The solve corrects the single-precision factors once.
 fn time_own(matrix: &Matrix, right: &[f64], answer: &[f64]) -> [f64; 2] {
-    let blocks = nested_dissection(matrix.rows(), |index| row(matrix, index).0.iter().copied());
+    let blocks = nested_dissection(matrix.rows(), |index| row(matrix, index).0.iter().copied(), 1);
     let mut factors = Factorisation::new(matrix, &blocks);
     let factorisation = milliseconds(|| factors.factorise(matrix).expect("the matrix is regular"));
     let mut solution = right.to_vec();

@@ -16,7 +16,7 @@ pub struct DirichletSolver {
 
 impl DirichletSolver {
     pub fn new(matrix: Matrix, is_prescribed: &[bool]) -> Result<Self, Singular> {
-        let mut blocks = nested_dissection(matrix.rows(), |index| row(&matrix, index).0.iter().copied());
+        let mut blocks = nested_dissection(matrix.rows(), |index| row(&matrix, index).0.iter().copied(), 1);
         for (block, _) in blocks.iter_mut().zip(is_prescribed).filter(|(_, is_prescribed)| **is_prescribed) {
             *block = LEFT_OUT;
         }

@@ -5,7 +5,9 @@
 use std::ptr::null_mut;
 use std::sync::{Mutex, PoisonError};
 
-use metis_sys::{METIS_NodeND, METIS_PartGraphRecursive, idx_t, rstatus_et_METIS_OK};
+use metis_sys::{
+    METIS_NOPTIONS, METIS_NodeND, METIS_PartGraphRecursive, idx_t, moptions_et_METIS_OPTION_NSEPS, rstatus_et_METIS_OK,
+};
 
 /// METIS seeds and draws from C's one random generator, so two calls at once would not repeat.
 static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
@@ -22,15 +24,22 @@ fn compressed<I: Iterator<Item = u32>>(vertices: usize, neighbours: impl Fn(usiz
     [starts, adjacent]
 }
 
-/// Each vertex's place in a fill-reducing order.
-pub fn nested_dissection<I: Iterator<Item = u32>>(vertices: usize, neighbours: impl Fn(usize) -> I) -> Vec<u32> {
+/// Each vertex's place in a fill-reducing order. Each separator is the best of this many `attempts`.
+pub fn nested_dissection<I: Iterator<Item = u32>>(
+    vertices: usize,
+    neighbours: impl Fn(usize) -> I,
+    attempts: u8,
+) -> Vec<u32> {
+    // METIS takes -1 for an option's default.
+    let mut options = [-1; METIS_NOPTIONS as usize];
+    options[moptions_et_METIS_OPTION_NSEPS as usize] = attempts.into();
     let [mut starts, mut adjacent] = compressed(vertices, neighbours);
     let mut order = vec![0; vertices];
     let mut places = vec![0; vertices];
     let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
     #[allow(unsafe_code, reason = "the safe `metis` crate has no nested dissection")]
     // SAFETY: `starts` has an entry for each vertex and one more, all within `adjacent`, whose entries are vertices.
-    // Both outputs have an entry for each vertex. METIS takes null for unit weights and default options.
+    // Both outputs have an entry for each vertex. METIS takes null for unit weights, and the options have its length.
     let ordered = !adjacent.is_empty()
         && rstatus_et_METIS_OK
             == unsafe {
@@ -39,7 +48,7 @@ pub fn nested_dissection<I: Iterator<Item = u32>>(vertices: usize, neighbours: i
                     starts.as_mut_ptr(),
                     adjacent.as_mut_ptr(),
                     null_mut(),
-                    null_mut(),
+                    options.as_mut_ptr(),
                     order.as_mut_ptr(),
                     places.as_mut_ptr(),
                 )

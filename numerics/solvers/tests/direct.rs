@@ -17,7 +17,7 @@ fn grid(side: usize, convection: f64, reaction: f64) -> Matrix {
 }
 
 fn blocks(matrix: &Matrix) -> Vec<u32> {
-    nested_dissection(matrix.rows(), |vertex| row(matrix, vertex).0.iter().copied())
+    nested_dissection(matrix.rows(), |vertex| row(matrix, vertex).0.iter().copied(), 1)
 }
 
 /// The largest error of one solve whose answer is known, and zero at the unknowns left out.

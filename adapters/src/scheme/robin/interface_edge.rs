@@ -11,6 +11,8 @@ use crate::{Frame, Participant, Ranks};
 
 /// The neighbours answer a change by moving the other way, so a whole step would overshoot.
 const STEP: f64 = 0.6;
+/// A change is small and lies on the edge alone, so it need not be made up for more closely than this.
+const TOLERANCE: f64 = 1e-6;
 
 #[derive(Debug, Clone)]
 pub struct InterfaceEdge {
@@ -26,6 +28,7 @@ impl InterfaceEdge {
         let mesh = participant.interface();
         let entries = participant.held();
         let mut solver = MassSolver::new(mesh.areas(), mesh.dimensions());
+        solver.tolerance = TOLERANCE;
         entries.iter().for_each(|&entry| solver.reciprocals[entry] = 0.0);
         let is_free: Vec<f64> = solver.reciprocals.iter().map(|&reciprocal| f64::from(reciprocal > 0.0)).collect();
         let mut counts = is_free.clone();

@@ -154,7 +154,7 @@ fn inertial_schur_solver<const D: usize>(
     let mut blocks = match space.communicator().is_distributed() {
         // PETSc finds its own order.
         true => vec![0; schur.rows()],
-        false => nested_dissection(schur.rows(), |vertex| row(&schur, vertex).0.iter().copied()),
+        false => nested_dissection(schur.rows(), |vertex| row(&schur, vertex).0.iter().copied(), 1),
     };
     if let Some(rules) = input.pressure_rules {
         rules.leave_out(space, &mut blocks);

@@ -7,8 +7,7 @@
 use robin_fsi_solvers::Matrix;
 
 use crate::element::quadrature;
-use crate::tensor::dot;
-use crate::{Constraints, Space};
+use crate::{Constraints, Space, linear_laplacian};
 
 /// The matrix `∫ τ ∇p·∇q` between the vertices, for the size of each node's pivot. A rank gives the terms of
 /// its own cells.
@@ -17,13 +16,11 @@ pub fn pressure_stabilisation<const D: usize>(
     constraints: &Constraints<D>,
     pivots: &[f64],
 ) -> Matrix {
-    let centre = std::array::from_fn(|vertex| if vertex <= D { 1.0 / (D + 1) as f64 } else { 0.0 });
-    let point_in = |cell| space.point(&space.nodes, cell, centre);
     // The shape function of an edge has this mean over a cell.
     let mean: f64 = quadrature(D).iter().map(|sample| sample.weight * sample.shape[D + 1]).sum();
     let mut integrals = vec![0.0; space.nodes.len()];
     space.for_each_cell(
-        |cell| point_in(cell).weight,
+        |cell| space.centre(cell).weight,
         |nodes, volume| nodes[D + 1..].iter().for_each(|&edge| integrals[edge as usize] += mean * volume),
     );
     space.partition.halo.update(&mut integrals);
@@ -31,21 +28,8 @@ pub fn pressure_stabilisation<const D: usize>(
         let free_components = constraints.fixed()[edge as usize].iter().filter(|&&is_fixed| !is_fixed).count();
         mean * integrals[edge as usize] / pivots[edge as usize] * free_components as f64 / D as f64
     };
-    let of_cell = |cell| -> [[f64; 4]; 4] {
-        let point = point_in(cell);
-        let volume = if space.owns_cell(cell) { point.weight } else { 0.0 };
-        let factor = volume * point.nodes[D + 1..].iter().map(of_edge).sum::<f64>();
-        let gradients = [0, 1, 2, 3].map(|vertex| point.barycentric_gradient(vertex));
-        gradients.map(|first| gradients.map(|second| factor * dot(&first, &second)))
-    };
-    let graph = space.neighbours(true);
-    let mut values = vec![0.0; graph.nodes.len()];
-    space.for_each_cell(of_cell, |nodes, local| {
-        for (&first, local) in nodes[..=D].iter().zip(local) {
-            for (&second, entry) in nodes[..=D].iter().zip(local) {
-                values[graph.starts[first as usize] + graph.position(first, second)] += entry;
-            }
-        }
-    });
-    Matrix::new((space.vertex_count(), space.vertex_count()), graph.starts, graph.nodes, values)
+    linear_laplacian(space, |cell| match space.owns_cell(cell) {
+        true => space.cell(cell)[D + 1..].iter().map(of_edge).sum(),
+        false => 0.0,
+    })
 }

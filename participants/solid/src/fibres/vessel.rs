@@ -7,8 +7,7 @@
 use nalgebra::Vector3;
 use robin_fsi_common::Region;
 use robin_fsi_fem::element::node_position;
-use robin_fsi_fem::tensor::dot;
-use robin_fsi_fem::{Point, Space};
+use robin_fsi_fem::{Space, linear_laplacian};
 use robin_fsi_input::{Error, Names, Result};
 use robin_fsi_mesh::point::in_space;
 use robin_fsi_solvers::{DirichletSolver, Matrix, Singular};
@@ -28,7 +27,7 @@ pub fn vessel_directions<const D: usize>(region: &Region<D>, settings: &FibreSet
     let axial = if D == 2 {
         vec![Vector3::z(); radial.len()]
     } else {
-        let potential = potential(linear_laplacian(whole), &ends(region, settings)?);
+        let potential = potential(linear_laplacian(whole, |_| 1.0), &ends(region, settings)?);
         gradients(whole, &potential.map_err(|_| fault("a piece of the wall has no end", "give `fibres.first`"))?)
     };
     let frame = |vertex: usize| {
@@ -40,24 +39,6 @@ pub fn vessel_directions<const D: usize>(region: &Region<D>, settings: &FibreSet
         [around, radial.cross(&around)]
     };
     Ok([0, 1].map(|index| region.space.mesh.at_corners(|vertex| frame(vertex)[index].into())))
-}
-
-fn centre<const D: usize>(space: &Space<D>, cell: usize) -> Point<'_, D> {
-    space.point(&space.nodes, cell, std::array::from_fn(|corner| f64::from(corner <= D) / (D + 1) as f64))
-}
-
-fn linear_laplacian<const D: usize>(space: &Space<D>) -> Matrix {
-    let graph = space.neighbours(true);
-    let mut values = vec![0.0; graph.nodes.len()];
-    for point in (0..space.cell_count()).map(|cell| centre(space, cell)) {
-        for (a, &row) in point.nodes[..=D].iter().enumerate() {
-            for (b, &column) in point.nodes[..=D].iter().enumerate() {
-                let product = dot(&point.barycentric_gradient(a), &point.barycentric_gradient(b));
-                values[graph.starts[row as usize] + graph.position(row, column)] += point.weight * product;
-            }
-        }
-    }
-    Matrix::new((space.vertex_count(), space.vertex_count()), graph.starts, graph.nodes, values)
 }
 
 fn radial_directions<const D: usize>(region: &Region<D>) -> Vec<Vector3<f64>> {
@@ -121,7 +102,7 @@ fn potential(laplacian: Matrix, [inlet, outlets]: &[Vec<u32>; 2]) -> Result<Vec<
 /// The direction of the gradient of `values` at each vertex, from the cells that meet there.
 fn gradients<const D: usize>(space: &Space<D>, values: &[f64]) -> Vec<Vector3<f64>> {
     let mut sums = vec![Vector3::zeros(); values.len()];
-    for point in (0..space.cell_count()).map(|cell| centre(space, cell)) {
+    for point in (0..space.cell_count()).map(|cell| space.centre(cell)) {
         let term = |corner: usize| in_space(point.barycentric_gradient(corner)) * values[point.nodes[corner] as usize];
         let gradient: Vector3<f64> = (0..=D).map(term).sum();
         point.nodes[..=D].iter().for_each(|&vertex| sums[vertex as usize] += gradient * point.weight);
