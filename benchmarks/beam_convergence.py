@@ -11,6 +11,10 @@ from measure import BENCHMARKS, REPOSITORY, Run, add_binary_option, execute, gms
 from oscillation import last_oscillation
 
 SCHEME = ["time.integrator=generalised-alpha", "coupling.tolerance=1e-3", "output.vtu=false"]
+# From rest, the flapping takes several seconds to grow. This force shakes the beam in about its second bending mode for
+# four periods, which brings it close to its limit cycle at once. It ends at t = 1.5.
+SHAPE = "(x - 0.55) / 0.35 * sin(4.7 * (x - 0.55) / 0.35)"
+SHAKE = f"if(t > 0.75 && t < 1.5, 1.5e4 * {SHAPE} * sin(2 * pi * (t - 0.75) / 0.1875), 0)"
 # The oscillation is taken from this much time before the end.
 DURATION = 0.5
 
@@ -22,6 +26,7 @@ def run_beam(options: argparse.Namespace, scale: float) -> Run:
         return Run(out, 0)
     mesh = gmsh_mesh(BENCHMARKS / "beam-3d.geo", scale, options.out)
     overrides = [*SCHEME, f"mesh.file={mesh}", f"time.window={options.window}", f"time.end={options.end}"]
+    overrides.append(f'solid.body_force=[0, "{SHAKE}", 0]')
     arguments = ["run", str(REPOSITORY / "tutorials/beam-3d"), f"--out={out}", "--overwrite", *set_options(overrides)]
     return Run(out, execute([str(options.binary), *arguments], options.out).megabytes)
 
@@ -29,7 +34,9 @@ def run_beam(options: argparse.Namespace, scale: float) -> Run:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_binary_option(parser)
-    parser.add_argument("--scales", type=float, nargs="+", default=[1.3, 1, 0.72], help="factors on Gmsh's cell sizes")
+    parser.add_argument(
+        "--scales", type=float, nargs="+", default=[0.9, 0.72, 0.56], help="factors on Gmsh's cell sizes"
+    )
     parser.add_argument("--window", type=float, default=5e-3)
     parser.add_argument("--end", type=float, default=5)
     parser.add_argument(

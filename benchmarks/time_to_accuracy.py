@@ -131,26 +131,25 @@ class Benchmark:
     def wave(self) -> None:
         """Times the pressure wave to an error of 2 %, against the earlier robin-fsi. Each has its fastest settings."""
         reference = self.run("pressure-wave", [ALPHA, "time.window=2e-5", "coupling.tolerance=1e-4"])
+        own = [ALPHA, "time.spectral_radius=0.8", "time.window=1.25e-4", "coupling.tolerance=1e-2"]
+        earlier = ["time.integrator=bdf2", f"time.window={0.012 / 180}", "coupling.tolerance=3e-2"]
         contenders: dict[str, tuple[Path, list[str]]] = {
-            "robin-fsi": (
-                self.options.binary,
-                [ALPHA, "time.spectral_radius=0.7", "time.window=1.2e-4", "coupling.tolerance=1e-2"],
-            ),
-            "earlier": (
-                self.options.earlier,
-                ["time.integrator=bdf2", f"time.window={0.012 / 180}", "coupling.tolerance=3e-2"],
-            ),
+            "robin-fsi": (self.options.binary, own),
             "robin-fsi with the usual settings": (self.options.binary, [ALPHA, "time.window=1e-4", TOLERANCE]),
+            "earlier": (self.options.earlier, earlier),
+            "earlier with a loose solver": (self.options.earlier, [*earlier, "solver.tolerance=1e-2"]),
         }
         runs: dict[str, list[TimedRun]] = {name: [] for name in contenders}
-        for _ in range(3):
+        for _ in range(5):
             for name, (binary, overrides) in contenders.items():
                 runs[name].append(self.run("pressure-wave", overrides, binary=binary))
         seconds = {name: median(run.seconds for run in repeats) for name, repeats in runs.items()}
         for name, (run, *_) in runs.items():
             error = relative_difference(final_wall_shape(run), final_wall_shape(reference))
-            print(f"  {name}: {100 * error:.2f} % in {run.summary['fluid']['solves']} solves and {seconds[name]:.2f} s")
-        print(f"  times faster: {seconds['earlier'] / seconds['robin-fsi']:.2f}")
+            print(
+                f"  {name}: {100 * error:.2f} % in {run.summary['fluid']['solves']} solves and {seconds[name]:.2f} s, "
+                f"which is {seconds[name] / seconds['robin-fsi']:.2f} times as long as the first"
+            )
 
     def seconds_of_official_pair(self, name: str, end: float) -> float:
         """Returns the time that OpenFOAM and CalculiX take for one of preCICE's tutorials, up to the time `end`."""
@@ -163,9 +162,10 @@ class Benchmark:
         """Times the whole run of the perpendicular flap against OpenFOAM with CalculiX."""
         name = "perpendicular-flap"
         reference = self.run(name, [ALPHA, TOLERANCE, "mesh.refinement=4", "time.window=2.5e-3", "time.end=0.9"])
-        overrides = [ALPHA, TOLERANCE, "mesh.refinement=1.2", "time.window=0.0125"]
+        overrides = [ALPHA, TOLERANCE, "mesh.refinement=1.2", f"time.window={1 / 60}"]
         runs = [self.run(name, overrides) for _ in range(3)]
         other = self.seconds_of_official_pair(name, 5)
+        runs += [self.run(name, overrides) for _ in range(3)]
         seconds = median(run.seconds for run in runs)
         own, converged = (peak(run.folder, "tip", "displacement_x") for run in (runs[0], reference))
         print(f"  robin-fsi: a peak of {own:.5f}, {percent(own, converged)} from {converged:.5f}, in {seconds:.2f} s")

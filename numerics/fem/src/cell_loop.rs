@@ -184,6 +184,12 @@ impl<const D: usize> CellLoop<D> {
         Self { chunks, pieces, matrices: Mutex::default() }
     }
 
+    /// The loop over the cells that touch any of these ascending `nodes`. It gives the whole residual at those nodes.
+    pub fn around(space: &Space<D>, nodes: &[u32]) -> Self {
+        let touches = |&cell: &usize| space.cell(cell).iter().any(|node| nodes.binary_search(node).is_ok());
+        Self::new(space, &(0..space.cell_count()).filter(touches).collect::<Vec<_>>())
+    }
+
     fn least_ratio(&self) -> f64 {
         self.chunks.iter().map(|chunk| chunk.least_ratio).fold(f64::MAX, f64::min)
     }

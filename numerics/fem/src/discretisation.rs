@@ -23,6 +23,8 @@ pub struct Discretisation<const D: usize> {
     pub inverse: Option<Inverse<D>>,
     /// Whether the iterative path takes the monolithic preconditioner. This is `None` until the question comes up.
     pub is_monolithic: Option<bool>,
+    /// Whether solves end long before the solver's tolerance, so that rough factors serve.
+    pub is_inexact: bool,
     /// Whether a cell was inverted when the residual was last evaluated.
     pub has_inverted_cell: bool,
 }
@@ -101,7 +103,10 @@ impl<const D: usize> Discretisation<D> {
             }
             rules.leave_out(space, &mut blocks[first_pressure..]);
         }
-        let factorisation = LinearSolver::new(&jacobian.matrix, &blocks, &self.halo, MatrixKind::Jacobian);
+        let mut factorisation = LinearSolver::new(&jacobian.matrix, &blocks, &self.halo, MatrixKind::Jacobian);
+        if self.is_inexact {
+            factorisation.allow_half_precision();
+        }
         (jacobian, factorisation)
     }
 }

@@ -6,7 +6,7 @@ use robin_fsi_solvers::{LinearSolver, Matrix, MatrixFree, Progress, Singular, Sy
 use crate::assembly::Jacobian;
 use crate::discretisation::{Discretisation, Inverse};
 use crate::robin_smoother::RobinSmoother;
-use crate::{BoundaryTerms, Fields, Physics, PreconditionerInput, Surface};
+use crate::{BoundaryTerms, CellLoop, Fields, Physics, PreconditionerInput, Surface};
 
 pub struct Equations<'a, P, const D: usize> {
     pub discretisation: &'a mut Discretisation<D>,
@@ -29,22 +29,29 @@ impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
         let Discretisation { space, cells, has_inverted_cell, .. } = &mut *self.discretisation;
         let is_upright = cells.evaluate(self.physics, &self.fields, space.split(x)) > 0.0;
         *has_inverted_cell = !is_upright;
+        self.sum_residual(&self.discretisation.cells, x, residual);
+    }
+
+    /// Sets `residual` from the last integrals over `cells`, the load, and the boundary terms of `x`.
+    fn sum_residual(&self, cells: &CellLoop<D>, x: &[f64], residual: &mut [f64]) {
+        let space = &self.discretisation.space;
         combine(residual, self.load, |_, load| -load);
         for term in &self.terms.follower_terms {
             term.add_to_residual(space.split(x).0, space.split_mut(residual).0);
         }
-        self.add_integrals(x, residual);
+        self.add_integrals(cells, x, residual);
     }
 
     /// Corrects the solution `x` of an iterative solve, so that it satisfies the Robin condition.
-    pub fn smooth_interface(&mut self, smoother: &mut RobinSmoother<D>, x: &mut [f64]) {
-        self.residual(x, &mut smoother.residual);
+    pub fn smooth_interface(&self, smoother: &mut RobinSmoother<D>, x: &mut [f64]) {
+        smoother.cells.evaluate(self.physics, &self.fields, self.discretisation.space.split(x));
+        self.sum_residual(&smoother.cells, x, &mut smoother.residual);
         smoother.correct(self.discretisation, self.interface, self.robin, self.weights(), x);
     }
 
-    /// Adds the last cell integrals and the linear boundary terms of `x` to `vector`.
-    fn add_integrals(&self, x: &[f64], vector: &mut [f64]) {
-        let Discretisation { space, cells, .. } = &*self.discretisation;
+    /// Adds the last integrals over `cells` and the linear boundary terms of `x` to `vector`.
+    fn add_integrals(&self, cells: &CellLoop<D>, x: &[f64], vector: &mut [f64]) {
+        let space = &self.discretisation.space;
         let (field, pressure) = space.split_mut(vector);
         let (unknown, _) = space.split(x);
         cells.add_to((field, pressure));
@@ -238,7 +245,7 @@ impl<P: Physics<D>, const D: usize> MatrixFree for Equations<'_, P, D> {
         for term in &self.terms.follower_terms {
             term.add_to_product(space.split(x).0, space.split(direction).0, space.split_mut(product).0);
         }
-        self.add_integrals(direction, product);
+        self.add_integrals(&self.discretisation.cells, direction, product);
         self.iterate(product);
     }
 

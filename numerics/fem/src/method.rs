@@ -43,6 +43,13 @@ pub struct SolverOptions {
     pub max_iterations: usize,
 }
 
+impl SolverOptions {
+    /// The same options for a solve that does not follow the coupling's residual.
+    pub fn exact(self) -> Self {
+        Self { loosest_tolerance: None, ..self }
+    }
+}
+
 /// The costs of the kernels, in rough nanoseconds on two cores; only their ratios count. An iterative iteration, a residual
 /// and an assembly go with the unknowns, a triangular solve with a factor's entries, and a factorisation with its
 /// multiplications.

@@ -74,6 +74,7 @@ impl<const D: usize> Problem<D> {
                 pressure_rules,
                 inverse: None,
                 is_monolithic: None,
+                is_inexact: options.loosest_tolerance.is_some(),
                 has_inverted_cell: false,
             },
             options,

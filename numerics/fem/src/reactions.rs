@@ -22,10 +22,9 @@ impl<const D: usize> Reactions<D> {
     pub fn new(space: &Space<D>, facets: &[Facet]) -> Self {
         let nodes = space.nodes_on(facets);
         let is_own = |node: &u32| nodes.binary_search(node).is_ok();
-        let touching = (0..space.cell_count()).filter(|&cell| space.cell(cell).iter().any(is_own));
         let others = space.mesh.surface.iter().copied().filter(|facet| facets.binary_search(facet).is_err());
         Self {
-            cells: CellLoop::new(space, &touching.collect::<Vec<_>>()),
+            cells: CellLoop::around(space, &nodes),
             adjacent_facets: others.filter(|&facet| space.facet_nodes(facet).any(|(_, node)| is_own(&node))).collect(),
             forces: vec![[0.0; D]; nodes.len()],
             nodes,

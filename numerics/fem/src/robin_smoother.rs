@@ -10,8 +10,8 @@
 //!
 //! `M` is the interface's mass matrix, and the diagonal `K` stands for the rest of the Jacobian.
 
-use crate::Surface;
 use crate::discretisation::Discretisation;
+use crate::{CellLoop, Surface};
 
 /// The eigenvalues of a quadratic facet's mass matrix over its diagonal lie in this interval.
 const SPECTRUM: [f64; 2] = [0.35, 2.2];
@@ -21,7 +21,9 @@ const SWEEPS: usize = 6;
 const DIAGONAL_FACTOR: f64 = 2.0;
 
 pub struct RobinSmoother<const D: usize> {
-    /// The caller puts the residual of all unknowns here.
+    /// The cells that touch the interface.
+    pub cells: CellLoop<D>,
+    /// The caller puts the residual here. It has room for all unknowns, but only those on the interface count.
     pub residual: Vec<f64>,
     /// The last sweep's part of `δ`. It is zero away from the interface.
     step: Vec<[f64; D]>,
@@ -37,6 +39,7 @@ impl<const D: usize> RobinSmoother<D> {
         }
         let space = &discretisation.space;
         Self {
+            cells: CellLoop::around(space, &interface.nodes),
             residual: vec![0.0; space.unknowns(discretisation.has_pressure())],
             step: vec![[0.0; D]; space.nodes.len()],
             masses,

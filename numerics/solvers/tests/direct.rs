@@ -22,10 +22,18 @@ fn blocks(matrix: &Matrix) -> Vec<u32> {
 
 /// The largest error of one solve whose answer is known, and zero at the unknowns left out.
 fn error(matrix: &Matrix, blocks: &[u32], magnitude: f64) -> Result<f64, Singular> {
+    error_of(&mut Factorisation::new(matrix, blocks), matrix, blocks, magnitude)
+}
+
+fn error_of(
+    factorisation: &mut Factorisation,
+    matrix: &Matrix,
+    blocks: &[u32],
+    magnitude: f64,
+) -> Result<f64, Singular> {
     let answer: Vec<[f64; 1]> =
         (0..matrix.rows()).map(|i| [if blocks[i] == LEFT_OUT { 0.0 } else { magnitude * (i as f64).sin() }]).collect();
     let mut vector: Vec<f64> = (0..matrix.rows()).map(|i| row_times(matrix, i, &answer)[0]).collect();
-    let mut factorisation = Factorisation::new(matrix, blocks);
     factorisation.factorise(matrix)?;
     factorisation.solve(&mut vector);
     Ok(vector.iter().zip(answer).map(|(found, [exact])| (found - exact).abs() / magnitude).fold(0.0, f64::max))
@@ -68,6 +76,24 @@ fn an_ill_conditioned_matrix_is_solved_and_a_singular_one_refused() {
     assert!(error(&nearly, &blocks(&nearly), 1.0).unwrap() < 1e-4);
     let singular = grid(40, 0.0, 0.0);
     assert_eq!(error(&singular, &blocks(&singular), 1.0), Err(Singular));
+}
+
+#[test]
+fn half_precision_halves_the_factors_unless_the_matrix_is_ill_conditioned() {
+    #[cfg(target_arch = "x86_64")]
+    let has_half = robin_fsi_solvers::simd::level().as_avx2().is_some();
+    #[cfg(not(target_arch = "x86_64"))]
+    let has_half = false;
+    for (convection, reaction, suits_half) in [(0.0, 0.5, true), (2.0, 0.5, true), (0.0, 1e-10, false)] {
+        let matrix = grid(150, convection, reaction);
+        let blocks = blocks(&matrix);
+        let [mut usual, mut rough] = [(); 2].map(|()| Factorisation::new(&matrix, &blocks));
+        rough.allow_half_precision();
+        usual.factorise(&matrix).unwrap();
+        let error = error_of(&mut rough, &matrix, &blocks, 1e30).unwrap();
+        assert!(error < 1e-2, "convection {convection}, reaction {reaction}: {error}");
+        assert_eq!(usual.bytes(), rough.bytes() * if suits_half && has_half { 2 } else { 1 });
+    }
 }
 
 /// Its separators are long enough for threads to share their fronts.

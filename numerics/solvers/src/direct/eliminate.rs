@@ -4,8 +4,9 @@ use faer::linalg::matmul::matmul;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, MatRef, Par};
 
-use super::panels::{Panels, Precision, STRIP, TILE, Tile};
+use super::panels::{Panels, STRIP};
 use super::plan::{Child, Front, TreeSection};
+use super::precision::{Precision, TILE, Tile};
 use crate::{Matrix, vectorised};
 
 /// The columns that one pass of the inversion takes, before a matrix product updates the others.
@@ -49,7 +50,7 @@ impl<W: Precision> Workspace<W> {
     }
 
     /// Fills `panels`. `branches` are those that hang from this part, already eliminated.
-    pub fn eliminate<T: Precision>(
+    pub fn eliminate<T: Tile>(
         &mut self,
         part: &TreeSection,
         system: Scaled,
@@ -143,23 +144,18 @@ fn extend_add<W: Precision>(dense: &mut [W], size: usize, positions: &[u32], upd
 }
 
 /// Appends the first `columns` columns of `dense`, from `first_row` down, as tiles.
-fn pack<W: Precision, T: Precision>(
-    dense: &[W],
-    size: usize,
-    columns: usize,
-    first_row: usize,
-    panel: &mut Vec<Tile<T>>,
-) {
-    vectorised!(_simd => {
+fn pack<W: Precision, T: Tile>(dense: &[W], size: usize, columns: usize, first_row: usize, panel: &mut Vec<T>) {
+    let round = |value: W| T::Number::round(value.into());
+    vectorised!(simd => {
         for strip in dense[..size * columns].chunks(size * STRIP) {
             for row in (first_row..size).step_by(TILE) {
                 for column in strip.chunks_exact(size) {
-                    let mut tile = Tile::default();
+                    let mut tile = [T::Number::default(); TILE];
                     match column[row..].first_chunk::<TILE>() {
-                        Some(values) => (0..TILE).for_each(|i| tile.0[i] = T::round(values[i].into())),
-                        None => tile.0.iter_mut().zip(&column[row..]).for_each(|(to, &from)| *to = T::round(from.into())),
+                        Some(values) => (0..TILE).for_each(|i| tile[i] = round(values[i])),
+                        None => tile.iter_mut().zip(&column[row..]).for_each(|(to, &from)| *to = round(from)),
                     }
-                    panel.push(tile);
+                    panel.push(T::store(simd, tile));
                 }
             }
         }

@@ -2,20 +2,23 @@
 //!
 //! The factors are kept in single precision, which halves the memory that a solve streams. So a solve is good to three to
 //! five digits, and callers correct it with residuals in double precision. A large matrix is also eliminated in single
-//! precision, which halves that time. If a trial solve is too inexact, first the elimination and then the factors go over
-//! to double precision.
+//! precision, which halves that time. A caller that needs still fewer digits may ask for factors in half precision. If a
+//! trial solve is too inexact, first the factors go over to single precision, then the elimination to double precision, and
+//! then the factors too.
 //!
 //! faer multiplies the dense fronts. Its own sparse LU is slower, as `benches/sparse.rs` shows.
 
 mod eliminate;
 mod panels;
 mod plan;
+mod precision;
 mod supernodes;
 
 use eliminate::{Scaled, Workspace};
-pub(crate) use panels::single;
-use panels::{Panels, Precision};
+use panels::Panels;
 use plan::{Plan, TreeSection};
+pub(crate) use precision::single;
+use precision::{FullTile, HalfTile, Precision, Tile};
 use supernodes::Elimination;
 pub use supernodes::LEFT_OUT;
 
@@ -24,7 +27,11 @@ use crate::{Matrix, parallel, row, row_times};
 
 /// Single precision pays in an elimination that costs this many solves, whose time goes into large dense products.
 const LARGE_COST: usize = 40;
-/// The largest error of a trial solve with single- and with double-precision factors.
+/// A triangular factor with up to this many entries about fits into the caches of the cores.
+const CACHED_ENTRIES: usize = 400_000;
+/// The largest error of a trial solve with factors in half, single and double precision. The first is about what the age
+/// of a kept Jacobian adds anyway.
+const HALF_ERROR: f64 = 0.1;
 const SINGLE_ERROR: f64 = 1e-2;
 pub(crate) const DOUBLE_ERROR: f64 = 1e-4;
 
@@ -52,14 +59,26 @@ impl FactorSize {
     }
 }
 
-struct Factors<T> {
+struct Factors<T: Tile> {
     branches: Vec<Panels<T>>,
     trunk: Panels<T>,
 }
 
 enum Stored {
-    Single(Factors<f32>),
-    Double(Factors<f64>),
+    Half(Factors<HalfTile>),
+    Single(Factors<FullTile<f32>>),
+    Double(Factors<FullTile<f64>>),
+}
+
+/// Evaluates `$body` with the `$factors` in whichever precision they are `$stored`.
+macro_rules! with_factors {
+    ($stored:expr, $factors:ident => $body:expr) => {
+        match $stored {
+            Stored::Half($factors) => $body,
+            Stored::Single($factors) => $body,
+            Stored::Double($factors) => $body,
+        }
+    };
 }
 
 #[derive(Default)]
@@ -121,6 +140,15 @@ impl Factorisation {
         }
     }
 
+    /// Lets solves be good to only one to three digits, if the factors are so large that solves wait for the memory. Call
+    /// this before the first numeric phase.
+    pub fn allow_half_precision(&mut self) {
+        let entries: usize = self.plan.fronts().map(|front| front.pivots * front.size()).sum();
+        if HalfTile::is_fast() && entries > CACHED_ENTRIES {
+            self.stored = Stored::Half(Factors::new(&self.plan));
+        }
+    }
+
     /// Both phases, for a matrix that never changes. It keeps only what solves need.
     pub fn once(matrix: &Matrix, block_of: &[u32]) -> Result<Self, Singular> {
         let mut this = Self::analyse(matrix, block_of, false);
@@ -143,10 +171,7 @@ impl Factorisation {
 
     /// The bytes of the factors. A solve streams them once, or nearly twice if the matrix is symmetric.
     pub fn bytes(&self) -> usize {
-        match &self.stored {
-            Stored::Single(factors) => factors.bytes(),
-            Stored::Double(factors) => factors.bytes(),
-        }
+        with_factors!(&self.stored, factors => factors.bytes())
     }
 
     /// The numeric phase, for a `matrix` with the pattern given to `new`.
@@ -155,20 +180,14 @@ impl Factorisation {
         let symmetric = self.is_symmetric(matrix);
         loop {
             let system = Scaled { matrix, scales: &self.scales, symmetric };
-            match (&mut self.working, &mut self.stored) {
-                (Working::Single(workspaces), Stored::Single(factors)) => {
-                    factors.compute(&self.plan, system, workspaces)
-                }
-                (Working::Double(workspaces), Stored::Single(factors)) => {
-                    factors.compute(&self.plan, system, workspaces)
-                }
-                (Working::Double(workspaces), Stored::Double(factors)) => {
-                    factors.compute(&self.plan, system, workspaces)
-                }
-                (Working::Single(_), Stored::Double(_)) => unreachable!("the elimination goes over to double first"),
-            }
+            with_factors!(&mut self.stored, factors => match &mut self.working {
+                Working::Single(workspaces) => factors.compute(&self.plan, system, workspaces),
+                Working::Double(workspaces) => factors.compute(&self.plan, system, workspaces),
+            });
             let error = self.trial_error(matrix);
             match (&self.working, &self.stored) {
+                (_, Stored::Half(_)) if error <= HALF_ERROR => return Ok(()),
+                (_, Stored::Half(_)) => self.stored = Stored::Single(Factors::new(&self.plan)),
                 (_, Stored::Single(_)) if error <= SINGLE_ERROR => return Ok(()),
                 (Working::Single(_), _) => self.working = Working::Double(Workspaces::new(&self.plan)),
                 (_, Stored::Single(_)) => self.stored = Stored::Double(Factors::new(&self.plan)),
@@ -185,10 +204,7 @@ impl Factorisation {
         if length < 1e-150 {
             return vector.fill(0.0);
         }
-        match &mut self.stored {
-            Stored::Single(factors) => factors.solve(&self.plan, &self.scales, length, vector),
-            Stored::Double(factors) => factors.solve(&self.plan, &self.scales, length, vector),
-        }
+        with_factors!(&mut self.stored, factors => factors.solve(&self.plan, &self.scales, length, vector));
     }
 
     /// The square roots of the diagonal, or of the Schur complement's where that is not positive. They give all unknowns
@@ -247,7 +263,7 @@ pub(crate) fn scrambled(index: usize) -> f64 {
     bits as f64 / f64::from(1 << 23) - 0.7
 }
 
-impl<T: Precision> Factors<T> {
+impl<T: Tile> Factors<T> {
     fn new(plan: &Plan) -> Self {
         Self { branches: plan.branches.iter().map(Panels::new).collect(), trunk: Panels::new(&plan.trunk) }
     }
@@ -268,9 +284,9 @@ impl<T: Precision> Factors<T> {
         let load = |part: &TreeSection, panels: &mut Panels<T>| {
             let (own, shared) = panels.vector.split_at_mut(part.unknowns.len());
             for (value, &unknown) in own.iter_mut().zip(&part.unknowns) {
-                *value = T::round(vector[unknown as usize] * scales[unknown as usize] * reciprocal);
+                *value = T::Number::round(vector[unknown as usize] * scales[unknown as usize] * reciprocal);
             }
-            shared.fill(T::default());
+            shared.fill(T::Number::default());
         };
         parallel::for_each(plan.branches.iter().zip(&mut self.branches), |(part, panels)| {
             load(part, panels);

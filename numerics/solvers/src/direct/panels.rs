@@ -4,15 +4,15 @@
 //! `[0; (A⁻¹ B)ᵀ]`. Both sweeps are then plain products that stream the panels once. For a symmetric matrix the
 //! forward panel serves both.
 
-use faer::traits::RealField;
-use fearless_simd::{Simd, SimdBase, SimdFloat, SimdFloatElement, f32x8, f64x8};
+use fearless_simd::{Simd, SimdBase, SimdFloat};
 
 use super::plan::{Front, TreeSection};
+use super::precision::{Precision, TILE, Tile};
 use crate::simd::prefetch;
 use crate::{parallel, vectorised};
 
-pub const TILE: usize = 8;
-/// This many columns go together, with a register for each.
+/// This many columns go together, with a register for each. A panel lists its strips; a strip lists the tiles of its
+/// first eight rows, then the next.
 pub const STRIP: usize = 8;
 /// How many bytes ahead the sweeps ask for their panels. The processor's own guess stops at each page.
 const LEAD: isize = 4096;
@@ -20,58 +20,7 @@ const LEAD: isize = 4096;
 /// The fewest tiles of a front that are worth handing to another thread.
 const SMALLEST_SHARE: usize = 768;
 
-/// In a problem of order one, single precision drops any number below this.
-const NEGLIGIBLE: f64 = 1e-15;
-
-pub trait Precision: SimdFloatElement + RealField + Copy + Default + Send + Sync + Into<f64> {
-    type Lanes<S: Simd>: SimdFloat<S, Element = Self, Array = [Self; TILE]>;
-
-    /// Rounds a number that belongs to a problem scaled to order one.
-    fn round(value: f64) -> Self;
-
-    /// This number, or zero if [`Precision::round`] would drop it.
-    fn without_underflow(self) -> Self;
-}
-
-impl Precision for f32 {
-    type Lanes<S: Simd> = f32x8<S>;
-
-    #[inline(always)]
-    fn round(value: f64) -> Self {
-        single(value)
-    }
-
-    #[inline(always)]
-    fn without_underflow(self) -> Self {
-        if self.abs() < NEGLIGIBLE as f32 { 0.0 } else { self }
-    }
-}
-
-/// Rounds a number of a problem scaled to order one. It drops what is far below the rounding error, since subnormal
-/// products are very slow on some processors.
-#[inline(always)]
-pub fn single(value: f64) -> f32 {
-    if value.abs() < NEGLIGIBLE { 0.0 } else { value as f32 }
-}
-
-impl Precision for f64 {
-    type Lanes<S: Simd> = f64x8<S>;
-
-    #[inline(always)]
-    fn round(value: f64) -> Self {
-        value
-    }
-
-    #[inline(always)]
-    fn without_underflow(self) -> Self {
-        self
-    }
-}
-
-/// Eight rows of one column. A panel lists its strips; a strip lists the tiles of its first eight rows, then the next.
-#[derive(Clone, Copy, Default)]
-#[repr(align(32))]
-pub struct Tile<T>(pub [T; TILE]);
+type Lanes<T, S> = <<T as Tile>::Number as Precision>::Lanes<S>;
 
 /// What a sweep needs of a front. Its rows lie in one list with the others', since the sweeps wait for every stray read.
 #[derive(Clone, Copy)]
@@ -98,14 +47,14 @@ impl Shape {
 }
 
 /// The factors of one part, and its share of the vector being solved for.
-pub struct Panels<T> {
-    pub forward: Vec<Tile<T>>,
+pub struct Panels<T: Tile> {
+    pub forward: Vec<T>,
     /// Empty for a symmetric matrix.
-    pub backward: Vec<Tile<T>>,
-    pub vector: Vec<T>,
+    pub backward: Vec<T>,
+    pub vector: Vec<T::Number>,
     shapes: Vec<Shape>,
     rows: Vec<u32>,
-    front_vector: Vec<[T; TILE]>,
+    front_vector: Vec<[T::Number; TILE]>,
 }
 
 /// Calls a kernel with the `$width` of a strip as a constant.
@@ -124,14 +73,14 @@ macro_rules! by_width {
     };
 }
 
-impl<T: Precision> Panels<T> {
+impl<T: Tile> Panels<T> {
     pub fn new(part: &TreeSection) -> Self {
         let shapes: Vec<Shape> = part.fronts.iter().map(Shape::of).collect();
         let room = |height: fn(Shape) -> usize| Vec::with_capacity(shapes.iter().map(|&s| s.pivots * height(s)).sum());
         Self {
             forward: room(Shape::height),
             backward: room(Shape::backward_height),
-            vector: vec![T::default(); part.unknowns.len() + part.shared.len()],
+            vector: vec![T::Number::default(); part.unknowns.len() + part.shared.len()],
             rows: part.fronts.iter().flat_map(|front| &front.rows).copied().collect(),
             front_vector: vec![Default::default(); shapes.iter().map(|shape| shape.height()).max().unwrap_or(0)],
             shapes,
@@ -215,12 +164,12 @@ impl<T: Precision> Panels<T> {
 
 /// Sets `results` to `panel` times `factors`. They are those from the `first` of its `height` tiles.
 #[inline(always)]
-fn multiply<S: Simd, T: Precision>(
+fn multiply<S: Simd, T: Tile>(
     simd: S,
-    panel: &[Tile<T>],
+    panel: &[T],
     [first, height]: [usize; 2],
-    factors: &[T],
-    results: &mut [[T; TILE]],
+    factors: &[T::Number],
+    results: &mut [[T::Number; TILE]],
 ) {
     for (index, factors) in factors.chunks(STRIP).enumerate() {
         let strip = &panel[index * STRIP * height + first * factors.len()..];
@@ -230,7 +179,13 @@ fn multiply<S: Simd, T: Precision>(
 
 /// Takes the transpose of the last rows of `panel` times `known` off `values`. A column has `height` tiles.
 #[inline(always)]
-fn subtract<S: Simd, T: Precision>(simd: S, panel: &[Tile<T>], height: usize, known: &[[T; TILE]], values: &mut [T]) {
+fn subtract<S: Simd, T: Tile>(
+    simd: S,
+    panel: &[T],
+    height: usize,
+    known: &[[T::Number; TILE]],
+    values: &mut [T::Number],
+) {
     for (index, values) in values.chunks_mut(STRIP).enumerate().rev() {
         let strip = &panel[index * STRIP * height..][..values.len() * height];
         by_width!(values.len(), subtract_strip(simd, strip, known, values));
@@ -247,23 +202,23 @@ fn prefetch_all<T>(items: &[T], lead: isize) {
 
 /// Adds `strip` times `factors` to `results`, or sets them to it if it `is_first`.
 #[inline(always)]
-fn add_strip<S: Simd, T: Precision, const W: usize>(
+fn add_strip<S: Simd, T: Tile, const W: usize>(
     simd: S,
-    strip: &[Tile<T>],
-    factors: &[T],
-    results: &mut [[T; TILE]],
+    strip: &[T],
+    factors: &[T::Number],
+    results: &mut [[T::Number; TILE]],
     is_first: bool,
 ) {
-    let zero = T::Lanes::splat(simd, T::default());
+    let zero = Lanes::<T, S>::splat(simd, T::Number::default());
     let mut spread = [zero; W];
     for i in 0..W {
-        spread[i] = T::Lanes::splat(simd, factors[i]);
+        spread[i] = Lanes::<T, S>::splat(simd, factors[i]);
     }
     for (tiles, result) in strip.as_chunks::<W>().0.iter().zip(results) {
         prefetch_all(tiles, LEAD);
-        let mut sums = [if is_first { zero } else { T::Lanes::load_array_ref(simd, result) }, zero];
+        let mut sums = [if is_first { zero } else { Lanes::<T, S>::load_array_ref(simd, result) }, zero];
         for i in 0..W {
-            sums[i % 2] = T::Lanes::load_array_ref(simd, &tiles[i].0).mul_add(spread[i], sums[i % 2]);
+            sums[i % 2] = tiles[i].load(simd).mul_add(spread[i], sums[i % 2]);
         }
         (sums[0] + sums[1]).store_array(result);
     }
@@ -271,18 +226,18 @@ fn add_strip<S: Simd, T: Precision, const W: usize>(
 
 /// Takes the transpose of the last rows of `strip` times `known` off `values`.
 #[inline(always)]
-fn subtract_strip<S: Simd, T: Precision, const W: usize>(
+fn subtract_strip<S: Simd, T: Tile, const W: usize>(
     simd: S,
-    strip: &[Tile<T>],
-    known: &[[T; TILE]],
-    values: &mut [T],
+    strip: &[T],
+    known: &[[T::Number; TILE]],
+    values: &mut [T::Number],
 ) {
-    let mut sums = [T::Lanes::splat(simd, T::default()); W];
+    let mut sums = [Lanes::<T, S>::splat(simd, T::Number::default()); W];
     for (tiles, known) in strip.as_chunks::<W>().0.iter().rev().zip(known.iter().rev()) {
         prefetch_all(tiles, -LEAD);
-        let known = T::Lanes::load_array_ref(simd, known);
+        let known = Lanes::<T, S>::load_array_ref(simd, known);
         for i in 0..W {
-            sums[i] = T::Lanes::load_array_ref(simd, &tiles[i].0).mul_add(known, sums[i]);
+            sums[i] = tiles[i].load(simd).mul_add(known, sums[i]);
         }
     }
     for i in 0..W {

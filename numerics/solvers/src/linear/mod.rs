@@ -37,6 +37,13 @@ impl LinearSolver {
         solver.factorise(matrix).map(|()| solver)
     }
 
+    /// See [`Factorisation::allow_half_precision`]. It changes nothing among ranks.
+    pub fn allow_half_precision(&mut self) {
+        if let Self::Own(own) = self {
+            own.allow_half_precision();
+        }
+    }
+
     pub fn factorise(&mut self, matrix: &Matrix) -> Result<(), Singular> {
         match self {
             Self::Own(own) => own.factorise(matrix),

@@ -6,6 +6,10 @@ use robin_fsi_solvers::{
     Gmres, Halo, History, LEFT_OUT, LinearSolver, Matrix, MatrixKind, Singular, TwoLevel, parallel, row, row_times,
 };
 
+/// Where the flow's solves are inexact, the iterative extension leaves this share of its first error. The error only moves
+/// nodes within the fluid, and the next call takes it up.
+const INEXACT_REDUCTION: f64 = 0.1;
+
 /// The field is given on an interface, and zero in the other directions that are constrained.
 pub enum HarmonicExtension<const D: usize> {
     Direct(Box<Direct>),
@@ -28,6 +32,8 @@ pub struct Iterative<const D: usize> {
     two_level: TwoLevel,
     gmres: Gmres,
     tolerance: f64,
+    /// The share of its first error that a solve may leave, whatever the tolerance.
+    reduction: f64,
     /// The extensions of earlier steps, which make the first guess.
     history: History,
     correction: Vec<f64>,
@@ -83,6 +89,7 @@ impl<const D: usize> HarmonicExtension<D> {
             boundary,
             gmres: Gmres::new(size, halo.clone()),
             tolerance: options.tolerance.max(1e-13),
+            reduction: if options.loosest_tolerance.is_some() { INEXACT_REDUCTION } else { 0.0 },
             history: History::new(vec![0.0; size]),
             correction: vec![0.0; size],
             halo,
@@ -150,6 +157,7 @@ impl<const D: usize> Iterative<D> {
             apply(field.as_flattened(), correction);
             let size = halo.communicator().weighted_norm(correction, ones);
             let allowed = self.tolerance * halo.communicator().weighted_norm(field.as_flattened(), ones);
+            let allowed = allowed.max(self.reduction * size);
             // The preconditioner is good enough to be a last step by itself.
             let remaining = if size > allowed {
                 gmres.solve(&mut apply, ones, correction, allowed.max(1e-4 * size)).remaining

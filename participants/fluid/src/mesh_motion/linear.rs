@@ -104,7 +104,7 @@ impl<const D: usize> LinearMotion<D> {
     ) -> Result<Self> {
         if let MotionModel::Elastic = settings.model {
             let stiffness = nodal_stiffness(space, settings.stiffening.map_or(USUAL_STIFFENING, |power| power.0));
-            let problem = Problem::new(space.clone(), None, boundary, Surface::new(space, Vec::new()), options);
+            let problem = Problem::new(space.clone(), None, boundary, Surface::new(space, Vec::new()), options.exact());
             return Ok(Self::Elastic(problem.into(), stiffness));
         }
         let volumes = cell_volumes(space);

@@ -14,8 +14,8 @@ pub use linear::MotionSettings;
 use margin::{LEAST_RATIO, Margin};
 use resisting::{ResistingMotion, least_ratio};
 use robin_fsi_common::Stepper;
+use robin_fsi_fem::Space;
 use robin_fsi_fem::element::EDGES;
-use robin_fsi_fem::{SolverOptions, Space};
 use robin_fsi_input::Result;
 use robin_fsi_mesh::Facet;
 use robin_fsi_mesh::point::distance;
@@ -105,7 +105,7 @@ impl<const D: usize> MeshMotion<D> {
         let Stepper { space, problem, state, .. } = stepper;
         let resisting = self.resisting.get_or_insert_with(|| {
             let boundaries = [&self.sliding.planes[..], &self.sliding.walls].concat();
-            ResistingMotion::new(space, sliding_constraints(space, &boundaries), exact(problem.options))
+            ResistingMotion::new(space, sliding_constraints(space, &boundaries), problem.options.exact())
         });
         let is_sound =
             resisting.follow(space, &problem.interface, state.displacement.latest.as_chunks().0, target, field);
@@ -144,13 +144,7 @@ impl<const D: usize> MeshMotion<D> {
             empty => {
                 self.margin.least_height = least_height(space);
                 let boundary = sliding_constraints(space, if self.is_sliding { &self.sliding.planes } else { &[] });
-                empty.insert(LinearMotion::new(
-                    space,
-                    &problem.interface,
-                    boundary,
-                    self.settings,
-                    exact(problem.options),
-                )?)
+                empty.insert(LinearMotion::new(space, &problem.interface, boundary, self.settings, problem.options)?)
             }
         };
         if !std::mem::replace(&mut self.is_linear, true) {
@@ -166,11 +160,6 @@ impl<const D: usize> MeshMotion<D> {
         }
         Ok(Some(Outcome::Linear))
     }
-}
-
-/// The options of the flow, for a solve that does not follow the coupling's residual.
-fn exact(options: SolverOptions) -> SolverOptions {
-    SolverOptions { loosest_tolerance: None, ..options }
 }
 
 /// Roughly the least height of any cell.
