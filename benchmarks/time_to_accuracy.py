@@ -162,7 +162,7 @@ class Benchmark:
         """Times the whole run of the perpendicular flap against OpenFOAM with CalculiX."""
         name = "perpendicular-flap"
         reference = self.run(name, [ALPHA, TOLERANCE, "mesh.refinement=4", "time.window=2.5e-3", "time.end=0.9"])
-        overrides = [ALPHA, TOLERANCE, "mesh.refinement=1.2", f"time.window={1 / 60}"]
+        overrides = [ALPHA, TOLERANCE, f"time.window={1 / 60}"]
         runs = [self.run(name, overrides) for _ in range(3)]
         other = self.seconds_of_official_pair(name, 5)
         runs += [self.run(name, overrides) for _ in range(3)]

@@ -13,7 +13,7 @@
 
 use crate::qr::UpdatedQr;
 use crate::ranks::Ranks;
-use crate::vector::{add_scaled, combine, copy};
+use crate::vector::{add_combination, combine, copy};
 
 /// How many columns an [`Anderson`] keeps, and which.
 #[derive(Debug, Clone, Copy)]
@@ -107,18 +107,14 @@ impl Anderson {
     /// Turns the output that was last recorded, which `iterate` must hold, into the next iterate.
     pub fn accelerate(&mut self, ranks: &dyn Ranks, iterate: &mut [f64]) {
         let coefficients = self.residual_changes.solve_least_squares(ranks, &self.last_residual);
-        for (coefficient, change) in coefficients.iter().zip(&self.output_changes) {
-            add_scaled(iterate, -coefficient, change);
-        }
+        add_combination(iterate, -1.0, coefficients, &self.output_changes);
     }
 
     /// Adds to `output` the change that the columns foresee for this `change` of the residual. Returns the fraction of the
     /// change's length that they do not account for.
     pub fn add_response(&mut self, ranks: &dyn Ranks, change: &[f64], output: &mut [f64]) -> f64 {
         let coefficients = self.residual_changes.solve_least_squares(ranks, change);
-        for (&coefficient, output_change) in coefficients.iter().zip(&self.output_changes) {
-            add_scaled(output, coefficient, output_change);
-        }
+        add_combination(output, 1.0, coefficients, &self.output_changes);
         let square = ranks.dot(change, change);
         if square > 0.0 { (1.0 - self.residual_changes.square_of_fit() / square).max(0.0).sqrt() } else { 1.0 }
     }

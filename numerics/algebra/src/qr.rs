@@ -15,7 +15,7 @@ use faer::linalg::triangular_solve::solve_upper_triangular_in_place;
 use faer::{MatMut, MatRef, Par, RowMut};
 
 use crate::ranks::Ranks;
-use crate::vector::{add_scaled, dot, in_pairs_of_pieces, scale};
+use crate::vector::{add_combination, dot, dot_with_each, in_pairs_of_pieces, scale};
 
 /// The thin factors of a matrix with up to a fixed number of columns.
 #[derive(Debug, Clone)]
@@ -140,8 +140,8 @@ impl UpdatedQr {
             }
             let (basis, spare) = self.q.split_at_mut(last);
             let new = &mut spare[0];
-            for (row, direction) in basis.iter().enumerate() {
-                add_scaled(new, -self.products[row], direction);
+            add_combination(new, -1.0, &self.products[..last], basis);
+            for row in 0..last {
                 self.r[row * self.capacity] += self.products[row];
             }
             let rest = if last == 0 { length } else { ranks.norm(new) };
@@ -176,8 +176,6 @@ impl UpdatedQr {
 
 /// Sets `products` to the dot products of `vector` with the first of `columns`, in one sum over the ranks.
 fn multiply_transposed(ranks: &dyn Ranks, columns: &[Vec<f64>], vector: &[f64], products: &mut [f64]) {
-    for (product, column) in products.iter_mut().zip(columns) {
-        *product = dot(column, vector);
-    }
+    dot_with_each(columns, vector, products);
     ranks.sum(products);
 }

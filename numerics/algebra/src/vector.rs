@@ -12,6 +12,8 @@ use crate::{parallel, vectorised};
 
 /// Threads share a vector in pieces of this length. A shorter one is done before a second thread could help.
 pub const PIECE: usize = 1 << 13;
+/// A piece of this length fits into the first cache, beside a piece of another vector.
+const SHORT_PIECE: usize = 1 << 11;
 /// A sum has at most this many pieces.
 const MAX_TERMS: usize = 64;
 
@@ -116,6 +118,25 @@ pub fn sum(a: &[f64]) -> f64 {
 pub fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
     let length = y.len().min(x.len());
     combine(&mut y[..length], x, |y, x| y + factor * x);
+}
+
+/// Adds `sign` times the sum of the `columns`, each times its coefficient, to `y`. A short piece of `y` takes all columns
+/// while it is in the cache.
+pub(crate) fn add_combination(y: &mut [f64], sign: f64, coefficients: &[f64], columns: &[Vec<f64>]) {
+    let length = if y.len() * coefficients.len() > PIECE { SHORT_PIECE } else { PIECE };
+    for_each_piece(y.chunks_mut(length).enumerate(), |(piece, y)| {
+        for (coefficient, column) in coefficients.iter().zip(columns) {
+            add_scaled(y, sign * coefficient, &column[piece * length..]);
+        }
+    });
+}
+
+/// Sets `products` to the dot products of `vector` with the first of `columns`.
+pub(crate) fn dot_with_each(columns: &[Vec<f64>], vector: &[f64], products: &mut [f64]) {
+    let count = (PIECE / vector.len().max(1)).max(1);
+    for_each_piece(products.chunks_mut(count).zip(columns.chunks(count)), |(products, columns)| {
+        products.iter_mut().zip(columns).for_each(|(product, column)| *product = dot(column, vector));
+    });
 }
 
 /// Sets `y *= factor`.

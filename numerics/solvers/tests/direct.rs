@@ -78,12 +78,15 @@ fn an_ill_conditioned_matrix_is_solved_and_a_singular_one_refused() {
     assert_eq!(error(&singular, &blocks(&singular), 1.0), Err(Singular));
 }
 
+fn has_half_precision() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return robin_fsi_solvers::simd::level().as_avx2().is_some();
+    #[cfg(not(target_arch = "x86_64"))]
+    false
+}
+
 #[test]
 fn half_precision_halves_the_factors_unless_the_matrix_is_ill_conditioned() {
-    #[cfg(target_arch = "x86_64")]
-    let has_half = robin_fsi_solvers::simd::level().as_avx2().is_some();
-    #[cfg(not(target_arch = "x86_64"))]
-    let has_half = false;
     for (convection, reaction, suits_half) in [(0.0, 0.5, true), (2.0, 0.5, true), (0.0, 1e-10, false)] {
         let matrix = grid(150, convection, reaction);
         let blocks = blocks(&matrix);
@@ -92,8 +95,21 @@ fn half_precision_halves_the_factors_unless_the_matrix_is_ill_conditioned() {
         usual.factorise(&matrix).unwrap();
         let error = error_of(&mut rough, &matrix, &blocks, 1e30).unwrap();
         assert!(error < 1e-2, "convection {convection}, reaction {reaction}: {error}");
-        assert_eq!(usual.bytes(), rough.bytes() * if suits_half && has_half { 2 } else { 1 });
+        assert_eq!(usual.bytes(), rough.bytes() * if suits_half && has_half_precision() { 2 } else { 1 });
     }
+}
+
+#[test]
+fn half_precision_returns_once_the_matrix_suits_it_again() {
+    let [good, bad] = [0.5, 1e-6].map(|reaction| grid(150, 0.0, reaction));
+    let mut factorisation = Factorisation::new(&good, &blocks(&good));
+    factorisation.allow_half_precision();
+    let bytes = [&good, &bad, &good, &good, &good, &good].map(|matrix| {
+        factorisation.factorise(matrix).unwrap();
+        factorisation.bytes()
+    });
+    assert_eq!(bytes[1], bytes[0] * if has_half_precision() { 2 } else { 1 });
+    assert_eq!(bytes[5], bytes[0]);
 }
 
 /// Its separators are long enough for threads to share their fronts.

@@ -13,6 +13,7 @@ use crate::{Frame, Participant, Ranks};
 const STEP: f64 = 0.6;
 /// A change is small and lies on the edge alone, so it need not be made up for more closely than this.
 const TOLERANCE: f64 = 1e-6;
+const LOOSEST_TOLERANCE: f64 = 1e-3;
 
 #[derive(Debug, Clone)]
 pub struct InterfaceEdge {
@@ -36,6 +37,12 @@ impl InterfaceEdge {
         let held: Vec<_> =
             entries.into_iter().map(|entry| (entry, counts[entry])).filter(|held| held.1 > 0.0).collect();
         ranks.any([!held.is_empty()])[0].then_some(Self { held, solver, change: is_free, answer: counts })
+    }
+
+    /// Makes up for a change only as closely as a coupling with this `tolerance` needs.
+    pub fn within(mut self, tolerance: f64) -> Self {
+        self.solver.tolerance = tolerance.clamp(TOLERANCE, LOOSEST_TOLERANCE);
+        self
     }
 
     pub fn smooth<P: Participant + ?Sized>(&mut self, participant: &P, ranks: &dyn Ranks, traction: &mut [f64]) {

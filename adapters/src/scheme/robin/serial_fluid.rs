@@ -266,7 +266,7 @@ impl<P: Participant + ?Sized> Scheme<P> for SerialFluid {
         self.indicator.send(coupler)?;
         self.exchange.meet(coupler, memory)?;
         self.meter.start(&self.exchange.own, &self.exchange.peer, memory);
-        self.edge = InterfaceEdge::new(participant, coupler.ranks());
+        self.edge = InterfaceEdge::new(participant, coupler.ranks()).map(|edge| edge.within(self.tolerance));
         Ok(())
     }
 

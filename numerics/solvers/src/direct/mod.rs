@@ -29,6 +29,8 @@ use crate::{Matrix, parallel, row, row_times};
 const LARGE_COST: usize = 40;
 /// A triangular factor with up to this many entries about fits into the caches of the cores.
 const CACHED_ENTRIES: usize = 400_000;
+/// After its first failure, half precision is tried again this many numeric phases later.
+const FIRST_PAUSE: usize = 4;
 /// The largest error of a trial solve with factors in half, single and double precision. The first is about what the age
 /// of a kept Jacobian adds anyway.
 const HALF_ERROR: f64 = 0.1;
@@ -99,10 +101,34 @@ enum Working {
     Double(Workspaces<f64>),
 }
 
+/// When to try half precision again. The matrix that was too ill-conditioned for it may have been a passing one, as at
+/// the start of a coupling. Each failure doubles the pause, so failures cost a vanishing share of the time.
+#[derive(Default)]
+struct HalfPrecisionRetry {
+    pause: usize,
+    /// The numeric phases until the next try. Zero means that none is planned.
+    remaining: usize,
+}
+
+impl HalfPrecisionRetry {
+    fn note_failure(&mut self) {
+        self.pause = (2 * self.pause).max(FIRST_PAUSE);
+        self.remaining = self.pause;
+    }
+
+    /// Counts a numeric phase, and returns whether it is the one to try again.
+    fn is_due(&mut self) -> bool {
+        let is_due = self.remaining == 1;
+        self.remaining = self.remaining.saturating_sub(1);
+        is_due
+    }
+}
+
 pub struct Factorisation {
     plan: Plan,
     working: Working,
     stored: Stored,
+    retry: HalfPrecisionRetry,
     /// What brings the diagonal to one, and the reciprocals.
     scales: Vec<f64>,
     weights: Vec<f64>,
@@ -133,6 +159,7 @@ impl Factorisation {
             cost_in_solves,
             working,
             stored: Stored::Single(Factors::new(&plan)),
+            retry: HalfPrecisionRetry::default(),
             plan,
             scales: zeros(),
             weights: zeros(),
@@ -140,8 +167,8 @@ impl Factorisation {
         }
     }
 
-    /// Lets solves be good to only one to three digits, if the factors are so large that solves wait for the memory. Call
-    /// this before the first numeric phase.
+    /// Lets solves be good to only one to three digits, if the factors are so large that solves wait for the memory. A
+    /// numeric phase must follow.
     pub fn allow_half_precision(&mut self) {
         let entries: usize = self.plan.fronts().map(|front| front.pivots * front.size()).sum();
         if HalfTile::is_fast() && entries > CACHED_ENTRIES {
@@ -178,6 +205,9 @@ impl Factorisation {
     pub fn factorise(&mut self, matrix: &Matrix) -> Result<(), Singular> {
         self.equilibrate(matrix);
         let symmetric = self.is_symmetric(matrix);
+        if self.retry.is_due() && matches!(self.stored, Stored::Single(_)) {
+            self.allow_half_precision();
+        }
         loop {
             let system = Scaled { matrix, scales: &self.scales, symmetric };
             with_factors!(&mut self.stored, factors => match &mut self.working {
@@ -187,7 +217,10 @@ impl Factorisation {
             let error = self.trial_error(matrix);
             match (&self.working, &self.stored) {
                 (_, Stored::Half(_)) if error <= HALF_ERROR => return Ok(()),
-                (_, Stored::Half(_)) => self.stored = Stored::Single(Factors::new(&self.plan)),
+                (_, Stored::Half(_)) => {
+                    self.retry.note_failure();
+                    self.stored = Stored::Single(Factors::new(&self.plan));
+                }
                 (_, Stored::Single(_)) if error <= SINGLE_ERROR => return Ok(()),
                 (Working::Single(_), _) => self.working = Working::Double(Workspaces::new(&self.plan)),
                 (_, Stored::Single(_)) => self.stored = Stored::Double(Factors::new(&self.plan)),

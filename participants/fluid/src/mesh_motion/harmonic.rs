@@ -21,7 +21,7 @@ pub struct Direct {
     factorisations: Vec<LinearSolver>,
     /// The index of each component's factorisation.
     of_component: Vec<usize>,
-    /// The entries of the matrix in the interface's columns: the row, the interface's own number, the value.
+    /// The entries of the matrix in the interface's columns and a free node's row: the row, the interface's own number, the value.
     interface_columns: Vec<(usize, usize, f64)>,
     change: Vec<f64>,
 }
@@ -77,6 +77,7 @@ impl<const D: usize> HarmonicExtension<D> {
                 interface_columns
                     .extend(others.iter().zip(values).map(|(&other, &value)| (other as usize, own, value)));
             }
+            interface_columns.retain(|&(row, _, _)| boundary.fixed()[row].contains(&false));
             let change = vec![0.0; space.nodes.len()];
             return Ok(Self::Direct(Direct { factorisations, of_component, interface_columns, change }.into()));
         }
