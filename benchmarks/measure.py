@@ -134,10 +134,16 @@ def existing_path(text: str) -> Path:
     return Path(text).resolve()
 
 
+def existing_program(text: str) -> Path:
+    if not Path(text).exists():
+        raise argparse.ArgumentTypeError(f"there is no {text}; run `cargo build --release`, or name another program")
+    return Path(text).resolve()
+
+
 def add_binary_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--binary",
-        type=existing_path,
+        type=existing_program,
         default=str(REPOSITORY / "target/release/robin-fsi"),
         help="the program to measure; by default the one that `cargo build --release` makes",
     )

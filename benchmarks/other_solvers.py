@@ -62,8 +62,8 @@ def develop_turtle_flapping(python: str, checkout: Path, scratch: Path) -> Path:
     folder = scratch / "turtle/developed"
     if not (folder / "dis_y.txt").exists():
         # The problem's file has half of the benchmark's first Lamé constant.
-        physics = "-dt 0.01 -T 4 --lambda-s 8e6 --recompute 8 --recompute-tstep 10"
-        output = "--checkpoint-step 100 --save-step 1000 --folder turtle --sub-folder developed"
+        physics = "-dt 0.01 -T 3.8 --lambda-s 8e6 --recompute 5"
+        output = "--checkpoint-step 20 --save-step 1000 --folder turtle --sub-folder developed"
         call_turtle_fsi(python, checkout, f"{physics} {output}", scratch)
     return folder
 

@@ -174,8 +174,8 @@ class Benchmark:
     def tube(self) -> None:
         """Times the elastic tube against OpenFOAM with CalculiX, which run only the first 10 of their 100 windows."""
         name = "elastic-tube-3d"
-        reference = self.run(name, [ALPHA, TOLERANCE, "mesh.refinement=2", "time.window=1e-4", "time.end=7.5e-3"])
-        run = self.run(name, [ALPHA, TOLERANCE, "mesh.refinement=1.2", "time.window=1e-4"])
+        reference = self.run(name, [ALPHA, TOLERANCE, "mesh.refinement=2", "time.window=5e-5", "time.end=7.5e-3"])
+        run = self.run(name, [ALPHA, TOLERANCE, "time.window=8e-5"])
         other = 10 * self.seconds_of_official_pair(name, 1e-3)
         own, converged = (peak(each.folder, "midpoint", "displacement_y") for each in (run, reference))
         print(
@@ -238,9 +238,14 @@ PARTS = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    descriptions = " ".join(f"{part}: {getattr(Benchmark, part).__doc__}" for part in PARTS).replace("%", "%%")
-    parser.add_argument("parts", nargs="+", choices=PARTS, metavar="PART", help=descriptions)
+    lines = [
+        f"  {part}{f' (needs --{needed})' if needed else ''}: {getattr(Benchmark, part).__doc__}"
+        for part, needed in PARTS.items()
+    ]
+    parser = argparse.ArgumentParser(
+        description=__doc__, epilog="\n".join(["parts:", *lines]), formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("parts", nargs="+", choices=PARTS, metavar="PART", help="any of the parts below")
     add_binary_option(parser)
     parser.add_argument("--earlier", type=existing_path, help="an earlier release of robin-fsi, as a program")
     parser.add_argument(

@@ -48,6 +48,18 @@ fn a_restart_keeps_the_rates_and_may_come_from_another_integrator() {
 }
 
 #[test]
+fn a_restart_can_remove_the_spectral_radius_that_the_first_run_has_set() {
+    let sandbox = Sandbox::with("perpendicular-flap");
+    let first = ["mesh.refinement=0.5", ALPHA, "time.spectral_radius=0.8", "time.end=0.02"];
+    succeeded(sandbox.command(&["run", "case", "--out", "out"], &first).output().unwrap());
+    for end in ["time.end=0.04", "time.end=0.06"] {
+        let set = ["time.integrator=bdf2", "time.spectral_radius=", end];
+        succeeded(sandbox.command(&["run", "case", "--out", "out", "--restart"], &set).output().unwrap());
+    }
+    assert_eq!(sandbox.results("out").summary()["windows"], 6);
+}
+
+#[test]
 fn a_spectral_radius_is_refused_out_of_range_and_with_another_integrator() {
     let sandbox = Sandbox::with("pressure-wave");
     let refusal = |set: &[&str]| sandbox.fail(&["check", "case"], set);

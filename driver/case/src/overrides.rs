@@ -39,9 +39,13 @@ impl FolderChoice {
 impl Overrides {
     /// Takes over from an `earlier` run all that these overrides do not replace. Returns the `--set` arguments taken.
     pub fn inherit(&mut self, earlier: Self) -> Vec<String> {
-        let mut inherited = earlier.set;
+        let is_removal = |text: &str| text.split_once('=').is_some_and(|(_, value)| value.trim().is_empty());
+        let mut inherited = earlier.set.clone();
         inherited.retain(|old| !self.set.iter().any(|new| replaces(new, old)));
-        self.set.splice(..0, inherited.iter().cloned());
+        // A removal needs the key to be there, so the earlier value stays before it.
+        let mut kept = earlier.set;
+        kept.retain(|old| self.set.iter().all(|new| !replaces(new, old) || is_removal(new) && !is_removal(old)));
+        self.set.splice(..0, kept);
         if self.folders.fluid.is_empty() {
             self.folders.fluid = earlier.folders.fluid;
         }

@@ -37,7 +37,10 @@ pub fn core_count() -> usize {
 
 /// Starts the threads that read and check a case, and returns how many threads the run may use.
 pub(crate) fn start_global_pool(wanted: Option<NonZeroU16>) -> Result<usize> {
-    simd::chosen_level().map_err(|fault| Error::new(fault).help("set it to `baseline` or `avx2`, or unset it"))?;
+    simd::chosen_level().map_err(|fault| {
+        Error::new(fault)
+            .help("unset it for the widest instructions, or set it to `avx2` or `baseline` for narrower ones")
+    })?;
     let threads = match wanted {
         Some(threads) => threads.get().into(),
         None if communicator().is_distributed() => 1,

@@ -21,7 +21,7 @@ pub fn chosen_level() -> Result<Level, String> {
         Some("baseline") => Ok(Level::baseline()),
         #[cfg(target_arch = "x86_64")]
         Some("avx2") => Ok(best.as_avx2().map_or(best, fearless_simd::Simd::level)),
-        _ => Err(format!("the variable {VARIABLE} is `{}`, which is no SIMD level here", choice.display())),
+        _ => Err(format!("the variable {VARIABLE} is `{}`, which is not one of its values", choice.display())),
     }
 }
 

@@ -55,7 +55,7 @@ impl<'a, const D: usize> Region<'a, D> {
     ) -> Result<Self> {
         let root = document.root();
         if settings.solver.tolerance.0 > LARGEST_TOLERANCE {
-            let error = root.at("solver").at("tolerance").error("this is no solve");
+            let error = root.at("solver").at("tolerance").error("this tolerance is too loose to give a solution");
             return Err(error.help(format!("give at most {LARGEST_TOLERANCE}; 1e-6 is usual")));
         }
         settings.time.check(&root.at("time"))?;

@@ -199,9 +199,9 @@ impl Time {
 pub struct Solver {
     /// How linear systems are solved. `auto` starts by their size, and changes to the faster method that fits in memory.
     pub method: Method,
-    /// The error at which a step's solve ends, relative to the solution. If a thousandth of `coupling.tolerance` is
-    /// smaller than the default, that is used instead. Unless this key is given, participants that take turns solve
-    /// only as far as their coupling warrants.
+    /// The error at which a step's solve ends, relative to the solution. It is at most 0.1. If a thousandth of
+    /// `coupling.tolerance` is smaller than the default, that is used instead. Unless this key is given, participants that
+    /// take turns solve only as far as their coupling warrants.
     pub tolerance: Positive,
     /// The largest error that such an inexact solve may leave. The coupling sets it.
     #[serde(skip)]
