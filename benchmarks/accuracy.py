@@ -8,7 +8,14 @@ import shutil
 from itertools import pairwise
 from pathlib import Path
 
-from measure import BENCHMARKS, REPOSITORY, add_binary_option, execute, read_column, set_options
+from measure import (
+    BENCHMARKS,
+    add_binary_option,
+    add_reused_output_option,
+    execute,
+    read_column,
+    set_options,
+)
 from oscillation import print_oscillations
 
 REFERENCE_SCHEME = ["time.integrator=bdf2", "coupling.tolerance=1e-5"]
@@ -182,14 +189,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts, help=" ".join(f"{name}: {part.__doc__}" for name, part in parts.items()))
     add_binary_option(parser)
-    parser.add_argument(
-        "--out",
-        type=Path,
-        default=REPOSITORY / "target/accuracy",
-        help="the folder for the runs; those that it already holds are reused",
-    )
+    add_reused_output_option(parser, "accuracy")
     options = parser.parse_args()
-    options.out = options.out.resolve()
     options.out.mkdir(parents=True, exist_ok=True)
     parts[options.part](options)
 

@@ -7,7 +7,16 @@ docs/reference/verification.md sets these rows beside the published ones.
 import argparse
 from pathlib import Path
 
-from measure import BENCHMARKS, REPOSITORY, Run, add_binary_option, execute, gmsh_mesh, set_options
+from measure import (
+    BENCHMARKS,
+    REPOSITORY,
+    Run,
+    add_binary_option,
+    add_reused_output_option,
+    execute,
+    gmsh_mesh,
+    set_options,
+)
 from oscillation import last_oscillation
 
 SCHEME = ["time.integrator=generalised-alpha", "coupling.tolerance=1e-3", "output.vtu=false"]
@@ -39,14 +48,8 @@ def main() -> None:
     )
     parser.add_argument("--window", type=float, default=5e-3)
     parser.add_argument("--end", type=float, default=3.5)
-    parser.add_argument(
-        "--out",
-        type=Path,
-        default=REPOSITORY / "target/beam",
-        help="the folder for the runs; those that it already holds are reused",
-    )
+    add_reused_output_option(parser, "beam")
     options = parser.parse_args()
-    options.out = options.out.resolve()
     options.out.mkdir(parents=True, exist_ok=True)
 
     print("| unknowns | x | y | z | frequency |\n|---|---|---|---|---|")

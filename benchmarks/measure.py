@@ -140,6 +140,16 @@ def existing_program(text: str) -> Path:
     return Path(text).resolve()
 
 
+def add_reused_output_option(parser: argparse.ArgumentParser, name: str) -> None:
+    """Adds `--out`, which is the folder `name` in the repository's `target` by default."""
+    parser.add_argument(
+        "--out",
+        type=lambda text: Path(text).resolve(),
+        default=str(REPOSITORY / "target" / name),
+        help="the folder for the runs; those that it already holds are reused",
+    )
+
+
 def add_binary_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--binary",
