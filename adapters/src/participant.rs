@@ -68,6 +68,16 @@ pub trait Participant {
     /// Advances the state. A solver may refuse a kind of condition.
     fn step(&mut self, step: Step, condition: Condition) -> Result<(), SolverError>;
 
+    /// Whether a step leaves [`Self::state`] as it is, until [`Self::settle_step`] keeps that step. A repeated window then
+    /// costs no copies of the state. All other methods must tell of the step as soon as it is solved.
+    fn defers_state(&self) -> bool {
+        false
+    }
+
+    /// Takes the last step into the state if it `is_kept`, and forgets it otherwise. The window loop calls this after
+    /// each step, and only a solver that defers its state has anything to do.
+    fn settle_step(&mut self, _is_kept: bool) {}
+
     /// After a failed step, whether the state is still as it was, and another interface condition might succeed. The
     /// scheme may then try the step again.
     fn may_retry(&self) -> bool {

@@ -40,6 +40,25 @@ impl RestartPoint {
     }
 }
 
+/// The state at the start of the current window, once it has been saved. Its memory serves all windows.
+struct WindowStart<S> {
+    state: Option<S>,
+    is_saved: bool,
+}
+
+impl<S: Clone> WindowStart<S> {
+    /// Only the first call in a window copies the `state`.
+    fn save(&mut self, state: &S) {
+        if !std::mem::replace(&mut self.is_saved, true) {
+            self.state.get_or_insert_with(|| state.clone()).clone_from(state);
+        }
+    }
+
+    fn saved(&self) -> Option<&S> {
+        self.state.as_ref().filter(|_| self.is_saved)
+    }
+}
+
 /// Takes `participant` through all windows. `observe` sees the initial state, and the state after each window.
 ///
 /// If this side fails, the other one is told, and ends with [`Error::PeerStopped`].
@@ -71,14 +90,14 @@ pub fn run_from<P: Participant + ?Sized>(
         };
         let mut window = Window { index, time, robin: scheme.robin(), ..Window::default() };
         let mut flow = observe(participant, scheme, window).map_err(Error::Observer)?;
-        let mut saved = None::<P::State>;
+        let mut start = WindowStart { state: None, is_saved: false };
         let mut solves = 0;
         while flow.is_continue()
             && let Some(step) = coupler.next_step()?
         {
             let step = restart.map_or(step, |from| from.shift(step));
-            if solves == 0 && coupler.repeats_windows() {
-                saved.get_or_insert_with(|| participant.state().clone()).clone_from(participant.state());
+            if coupler.repeats_windows() && !participant.defers_state() {
+                start.save(participant.state());
             }
             coupler.section("read")?;
             let failed = |source| Error::Solver { window: window.index + 1, time: step.end, source };
@@ -87,9 +106,19 @@ pub fn run_from<P: Participant + ?Sized>(
             scheme.write(participant, coupler)?;
             solves += 1;
             match coupler.advance()? {
-                Outcome::Continue => {}
-                Outcome::Repeat => saved.iter().for_each(|state| participant.restore(state)),
+                Outcome::Continue => {
+                    if coupler.repeats_windows() {
+                        start.save(participant.state());
+                    }
+                    participant.settle_step(true);
+                }
+                Outcome::Repeat => {
+                    participant.settle_step(false);
+                    start.saved().into_iter().for_each(|state| participant.restore(state));
+                }
                 Outcome::Complete => {
+                    participant.settle_step(true);
+                    start.is_saved = false;
                     coupler.section("output")?;
                     let signal = scheme.complete(participant, coupler, step)?;
                     window = Window { index: window.index + 1, time: step.end, solves, robin: scheme.robin(), signal };

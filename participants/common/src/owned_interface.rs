@@ -101,6 +101,14 @@ impl Participant for OwnedInterface {
         Ok(())
     }
 
+    fn defers_state(&self) -> bool {
+        self.model.defers_state()
+    }
+
+    fn settle_step(&mut self, is_kept: bool) {
+        self.model.settle_step(is_kept);
+    }
+
     fn may_retry(&self) -> bool {
         self.model.may_retry()
     }

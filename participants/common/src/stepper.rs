@@ -19,7 +19,7 @@ const MOST_INEXACT_SOLVES: usize = 5;
 const MOST_SLACK: f64 = 5.0;
 
 /// A participant's time integrator, with its state and its discrete problem. A step goes from `begin`, through a solve of
-/// the problem, to `accept` or `reject`.
+/// the problem, to `accept` or `reject`. The state changes only if the coupling keeps the step, in `advance_state`.
 pub struct Stepper<const D: usize> {
     pub space: Arc<Space<D>>,
     pub problem: Problem<D>,
@@ -44,6 +44,8 @@ pub struct Stepper<const D: usize> {
     responses: Option<Responses>,
     /// The step that `unknowns` last solved.
     solved: Option<Step>,
+    /// That step, until it is taken into the state or forgotten.
+    pub pending: Option<Step>,
     solves: usize,
     /// The last step that was begun, and how often.
     attempts: Option<(Step, usize)>,
@@ -100,6 +102,7 @@ impl<const D: usize> Stepper<D> {
             spectral_radius: time.spectral_radius(),
             responses: None,
             solved: None,
+            pending: None,
             solves: 0,
             attempts: None,
             may_retry: false,
@@ -112,6 +115,7 @@ impl<const D: usize> Stepper<D> {
     /// not a correction of the last.
     pub fn begin(&mut self, step: Step, condition: Condition) -> Result<bool> {
         self.started = Instant::now();
+        self.pending = None;
         let is_new = self.solved.take() != Some(step);
         let solve = match self.attempts {
             Some((earlier_step, count)) if earlier_step == step => count + 1,
@@ -211,18 +215,28 @@ impl<const D: usize> Stepper<D> {
         self.step_rule.fill(values.as_flattened_mut(), self.state.velocity_past(), entry);
     }
 
-    /// Takes the solved unknowns into the state.
+    /// Takes note of a step whose equations have been solved.
     pub fn accept(&mut self, step: Step) {
-        self.state.unknowns.push(&self.unknowns, step.size, self.space.unknowns(false), self.space.communicator());
-        self.step_rule.advance_rates(&mut self.state.velocity_rates, self.state.unknowns.change());
         if let Some(responses) = &mut self.responses {
             responses.record(&self.unknowns);
         }
-        self.state.last_step = step.size;
         self.solved = Some(step);
+        self.pending = Some(step);
         self.solves += 1;
         self.problem.progress.set(None);
         self.busy += self.started.elapsed();
+    }
+
+    /// Takes the unknowns of the solved `step` into the state.
+    pub fn advance_state(&mut self, step: Step) {
+        self.state.unknowns.push(&self.unknowns, step.size, self.space.unknowns(false), self.space.communicator());
+        self.step_rule.advance_rates(&mut self.state.velocity_rates, self.state.unknowns.change());
+        self.state.last_step = step.size;
+    }
+
+    pub fn restore(&mut self, state: &State) {
+        self.state.clone_from(state);
+        self.pending = None;
     }
 
     pub fn force(&self) -> Option<&[f64]> {
@@ -246,8 +260,9 @@ impl<const D: usize> Stepper<D> {
         }
     }
 
+    /// The velocity of the pending step, or else of the state.
     pub fn velocity(&self) -> &[[f64; D]] {
-        self.space.split(self.state.unknowns.latest()).0
+        self.space.split(if self.pending.is_some() { &self.unknowns } else { self.state.unknowns.latest() }).0
     }
 
     pub fn displacement(&self) -> &[[f64; D]] {

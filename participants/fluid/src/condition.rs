@@ -66,5 +66,5 @@ pub trait FluidCondition<const D: usize>: Send {
     fn reassume(&mut self, stepper: &mut Stepper<D>, positions: &[[f64; D]]) {}
 
     /// Updates the condition's part of the state from the solved unknowns.
-    fn accept(&mut self, stepper: &mut Stepper<D>) {}
+    fn advance_state(&mut self, stepper: &mut Stepper<D>) {}
 }

@@ -17,7 +17,7 @@ impl<const D: usize> Participant for Fluid<D> {
     }
 
     fn restore(&mut self, state: &State) {
-        self.stepper.state.clone_from(state);
+        self.stepper.restore(state);
     }
 
     fn initial_traction(&self) -> Vec<f64> {
@@ -41,6 +41,16 @@ impl<const D: usize> Participant for Fluid<D> {
         Ok(self.advance(step, condition)?)
     }
 
+    fn defers_state(&self) -> bool {
+        true
+    }
+
+    fn settle_step(&mut self, is_kept: bool) {
+        if let Some(step) = self.stepper.pending.take().filter(|_| is_kept) {
+            self.advance_state(step);
+        }
+    }
+
     fn may_retry(&self) -> bool {
         self.stepper.may_retry
     }
@@ -54,7 +64,8 @@ impl<const D: usize> Participant for Fluid<D> {
     }
 
     fn displacement(&self, values: &mut [f64]) {
-        values.copy_from_slice(&self.stepper.state.trace.latest);
+        let Stepper { pending, state, .. } = &self.stepper;
+        values.copy_from_slice(if pending.is_some() { &self.mesh.interface_displacement } else { &state.trace.latest });
     }
 
     fn velocity_to_reach(&self, step: Step, displacement: &[f64], velocity: &mut [f64]) {

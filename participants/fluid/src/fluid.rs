@@ -157,7 +157,7 @@ impl<const D: usize> Fluid<D> {
         })
     }
 
-    /// Takes the solved step into the state.
+    /// Works out what the coupling may ask of the solved step.
     fn accept(&mut self, step: Step, condition: Condition) {
         if let Some(mut reactions) = self.stepper.reactions.take() {
             self.measure(&mut reactions, &self.stepper.unknowns);
@@ -166,11 +166,19 @@ impl<const D: usize> Fluid<D> {
         if self.stepper.writes_loads {
             self.stepper.deformed.move_to(&self.stepper.space, &self.mesh.positions);
         }
-        self.mesh.accept(&mut self.stepper, condition);
-        for condition in &mut self.conditions {
-            condition.accept(&mut self.stepper);
+        if let Condition::Neumann { .. } = condition {
+            self.mesh.move_interface_with_fluid(&self.stepper);
         }
         self.stepper.accept(step);
+    }
+
+    /// Takes the solved step into the state.
+    pub fn advance_state(&mut self, step: Step) {
+        self.mesh.advance_state(&mut self.stepper);
+        for condition in &mut self.conditions {
+            condition.advance_state(&mut self.stepper);
+        }
+        self.stepper.advance_state(step);
     }
 
     /// Measures the forces that the flow with these `unknowns` exerts on a part of the boundary.

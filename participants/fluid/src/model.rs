@@ -71,7 +71,7 @@ impl<const D: usize> Model for Fluid<D> {
     }
 
     fn resume(&mut self, state: &State) {
-        self.stepper.state.clone_from(state);
+        self.stepper.restore(state);
         self.mesh.resume(&self.stepper.space, state);
         self.stepper.deformed.move_to(&self.stepper.space, &self.mesh.positions);
     }
@@ -107,9 +107,10 @@ impl<const D: usize> Model for Fluid<D> {
 
     fn energy_balance(&mut self) -> EnergyBalance {
         let fields = Fields::new(&self.mesh.positions, &self.source, &self.mesh.displacement);
-        let Stepper { problem, state, .. } = &mut self.stepper;
+        let Stepper { problem, state, unknowns, pending, .. } = &mut self.stepper;
+        let unknowns = if pending.is_some() { unknowns } else { state.unknowns.latest() };
         let physics = Energy(Flow::new(&self.materials, self.rate, self.has_convection));
-        let (integrals, least_jacobian) = problem.integrate(&physics, &fields, state.unknowns.latest());
+        let (integrals, least_jacobian) = problem.integrate(&physics, &fields, unknowns);
         self.mesh.record_least_ratio(least_jacobian);
         EnergyBalance { energy: integrals[0], dissipation: integrals[1], least_jacobian }
     }

@@ -20,7 +20,7 @@ pub struct MovingMesh<const D: usize> {
     pub positions: Vec<[f64; D]>,
     pub velocity: Vec<[f64; D]>,
     /// The displacement of the interface at the end of the step. It changes even if the mesh stays in place.
-    interface_displacement: Vec<f64>,
+    pub interface_displacement: Vec<f64>,
     /// The earlier displacement of the interface, from which the integrator takes its velocity.
     interface_base: Vec<f64>,
 }
@@ -101,16 +101,18 @@ impl<const D: usize> MovingMesh<D> {
         });
     }
 
-    /// Takes the mesh of the solved step into the stepper's state.
-    pub fn accept(&mut self, stepper: &mut Stepper<D>, condition: Condition) {
-        let Stepper { space, problem, state, unknowns, step_rule, .. } = stepper;
-        // Under a Neumann condition, the interface moves with the fluid.
-        if let Condition::Neumann { .. } = condition {
-            problem.interface.restrict(space.split(unknowns).0, &mut self.interface_displacement);
-            for (value, base) in self.interface_displacement.iter_mut().zip(&self.interface_base) {
-                *value = base + step_rule.size * *value;
-            }
+    /// Moves the interface by the velocity of the solved step, as a Neumann condition asks.
+    pub fn move_interface_with_fluid(&mut self, stepper: &Stepper<D>) {
+        let Stepper { space, problem, unknowns, step_rule, .. } = stepper;
+        problem.interface.restrict(space.split(unknowns).0, &mut self.interface_displacement);
+        for (value, base) in self.interface_displacement.iter_mut().zip(&self.interface_base) {
+            *value = base + step_rule.size * *value;
         }
+    }
+
+    /// Takes the mesh of the solved step into the stepper's state.
+    pub fn advance_state(&mut self, stepper: &mut Stepper<D>) {
+        let Stepper { state, step_rule, .. } = stepper;
         state.trace.push(step_rule, |index| self.interface_displacement[index]);
         state.displacement.push(step_rule, |index| self.displacement.as_flattened()[index]);
         state.mesh_resists = self.resists_inversion;

@@ -90,6 +90,7 @@ pub fn build_solid<const D: usize>(
         unloaded: UnloadedShape::of_mesh(space, fibres),
         fibre_directions,
         materials,
+        reached: displacement.clone(),
         base: displacement,
         positions: space.nodes.clone(),
         stress_forces: vec![0.0; interface_size],

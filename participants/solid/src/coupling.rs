@@ -19,7 +19,7 @@ impl<const D: usize> Participant for Solid<D> {
     }
 
     fn restore(&mut self, state: &State) {
-        self.stepper.state.clone_from(state);
+        self.stepper.restore(state);
     }
 
     fn initial_traction(&self) -> Vec<f64> {
@@ -36,6 +36,16 @@ impl<const D: usize> Participant for Solid<D> {
         Ok(self.advance(step, condition)?)
     }
 
+    fn defers_state(&self) -> bool {
+        true
+    }
+
+    fn settle_step(&mut self, is_kept: bool) {
+        if let Some(step) = self.stepper.pending.take().filter(|_| is_kept) {
+            self.advance_state(step);
+        }
+    }
+
     fn may_retry(&self) -> bool {
         self.stepper.may_retry
     }
@@ -45,7 +55,9 @@ impl<const D: usize> Participant for Solid<D> {
     }
 
     fn displacement(&self, values: &mut [f64]) {
-        self.stepper.problem.interface.restrict(self.stepper.displacement(), values);
+        let stepper = &self.stepper;
+        let displacement = if stepper.pending.is_some() { self.reached.as_chunks().0 } else { stepper.displacement() };
+        stepper.problem.interface.restrict::<D>(displacement, values);
     }
 
     fn force(&self) -> Option<&[f64]> {

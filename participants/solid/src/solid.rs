@@ -5,7 +5,7 @@ use robin_fsi_common::{DerivedField, Exact, Stepper, Vector, agree};
 use robin_fsi_fem::{Fields, Point};
 use robin_fsi_input::{Error, Result};
 use robin_fsi_mesh::point::show;
-use robin_fsi_solvers::vector::add_scaled;
+use robin_fsi_solvers::vector::{add_scaled, copy};
 
 use crate::condition::{DisplacementStep, SolidCondition};
 use crate::fibres::FibreDirections;
@@ -43,6 +43,8 @@ pub struct Solid<const D: usize> {
     pub resting: Vec<f64>,
     /// The earlier displacement of the mesh, from which the integrator takes the step's velocity.
     pub base: Vec<f64>,
+    /// The displacement at the end of the last solved step.
+    pub reached: Vec<f64>,
     /// The deformed positions of the nodes, if a step has needed them.
     pub positions: Vec<[f64; D]>,
     /// The nodal forces of a stress on the interface, on the current area and on the one before it.
@@ -163,20 +165,28 @@ impl<const D: usize> Solid<D> {
         deformed.move_to(space, &self.positions);
     }
 
-    /// Takes the solved step into the state.
+    /// Works out what the coupling may ask of the solved step.
     fn accept(&mut self, factors: StepFactors, step: Step) {
         if let Stepper { reactions: Some(reactions), space, unknowns, .. } = &mut self.stepper {
             let fields = self.unloaded.fields(&self.source);
             with_elasticity!(&self.materials, factors, physics => reactions.measure(space, &physics, &fields, unknowns));
             self.deform_interface(factors.step);
         }
-        let Stepper { state, unknowns, step_rule, .. } = &mut self.stepper;
-        state.displacement.push(step_rule, |index| self.base[index] + factors.step * unknowns[index]);
+        let unknowns = &mut self.stepper.unknowns;
+        copy(&mut self.reached, &self.base);
+        add_scaled(&mut self.reached, factors.step, unknowns);
         // The unknown of a steady solve is a change of the displacement, and the velocity is zero.
         if step.size.is_infinite() {
             unknowns[..self.base.len()].fill(0.0);
         }
         self.stepper.accept(step);
+    }
+
+    /// Takes the solved step into the state.
+    pub fn advance_state(&mut self, step: Step) {
+        let Stepper { state, step_rule, .. } = &mut self.stepper;
+        state.displacement.push(step_rule, |index| self.reached[index]);
+        self.stepper.advance_state(step);
     }
 
     fn inverted_cell_error(&self, step: f64) -> Error {

@@ -89,7 +89,7 @@ impl<const D: usize> FluidCondition<D> for Windkessel {
         Ok(())
     }
 
-    fn accept(&mut self, stepper: &mut Stepper<D>) {
+    fn advance_state(&mut self, stepper: &mut Stepper<D>) {
         let (velocity, _) = stepper.space.split(&stepper.unknowns);
         let outflow = stepper.problem.terms.flux_terms[self.term].flux.outflow(&stepper.space, velocity);
         let pressure = self.stored_pressure(stepper, outflow);
