@@ -12,7 +12,7 @@ use crate::convergence::SpeedScale;
 use crate::mapping::{Projection, Projector, interpolate};
 use crate::predictor::Predictor;
 use crate::{Error, InterfaceMesh, RobinCoupling, Role, Step};
-use robin_fsi_algebra::SingleRank;
+use robin_fsi_algebra::{SingleRank, parallel};
 
 /// The place of the convergence indicator among the exchanged numbers.
 const INDICATOR: usize = 0;
@@ -135,8 +135,12 @@ impl Embedded {
         drop(self.channel.0.send(std::mem::take(&mut self.spare)));
     }
 
+    fn next_packet(&self) -> Result<Vec<f64>, Error> {
+        parallel::receive(&self.channel.1).map_err(|_| Error::PeerStopped)
+    }
+
     fn receive(&mut self) -> Result<(), Error> {
-        self.spare = self.early.take().map_or_else(|| self.channel.1.recv(), Ok).map_err(|_| Error::PeerStopped)?;
+        self.spare = self.early.take().map_or_else(|| self.next_packet(), Ok)?;
         let peer = self.span(self.role.peer());
         self.latest[peer].copy_from_slice(&self.spare);
         Ok(())
@@ -237,7 +241,7 @@ impl Coupler for Embedded {
     fn next_step(&mut self) -> Result<Option<Step>, Error> {
         let step = self.clock.next_step()?;
         if self.waits && step.is_some() && self.early.is_none() {
-            self.early = Some(self.channel.1.recv().map_err(|_| Error::PeerStopped)?);
+            self.early = Some(self.next_packet()?);
         }
         if self.is_serial && self.role == Role::Fluid && step.is_some() && !self.has_turn {
             self.receive()?;

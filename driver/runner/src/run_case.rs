@@ -123,7 +123,7 @@ fn divide_threads(total: usize, case: &Case, options: &CaseOptions) -> ThreadCou
     } else if options.ranks.is_some() || case.is_serial() {
         ThreadCounts { fluid: total, solid: total }
     } else {
-        // The fluid has most of the work, and takes over the solid's cores while the solid waits.
+        // The fluid's process has most of the work, and takes over the solid's cores while the solid waits.
         ThreadCounts { fluid: total, solid: (total / 2).max(1) }
     }
 }
@@ -138,7 +138,6 @@ fn run_on_threads(
 ) -> Result<()> {
     let timeline = start.timeline(&case);
     let roles = case.roles();
-    let takes_turns = case.is_serial();
     let mut tasks = Vec::new();
     for (participant, coupler) in case.participants.into_iter().zip(couplers) {
         let role = participant.role();
@@ -152,8 +151,7 @@ fn run_on_threads(
             is_supervised,
         });
     }
-    let groups = if takes_turns { vec![tasks] } else { tasks.into_iter().map(|task| vec![task]).collect() };
-    let mut running = RunningParticipants::start(groups, out, None);
+    let mut running = RunningParticipants::start(tasks, out, None);
     let shown = show_progress_until(out, &roles, timeline, || running.are_done());
     running.wait().and(shown)
 }

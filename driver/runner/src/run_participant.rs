@@ -71,7 +71,7 @@ pub fn run_participant(options: &ParticipantOptions) -> Result<RunOutcome> {
     };
 
     let owns_results = !is_supervised && communicator().is_primary();
-    let mut running = RunningParticipants::start(vec![vec![task]], &out, timeouts);
+    let mut running = RunningParticipants::start(vec![task], &out, timeouts);
     let shown = match owns_results {
         true => show_progress_until(&out, &draft.roles, timeline, || running.are_done()),
         false => Ok(()),

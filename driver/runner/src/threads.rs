@@ -54,10 +54,10 @@ pub(crate) fn start_global_pool(wanted: Option<NonZeroU16>) -> Result<usize> {
     Ok(threads)
 }
 
-/// Runs the `works` of participants that take turns, or that of one participant, in a pool of their own. The result is
+/// Runs the `works` of this process's participants in a pool of their own. The result is
 /// the first one's error.
 pub(crate) fn run_in_pool(threads: usize, works: Vec<impl FnOnce() -> Result<()> + Send>) -> Result<()> {
-    parallel::run_in_turns(threads, works).map_err(cannot_start)?.into_iter().collect()
+    parallel::run_together(threads, works).map_err(cannot_start)?.into_iter().collect()
 }
 
 fn cannot_start(cause: impl std::fmt::Display) -> Error {

@@ -5,24 +5,27 @@
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{Receiver, RecvError, RecvTimeoutError, TryRecvError};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use rayon::ThreadPoolBuildError;
 
-/// How long an idle worker looks for tasks before it sleeps.
-const SPIN_TIME: Duration = Duration::from_millis(2);
-/// A worker sleeps for a tenth of the time that it has been idle, up to this limit.
+/// A waiting thread keeps its core for this long. After that, it offers the core to other threads between two looks.
+const SPIN_TIME: Duration = Duration::from_micros(20);
+/// A thread that has waited this long sleeps between two looks.
+const AWAKE_TIME: Duration = Duration::from_millis(2);
+/// It sleeps for a tenth of the time that it has waited, up to this limit.
 const MAX_SLEEP: Duration = Duration::from_millis(10);
 
 thread_local! {
-    /// How many threads of this thread's pool wait for their turn, and so cannot help.
-    static WAITING_THREADS: Cell<usize> = const { Cell::new(0) };
+    /// How many threads of this thread's pool may share a loop, if [`run_together`] has made the pool.
+    static SHARING_THREADS: Cell<Option<usize>> = const { Cell::new(None) };
 }
 
 /// The number of threads that share a loop.
 pub fn thread_count() -> usize {
-    rayon::current_num_threads() - WAITING_THREADS.get()
+    SHARING_THREADS.get().unwrap_or_else(rayon::current_num_threads)
 }
 
 /// Lowers a count when it goes out of scope, even by a panic.
@@ -53,8 +56,9 @@ where
         while let Some(item) = take(I::next) {
             work(item);
         }
+        let started = Instant::now();
         while busy_threads.load(Ordering::SeqCst) > 0 {
-            std::thread::yield_now();
+            pause(started.elapsed());
         }
     };
     let work_from_back = || {
@@ -92,48 +96,74 @@ pub fn fill<T: Send>(length: usize, values: &mut [T], entry: impl Fn(usize) -> T
 ///
 /// The other workers keep looking for tasks, where rayon would let them sleep between two loops.
 pub fn run_in_pool<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> Result<T, ThreadPoolBuildError> {
-    Ok(run_in_turns(threads, vec![work])?.remove(0))
+    Ok(run_together(threads, vec![work])?.remove(0))
 }
 
-/// Does what [`run_in_pool`] does for several `works` that take turns. Each gets a thread of its own, and the same other
-/// workers help whichever is awake, so that a turn starts with all `threads` running.
-pub fn run_in_turns<T: Send>(
+/// Does what [`run_in_pool`] does for several `works` at once, each on a worker of its own. A work that waits for another
+/// one in [`receive`] helps with its loops, so the pool needs no more threads than there are cores.
+pub fn run_together<T: Send>(
     threads: usize,
     works: Vec<impl FnOnce() -> T + Send>,
 ) -> Result<Vec<T>, ThreadPoolBuildError> {
-    let waiting = works.len().saturating_sub(1);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads + waiting).build()?;
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.max(works.len())).build()?;
     let unfinished = AtomicUsize::new(works.len());
     let works: Vec<_> = works.into_iter().map(|work| Mutex::new(Some(work))).collect();
     // A broadcast task belongs to its thread, so no other can steal it.
     let outcomes = pool.broadcast(|context| {
-        WAITING_THREADS.set(waiting);
+        SHARING_THREADS.set(Some(threads));
         let own =
             works.get(context.index()).and_then(|work| work.lock().unwrap_or_else(PoisonError::into_inner).take());
-        match own {
-            Some(work) => {
-                let _guard = DecrementOnDrop(&unfinished);
-                Some(work())
-            }
-            None => {
-                run_tasks_until_none(&unfinished);
-                None
-            }
-        }
+        let outcome = own.map(|work| {
+            let _guard = DecrementOnDrop(&unfinished);
+            work()
+        });
+        help_until(|sleep| {
+            std::thread::sleep(sleep);
+            (unfinished.load(Ordering::Relaxed) == 0).then_some(())
+        });
+        outcome
     });
     Ok(outcomes.into_iter().flatten().collect())
 }
 
-fn run_tasks_until_none(unfinished: &AtomicUsize) {
+/// Waits for a message. Meanwhile a work of [`run_together`] helps with the loops of the other works.
+pub fn receive<T>(receiver: &Receiver<T>) -> Result<T, RecvError> {
+    if SHARING_THREADS.get().is_none_or(|threads| threads == 1) {
+        return receiver.recv();
+    }
+    help_until(|sleep| match receiver.try_recv() {
+        Ok(message) => Some(Ok(message)),
+        Err(TryRecvError::Disconnected) => Some(Err(RecvError)),
+        Err(TryRecvError::Empty) if sleep.is_zero() => None,
+        Err(TryRecvError::Empty) => match receiver.recv_timeout(sleep) {
+            Err(RecvTimeoutError::Timeout) => None,
+            outcome => Some(outcome.or(Err(RecvError))),
+        },
+    })
+}
+
+/// Runs the pool's tasks until `look` finds something. It is told how long it should sleep if there is nothing.
+fn help_until<T>(mut look: impl FnMut(Duration) -> Option<T>) -> T {
     let mut last_task = Instant::now();
-    while unfinished.load(Ordering::Relaxed) > 0 {
-        if rayon::yield_now() == Some(rayon::Yield::Executed) {
+    loop {
+        if thread_count() > 1 && rayon::yield_now() == Some(rayon::Yield::Executed) {
             last_task = Instant::now();
-        } else if last_task.elapsed() < SPIN_TIME {
-            std::thread::yield_now();
-        } else {
-            std::thread::sleep(MAX_SLEEP.min(last_task.elapsed() / 10));
         }
+        let idle = last_task.elapsed();
+        let may_sleep = idle > AWAKE_TIME;
+        if let Some(found) = look(if may_sleep { MAX_SLEEP.min(idle / 10) } else { Duration::ZERO }) {
+            return found;
+        }
+        pause(idle);
+    }
+}
+
+/// Passes the time between two looks of a thread that has `waited` so long.
+fn pause(waited: Duration) {
+    if waited < SPIN_TIME {
+        std::hint::spin_loop();
+    } else {
+        std::thread::yield_now();
     }
 }
 
@@ -149,5 +179,18 @@ mod tests {
             pool.install(|| for_each(values.iter_mut().enumerate(), |(index, value)| *value += index));
             assert!(values.into_iter().eq(0..1000));
         }
+    }
+
+    #[test]
+    fn a_work_that_waits_for_a_message_helps_with_the_loops_of_the_sender() {
+        let (sender, receiver) = std::sync::mpsc::channel();
+        let both_items_have_started = std::sync::Barrier::new(2);
+        let send = move || {
+            for_each(0..2, |_| _ = both_items_have_started.wait());
+            sender.send(7).map_or(0, |()| rayon::current_num_threads())
+        };
+        let works: Vec<Box<dyn FnOnce() -> usize + Send>> =
+            vec![Box::new(send), Box::new(move || receive(&receiver).unwrap())];
+        assert_eq!(run_together(2, works).unwrap(), [2, 7]);
     }
 }

@@ -11,23 +11,19 @@ use crate::threads::{POLL_INTERVAL, run_in_pool};
 
 /// Nothing can interrupt a thread that waits in preCICE. After a timeout, that thread ends with the process.
 pub struct RunningParticipants {
-    threads: Vec<JoinHandle<Result<()>>>,
+    thread: JoinHandle<Result<()>>,
     timeouts: Option<PeerTimeouts>,
     timeout_error: Option<Error>,
 }
 
 impl RunningParticipants {
-    /// The tasks of each of the `groups` take turns, and share their threads.
-    pub fn start(groups: Vec<Vec<ParticipantTask>>, out: &OutputFolder, timeouts: Option<PeerTimeouts>) -> Self {
-        let mut threads = Vec::new();
-        for tasks in groups {
-            let out = out.clone();
-            let count = tasks.iter().map(|task| task.threads).max().unwrap_or(1);
-            threads.push(std::thread::spawn(move || {
-                run_in_pool(count, tasks.into_iter().map(|task| || task.run(&out)).collect())
-            }));
-        }
-        Self { threads, timeouts, timeout_error: None }
+    /// The `tasks` share their threads, so that a participant that waits helps the other.
+    pub fn start(tasks: Vec<ParticipantTask>, out: &OutputFolder, timeouts: Option<PeerTimeouts>) -> Self {
+        let out = out.clone();
+        let count = tasks.iter().map(|task| task.threads).max().unwrap_or(1);
+        let thread =
+            std::thread::spawn(move || run_in_pool(count, tasks.into_iter().map(|task| || task.run(&out)).collect()));
+        Self { thread, timeouts, timeout_error: None }
     }
 
     /// Whether all participants have ended, or one has waited too long for its peer.
@@ -35,7 +31,7 @@ impl RunningParticipants {
         if let (Some(timeouts), None) = (&mut self.timeouts, &self.timeout_error) {
             self.timeout_error = timeouts.check().err();
         }
-        self.timeout_error.is_some() || self.threads.iter().all(JoinHandle::is_finished)
+        self.timeout_error.is_some() || self.thread.is_finished()
     }
 
     /// Waits until they are done, and returns the first one's error.
@@ -47,9 +43,6 @@ impl RunningParticipants {
             return Err(error);
         }
         let crash = |_| Error::new("a participant crashed").help("this is a bug in robin-fsi: please report it");
-        for thread in self.threads {
-            thread.join().map_err(crash)??;
-        }
-        Ok(())
+        self.thread.join().map_err(crash)?
     }
 }
