@@ -81,6 +81,11 @@ impl<const D: usize> Jacobian<D> {
         Self { matrix: Matrix::new((size, size), starts.clone(), columns, values), graph, starts, has_pressure }
     }
 
+    /// The memory of the matrix's values and columns.
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.matrix.data()) + size_of_val(self.matrix.indices())
+    }
+
     pub fn add_cells(&mut self, nodes: &BatchNodes, matrices: &CellMatrices, cells: usize) {
         let values = self.matrix.data_mut();
         let first_pressure = D * (self.graph.starts.len() - 1);

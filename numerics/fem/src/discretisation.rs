@@ -23,7 +23,7 @@ pub struct Discretisation<const D: usize> {
     pub inverse: Option<Inverse<D>>,
     /// Whether the iterative path takes the monolithic preconditioner. This is `None` until the question comes up.
     pub is_monolithic: Option<bool>,
-    /// Whether solves end long before the solver's tolerance, so that rough factors serve.
+    /// Whether solves need only a few digits, so that rough factors serve.
     pub is_inexact: bool,
     /// Whether a cell was inverted when the residual was last evaluated.
     pub has_inverted_cell: bool,
@@ -31,10 +31,14 @@ pub struct Discretisation<const D: usize> {
 
 /// An exact or approximate inverse of an earlier Jacobian. It serves until the iteration slows down.
 pub enum Inverse<const D: usize> {
-    Direct(Jacobian<D>, LinearSolver),
+    /// The Jacobian is kept only for its memory, and only if that is small.
+    Direct(Option<Jacobian<D>>, LinearSolver),
     OfPhysics(Box<dyn Preconditioner<D>>),
     Monolithic(Box<Monolithic<D>>),
-    TwoLevel { solver: TwoLevel, weights: Vec<f64> },
+    TwoLevel {
+        solver: TwoLevel,
+        weights: Vec<f64>,
+    },
 }
 
 impl<const D: usize> Discretisation<D> {
@@ -80,6 +84,7 @@ impl<const D: usize> Discretisation<D> {
             halo: &self.halo,
             idle_vertices: rules.idle_vertices(),
             pressure_order: &pressure_order,
+            may_be_rough: self.is_inexact,
         };
         Monolithic::new(jacobian, &mixed, |pivots| pressure_stabilisation(space, constraints, pivots), earlier)
     }

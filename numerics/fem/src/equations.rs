@@ -1,7 +1,7 @@
 //! One step's equations, as Newton's methods see them.
 
 use robin_fsi_solvers::vector::{combine, in_pieces};
-use robin_fsi_solvers::{LinearSolver, Matrix, MatrixFree, Progress, Singular, System, TwoLevel};
+use robin_fsi_solvers::{LARGEST_KEPT_BYTES, LinearSolver, Matrix, MatrixFree, Progress, Singular, System, TwoLevel};
 
 use crate::assembly::Jacobian;
 use crate::discretisation::{Discretisation, Inverse};
@@ -90,7 +90,9 @@ impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
     fn renewed(&self, old: Option<Inverse<D>>, x: &[f64]) -> Result<Inverse<D>, Singular> {
         let Discretisation { space, halo, constraints, pressure_rules, .. } = &*self.discretisation;
         let earlier = match old {
-            Some(Inverse::Direct(jacobian, solver)) if self.is_direct => return self.factorise(jacobian, solver, x),
+            Some(Inverse::Direct(jacobian, solver)) if self.is_direct => {
+                return self.factorise(jacobian.unwrap_or_else(|| Jacobian::new(space, P::HAS_PRESSURE)), solver, x);
+            }
             _ if self.is_direct => {
                 let (jacobian, solver) = self.discretisation.analyse(&[]);
                 return self.factorise(jacobian, solver, x);
@@ -155,7 +157,7 @@ impl<P: Physics<D>, const D: usize> Equations<'_, P, D> {
             (_, solver) = self.discretisation.analyse(&vertices);
             solver.factorise(&jacobian.matrix)?;
         }
-        Ok(Inverse::Direct(jacobian, solver))
+        Ok(Inverse::Direct((jacobian.bytes() <= LARGEST_KEPT_BYTES).then_some(jacobian), solver))
     }
 
     fn two_level(&self, earlier: Option<&TwoLevel>, x: &[f64]) -> Result<Inverse<D>, Singular> {

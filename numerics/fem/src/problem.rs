@@ -15,6 +15,8 @@ use crate::{BoundaryTerms, CellLoop, Constraints, Fields, Physics, PressureRules
 /// factorisation mostly ends far below it.
 const DIRECT_REDUCTION: f64 = 0.03;
 const ITERATIVE_REDUCTION: f64 = 0.01;
+/// A solve with this tolerance, or a looser one, is as well served by rough factors as an inexact one.
+const ROUGH_TOLERANCE: f64 = 1e-3;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Failure {
@@ -74,7 +76,7 @@ impl<const D: usize> Problem<D> {
                 pressure_rules,
                 inverse: None,
                 is_monolithic: None,
-                is_inexact: options.loosest_tolerance.is_some(),
+                is_inexact: options.loosest_tolerance.is_some() || options.tolerance >= ROUGH_TOLERANCE,
                 has_inverted_cell: false,
             },
             options,
@@ -88,7 +90,7 @@ impl<const D: usize> Problem<D> {
         let has_pressure = self.discretisation.has_pressure();
         if !space.communicator().is_distributed() && starts_direct(self.options.method, space, has_pressure, true) {
             let (jacobian, solver) = self.discretisation.analyse(&[]);
-            self.discretisation.inverse = Some(Inverse::Direct(jacobian, solver));
+            self.discretisation.inverse = Some(Inverse::Direct(Some(jacobian), solver));
         }
     }
 

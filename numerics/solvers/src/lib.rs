@@ -14,7 +14,7 @@ pub mod ranks;
 mod system;
 mod two_level;
 
-pub use direct::{FactorSize, Factorisation, LEFT_OUT, Singular};
+pub use direct::{FactorSize, Factorisation, LARGEST_KEPT_BYTES, LEFT_OUT, Singular};
 pub use dirichlet::DirichletSolver;
 pub use gmres::Gmres;
 pub use graph::{nested_dissection, partition};

@@ -5,9 +5,9 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, MatRef, Par};
 
 use super::panels::{Panels, STRIP};
-use super::plan::{Child, Front, TreeSection};
+use super::plan::{Child, Front, Plan, TreeSection};
 use super::precision::{Precision, TILE, Tile};
-use crate::{Matrix, vectorised};
+use crate::{Matrix, parallel, vectorised};
 
 /// The columns that one pass of the inversion takes, before a matrix product updates the others.
 const INVERSION_BLOCK: usize = 16;
@@ -26,35 +26,64 @@ pub struct Scaled<'a> {
     pub symmetric: bool,
 }
 
-/// The dense working memory of one part.
+/// The memory of a numeric phase. It is empty until one needs it.
 #[derive(Default)]
+pub struct Workspaces<W> {
+    /// There is one for each thread. The first also has room for the trunk.
+    pub of_threads: Vec<Workspace<W>>,
+    /// The Schur complement of each branch's root.
+    pub root_updates: Vec<Vec<W>>,
+}
+
+impl<W: Precision> Workspaces<W> {
+    pub fn new(plan: &Plan) -> Self {
+        let mut of_threads = vec![Workspace::new(plan.branches.iter().chain([&plan.trunk]))];
+        let count = parallel::thread_count().min(plan.branches.len()).max(1);
+        of_threads.resize_with(count, || Workspace::new(plan.branches.iter()));
+        let root_updates = plan.branches.iter().map(|part| Vec::with_capacity(part.shared.len().pow(2))).collect();
+        Self { of_threads, root_updates }
+    }
+
+    pub fn bytes(&self) -> usize {
+        let of_roots: usize = self.root_updates.iter().map(Vec::capacity).sum();
+        size_of::<W>() * (of_roots + self.of_threads.iter().map(Workspace::entries).sum::<usize>())
+    }
+}
+
+/// The dense working memory of one thread.
 pub struct Workspace<W> {
     front: Vec<W>,
     product: Vec<W>,
     swaps: Vec<usize>,
     runs: Vec<[usize; 2]>,
     /// The Schur complements that wait for their parents. A branch ends with its root's alone.
-    updates: Vec<W>,
+    pub updates: Vec<W>,
 }
 
 impl<W: Precision> Workspace<W> {
-    pub fn new(part: &TreeSection) -> Self {
-        let largest = |measure: fn(&Front) -> usize| part.fronts.iter().map(measure).max().unwrap_or(0);
+    /// Makes room for any one of these `parts`.
+    fn new<'a>(parts: impl Iterator<Item = &'a TreeSection> + Clone) -> Self {
+        let largest =
+            |measure: fn(&Front) -> usize| parts.clone().flat_map(|part| &part.fronts).map(measure).max().unwrap_or(0);
         Self {
             front: vec![W::default(); largest(|front| front.size().pow(2))],
             product: vec![W::default(); largest(|front| front.pivots * front.rows.len().max(INVERSION_BLOCK))],
             swaps: vec![0; largest(|front| front.pivots)],
             runs: Vec::with_capacity(largest(Front::size)),
-            updates: Vec::new(),
+            updates: Vec::with_capacity(parts.clone().map(most_waiting_entries).max().unwrap_or(0)),
         }
     }
 
-    /// Fills `panels`. `branches` are those that hang from this part, already eliminated.
+    fn entries(&self) -> usize {
+        self.front.len() + self.product.len() + self.updates.capacity()
+    }
+
+    /// Fills `panels`. `branches` are those that hang from this part, with the Schur complements of their roots.
     pub fn eliminate<T: Tile>(
         &mut self,
         part: &TreeSection,
         system: Scaled,
-        branches: (&[TreeSection], &[Self]),
+        branches: (&[TreeSection], &[Vec<W>]),
         panels: &mut Panels<T>,
     ) {
         self.updates.clear();
@@ -86,7 +115,7 @@ impl<W: Precision> Workspace<W> {
         }
     }
 
-    fn assemble(&mut self, part: &TreeSection, front: &Front, system: Scaled, branches: (&[TreeSection], &[Self])) {
+    fn assemble(&mut self, part: &TreeSection, front: &Front, system: Scaled, branches: (&[TreeSection], &[Vec<W>])) {
         let size = front.size();
         let dense = &mut self.front[..size * size];
         dense.fill(W::default());
@@ -112,13 +141,29 @@ impl<W: Precision> Workspace<W> {
                         dense,
                         size,
                         &fronts[fronts.len() - 1].rows_in_parent,
-                        &branches.1[index].updates,
+                        &branches.1[index],
                         &mut self.runs,
                     );
                 }
             }
         }
     }
+}
+
+/// The most entries of Schur complements that wait for their parents at one time, while `part` is eliminated.
+fn most_waiting_entries(part: &TreeSection) -> usize {
+    let mut waiting = 0;
+    let mut most = 0;
+    for front in &part.fronts {
+        for child in &front.children {
+            if let Child::Own(index) = *child {
+                waiting -= part.fronts[index].rows.len().pow(2);
+            }
+        }
+        waiting += front.rows.len().pow(2);
+        most = most.max(waiting);
+    }
+    most
 }
 
 /// Adds a child's `update` to the rows and columns of `dense` at these `positions`. `runs` is working memory.

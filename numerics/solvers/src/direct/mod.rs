@@ -2,9 +2,9 @@
 //!
 //! The factors are kept in single precision, which halves the memory that a solve streams. So a solve is good to three to
 //! five digits, and callers correct it with residuals in double precision. A large matrix is also eliminated in single
-//! precision, which halves that time. A caller that needs still fewer digits may ask for factors in half precision. If a
-//! trial solve is too inexact, first the factors go over to single precision, then the elimination to double precision, and
-//! then the factors too.
+//! precision, which halves that time. A caller that needs still fewer digits may ask for factors in half precision, and gets
+//! that elimination with them. If a trial solve is too inexact, first the factors go over to single precision, then the
+//! elimination to double precision, and then the factors too.
 //!
 //! faer multiplies the dense fronts. Its own sparse LU is slower, as `benches/sparse.rs` shows.
 
@@ -14,7 +14,9 @@ mod plan;
 mod precision;
 mod supernodes;
 
-use eliminate::{Scaled, Workspace};
+use std::sync::{Mutex, PoisonError};
+
+use eliminate::{Scaled, Workspaces};
 use panels::Panels;
 use plan::{Plan, TreeSection};
 pub(crate) use precision::single;
@@ -29,6 +31,9 @@ use crate::{Matrix, parallel, row, row_times};
 const LARGE_COST: usize = 40;
 /// A triangular factor with up to this many entries about fits into the caches of the cores.
 const CACHED_ENTRIES: usize = 400_000;
+/// Working memory up to this size is kept from one factorisation to the next. A larger one is made anew each time, which costs
+/// little beside so large a factorisation, and leaves that memory to the other solvers in between.
+pub const LARGEST_KEPT_BYTES: usize = 128 << 20;
 /// After its first failure, half precision is tried again this many numeric phases later.
 const FIRST_PAUSE: usize = 4;
 /// The largest error of a trial solve with factors in half, single and double precision. The first is about what the age
@@ -81,18 +86,6 @@ macro_rules! with_factors {
             Stored::Double($factors) => $body,
         }
     };
-}
-
-#[derive(Default)]
-struct Workspaces<W> {
-    branches: Vec<Workspace<W>>,
-    trunk: Workspace<W>,
-}
-
-impl<W: Precision> Workspaces<W> {
-    fn new(plan: &Plan) -> Self {
-        Self { branches: plan.branches.iter().map(Workspace::new).collect(), trunk: Workspace::new(&plan.trunk) }
-    }
 }
 
 /// The precision of the elimination, with its memory.
@@ -151,9 +144,9 @@ impl Factorisation {
         // Dense products in double precision run about ten times faster than a solve streams its factors.
         let cost_in_solves = sum(2) / (10 * sum(1)).max(1);
         let working = if may_work_in_single && cost_in_solves >= LARGE_COST {
-            Working::Single(Workspaces::new(&plan))
+            Working::Single(Workspaces::default())
         } else {
-            Working::Double(Workspaces::new(&plan))
+            Working::Double(Workspaces::default())
         };
         Self {
             cost_in_solves,
@@ -170,10 +163,19 @@ impl Factorisation {
     /// Lets solves be good to only one to three digits, if the factors are so large that solves wait for the memory. A
     /// numeric phase must follow.
     pub fn allow_half_precision(&mut self) {
+        if self.store_in_half_precision() {
+            self.working = Working::Single(Workspaces::default());
+        }
+    }
+
+    /// Returns whether the factors are large enough for that.
+    fn store_in_half_precision(&mut self) -> bool {
         let entries: usize = self.plan.fronts().map(|front| front.pivots * front.size()).sum();
-        if HalfTile::is_fast() && entries > CACHED_ENTRIES {
+        let is_worthwhile = HalfTile::is_fast() && entries > CACHED_ENTRIES;
+        if is_worthwhile {
             self.stored = Stored::Half(Factors::new(&self.plan));
         }
+        is_worthwhile
     }
 
     /// Both phases, for a matrix that never changes. It keeps only what solves need.
@@ -206,7 +208,7 @@ impl Factorisation {
         self.equilibrate(matrix);
         let symmetric = self.is_symmetric(matrix);
         if self.retry.is_due() && matches!(self.stored, Stored::Single(_)) {
-            self.allow_half_precision();
+            self.store_in_half_precision();
         }
         loop {
             let system = Scaled { matrix, scales: &self.scales, symmetric };
@@ -222,7 +224,7 @@ impl Factorisation {
                     self.stored = Stored::Single(Factors::new(&self.plan));
                 }
                 (_, Stored::Single(_)) if error <= SINGLE_ERROR => return Ok(()),
-                (Working::Single(_), _) => self.working = Working::Double(Workspaces::new(&self.plan)),
+                (Working::Single(_), _) => self.working = Working::Double(Workspaces::default()),
                 (_, Stored::Single(_)) => self.stored = Stored::Double(Factors::new(&self.plan)),
                 (_, Stored::Double(_)) if error <= DOUBLE_ERROR => return Ok(()),
                 (_, Stored::Double(_)) => return Err(Singular),
@@ -301,15 +303,23 @@ impl<T: Tile> Factors<T> {
         Self { branches: plan.branches.iter().map(Panels::new).collect(), trunk: Panels::new(&plan.trunk) }
     }
 
-    fn compute<W: Precision>(
-        &mut self,
-        plan: &Plan,
-        system: Scaled,
-        Workspaces { branches, trunk }: &mut Workspaces<W>,
-    ) {
-        let parts = plan.branches.iter().zip(&mut *branches).zip(&mut self.branches);
-        parallel::for_each(parts, |((part, workspace), panels)| workspace.eliminate(part, system, (&[], &[]), panels));
-        trunk.eliminate(&plan.trunk, system, (&plan.branches, branches), &mut self.trunk);
+    fn compute<W: Precision>(&mut self, plan: &Plan, system: Scaled, workspaces: &mut Workspaces<W>) {
+        if workspaces.of_threads.is_empty() {
+            *workspaces = Workspaces::new(plan);
+        }
+        let Workspaces { of_threads, root_updates } = workspaces;
+        let parts = Mutex::new(plan.branches.iter().zip(&mut *root_updates).zip(&mut self.branches));
+        let next_part = || parts.lock().unwrap_or_else(PoisonError::into_inner).next();
+        parallel::for_each(of_threads.iter_mut(), |workspace| {
+            while let Some(((part, root_update), panels)) = next_part() {
+                workspace.eliminate(part, system, (&[], &[]), panels);
+                root_update.clone_from(&workspace.updates);
+            }
+        });
+        of_threads[0].eliminate(&plan.trunk, system, (&plan.branches, root_updates), &mut self.trunk);
+        if workspaces.bytes() > LARGEST_KEPT_BYTES {
+            *workspaces = Workspaces::default();
+        }
     }
 
     fn solve(&mut self, plan: &Plan, scales: &[f64], length: f64, vector: &mut [f64]) {

@@ -113,6 +113,10 @@ impl<T: Tile> Panels<T> {
             let panel = &tiles[..pivots.len() * results.len()];
             let height = results.len();
             tiles = &tiles[panel.len()..];
+            // A load on one boundary, as in the motion of a mesh, leaves most fronts without any.
+            if pivots.iter().all(|&value| value == T::Number::default()) {
+                continue;
+            }
             match threads.min(panel.len() / SMALLEST_SHARE) {
                 0 | 1 => multiply(simd, panel, [0, height], pivots, results),
                 shares => parallel::in_pieces_of(height.div_ceil(shares), results, |first, results| {

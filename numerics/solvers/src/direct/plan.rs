@@ -3,6 +3,8 @@
 
 use std::collections::BinaryHeap;
 
+use rayon::prelude::*;
+
 use super::supernodes::{Elimination, LEFT_OUT, Supernode};
 use crate::{Matrix, row};
 
@@ -69,13 +71,16 @@ impl Plan {
     pub fn new(pattern: &Matrix, block_of: &[u32]) -> Self {
         let tree = Elimination::new(pattern, block_of);
         let (branches, trunk) = split(&tree);
+        let entries = tree
+            .supernodes
+            .par_iter()
+            .map_init(|| vec![0; tree.order.len()], |position, node| entries_of(node, &tree, pattern, position));
         let mut planner = Planner {
-            pattern,
+            entries: entries.collect(),
             tree: &tree,
             branch_roots: branches.iter().map(|nodes| nodes[nodes.len() - 1]).collect(),
             parent: vec![None; tree.supernodes.len()],
             local: vec![0; tree.order.len()],
-            position: vec![0; tree.order.len()],
         };
         for node in &tree.supernodes {
             node.children.iter().for_each(|&child| planner.parent[child] = Some(node));
@@ -121,13 +126,13 @@ fn split(tree: &Elimination) -> (Vec<Vec<usize>>, Vec<usize>) {
 }
 
 struct Planner<'a> {
-    pattern: &'a Matrix,
+    /// The entries of each supernode, until its front takes them.
+    entries: Vec<Vec<Entry>>,
     tree: &'a Elimination,
     branch_roots: Vec<usize>,
     parent: Vec<Option<&'a Supernode>>,
-    /// For each place in the order, the number in the current part, and the position in the current front.
+    /// For each place in the order, the number in the current part.
     local: Vec<u32>,
-    position: Vec<u32>,
 }
 
 impl Planner<'_> {
@@ -150,7 +155,7 @@ impl Planner<'_> {
                 rows: node.rows.iter().map(|&place| self.local[place as usize]).collect(),
                 rows_in_parent: self.parent[index].map(in_parent).unwrap_or_default(),
                 children: node.children.iter().map(child).collect(),
-                entries: self.entries(node),
+                entries: std::mem::take(&mut self.entries[index]),
             }
         });
         TreeSection {
@@ -159,29 +164,31 @@ impl Planner<'_> {
             shared: Vec::new(),
         }
     }
+}
 
-    fn entries(&mut self, node: &Supernode) -> Vec<Entry> {
-        let places = node.pivots.clone().chain(node.rows.iter().map(|&place| place as usize));
-        (0..).zip(places).for_each(|(position, place)| self.position[place] = position);
-        let start = |unknown: u32| self.pattern.indptr().index(unknown as usize) as u32;
-        let mut entries = Vec::new();
-        for pivot in node.pivots.clone() {
-            let unknown = self.tree.order[pivot];
-            for (index, &other) in (start(unknown)..).zip(row(self.pattern, unknown as usize).0) {
-                let place = self.tree.place[other as usize];
-                if place != LEFT_OUT && place as usize >= pivot {
-                    let mirror = row(self.pattern, other as usize).0.binary_search(&unknown);
-                    let mirror = start(other) + mirror.expect("the pattern is symmetric") as u32;
-                    entries.push(Entry {
-                        index,
-                        mirror,
-                        row: self.position[pivot],
-                        column: self.position[place as usize],
-                    });
+/// The entries of `pattern` that `node` eliminates. `position` is working memory, with room for each place in the order.
+fn entries_of(node: &Supernode, tree: &Elimination, pattern: &Matrix, position: &mut [u32]) -> Vec<Entry> {
+    let places = node.pivots.clone().chain(node.rows.iter().map(|&place| place as usize));
+    (0..).zip(places).for_each(|(in_front, place)| position[place] = in_front);
+    let start = |unknown: u32| pattern.indptr().index(unknown as usize) as u32;
+    let lengths = node.pivots.clone().map(|pivot| row(pattern, tree.order[pivot] as usize).0.len());
+    let mut entries = Vec::with_capacity(lengths.sum());
+    for pivot in node.pivots.clone() {
+        let unknown = tree.order[pivot];
+        // The unknowns of a node have the same columns, so a mirror image mostly lies as far into its row as the last.
+        let mut offset = 0;
+        for (index, &other) in (start(unknown)..).zip(row(pattern, unknown as usize).0) {
+            let place = tree.place[other as usize];
+            if place != LEFT_OUT && place as usize >= pivot {
+                let columns = row(pattern, other as usize).0;
+                if columns.get(offset) != Some(&unknown) {
+                    offset = columns.binary_search(&unknown).expect("the pattern is symmetric");
                 }
+                let mirror = start(other) + offset as u32;
+                entries.push(Entry { index, mirror, row: position[pivot], column: position[place as usize] });
             }
         }
-        entries.shrink_to_fit();
-        entries
     }
+    entries.shrink_to_fit();
+    entries
 }

@@ -104,4 +104,8 @@ impl Distributed {
         self.values.iter().zip(&self.owned).for_each(|(&value, &index)| vector[index] = value);
         self.halo.update(vector);
     }
+
+    pub fn allow_half_precision(&mut self) {
+        self.solver.allow_half_precision();
+    }
 }

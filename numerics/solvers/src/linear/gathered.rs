@@ -88,6 +88,10 @@ impl WholeMatrix {
 }
 
 impl GlobalSolver for Gathered {
+    fn allow_half_precision(&mut self) {
+        self.whole.iter_mut().for_each(|whole| whole.factors.allow_half_precision());
+    }
+
     fn set_up(&mut self, values: &[f64]) -> Result<(), Singular> {
         let values = self.world.gather(values);
         let is_regular = self.whole.as_mut().is_none_or(|whole| whole.factorise(&values).is_ok());

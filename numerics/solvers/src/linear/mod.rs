@@ -37,10 +37,11 @@ impl LinearSolver {
         solver.factorise(matrix).map(|()| solver)
     }
 
-    /// See [`Factorisation::allow_half_precision`]. It changes nothing among ranks.
+    /// See [`Factorisation::allow_half_precision`]. It changes nothing where PETSc solves.
     pub fn allow_half_precision(&mut self) {
-        if let Self::Own(own) = self {
-            own.allow_half_precision();
+        match self {
+            Self::Own(own) => own.allow_half_precision(),
+            Self::Distributed(distributed) => distributed.allow_half_precision(),
         }
     }
 

@@ -72,6 +72,7 @@ impl Coarse {
         stabilise(&mut rows, matrix, stabilisation);
         add_flow_through_edges(&mut rows, matrix, &interpolation.ends, mixed.nodes.halo);
         let coarse = scalar_matrix(&rows);
+        drop(rows);
         let halo = mixed.nodes.vertex_halo.widen(4);
         // Ranks pass on only the entries that are not zero, so their pattern can change.
         let mut factors = earlier.filter(|_| !halo.communicator().is_distributed()).unwrap_or_else(|| {
@@ -80,12 +81,12 @@ impl Coarse {
                 (vertex, i) if matrix.scales[vertex][i] > 0.0 => mixed.nodes.vertex_order[vertex],
                 _ => LEFT_OUT,
             };
-            LinearSolver::new(
-                &coarse,
-                &(0..coarse.rows()).map(block).collect::<Vec<_>>(),
-                &halo,
-                MatrixKind::CoarseFlow,
-            )
+            let blocks: Vec<u32> = (0..coarse.rows()).map(block).collect();
+            let mut factors = LinearSolver::new(&coarse, &blocks, &halo, MatrixKind::CoarseFlow);
+            if mixed.may_be_rough {
+                factors.allow_half_precision();
+            }
+            factors
         });
         factors.factorise(&coarse)?;
         let count = mixed.vertex_count();

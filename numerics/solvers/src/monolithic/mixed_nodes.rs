@@ -11,6 +11,8 @@ pub struct MixedNodes<'a, const D: usize> {
     pub idle_vertices: &'a [usize],
     /// The `vertex_order` of the nodes, in which the pressures that a direct solve must not take are left out.
     pub pressure_order: &'a [u32],
+    /// Whether the solves need so few digits that the coarse factors may be in half precision.
+    pub may_be_rough: bool,
 }
 
 impl<const D: usize> MixedNodes<'_, D> {

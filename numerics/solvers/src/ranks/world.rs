@@ -77,6 +77,9 @@ pub trait World: Ranks + Sync {
 }
 
 pub trait GlobalSolver: Send + Sync {
+    /// Lets the solves be rough, if this solver gains from that. A `set_up` must follow.
+    fn allow_half_precision(&mut self) {}
+
     /// Takes new values for this rank's entries.
     fn set_up(&mut self, values: &[f64]) -> Result<(), Singular>;
 
