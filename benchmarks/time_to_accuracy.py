@@ -78,6 +78,12 @@ class Benchmark:
         process = execute([str(binary or self.options.binary), *arguments, f"--out={out}"], self.options.work)
         return TimedRun(out, process.megabytes, time.perf_counter() - started)
 
+    def run_iteratively_alone(self, role: str, overrides: list[str]) -> TimedRun:
+        """Runs the arch's fluid or solid without the other, by the iterative method."""
+        settings = ARCH / f"{role}-robin/{role}.toml"
+        arguments = [role, str(settings), "--alone", *set_options([*overrides, "solver.method=iterative"])]
+        return self.call(arguments, Path(tempfile.mkdtemp(dir=self.options.work)))
+
     def arch_mesh(self, scale: float) -> str:
         """Returns the override that gives the arch a mesh with this factor on its cell sizes."""
         if scale not in self.meshes:
@@ -114,17 +120,33 @@ class Benchmark:
                 overrides = [
                     self.arch_mesh(scale),
                     "time.steady=true",
-                    "solver.method=iterative",
                     f"fluid.boundary.inlet.flow_rate={flow_rate}",
                     "fluid.boundary.outlet={ pressure = 0 }",
                 ]
-                arguments = ["fluid", str(ARCH / "fluid-robin/fluid.toml"), "--alone", *set_options(overrides)]
-                run = self.call(arguments, Path(tempfile.mkdtemp(dir=self.options.work)))
+                run = self.run_iteratively_alone("fluid", overrides)
                 fluid = run.summary["fluid"]
                 print(
                     f"  {fluid['cells']} cells, {fluid['unknowns']} unknowns, Reynolds number {reynolds}: "
                     f"at most {fluid['longest_linear_solve']} iterations a step, {fluid['iterations']} in all; "
                     f"{run.seconds:.1f} s, {run.megabytes:.0f} MB",
+                    flush=True,
+                )
+
+    def wall(self) -> None:
+        """Counts the iterations of the arch's wall under a rising pressure, by its Poisson's ratio, window and mesh."""
+        for poisson in [0.3, 0.49, 0.499, 0.5]:
+            for scale, window in [(1, 2e-4), (1, 2e-3), (1, 2e-2), (FINE_ARCH_SCALE, 2e-3)]:
+                overrides = [
+                    self.arch_mesh(scale),
+                    f"time.window={window}",
+                    f"time.end={4 * window}",
+                    f"solid.poisson={poisson}",
+                    f"solid.boundary.interface.pressure='500 * t / {window}'",
+                ]
+                solid = self.run_iteratively_alone("solid", overrides).summary["solid"]
+                print(
+                    f"  Poisson's ratio {poisson}, {solid['cells']} cells, window {window}: "
+                    f"at most {solid['longest_linear_solve']} iterations a step, {solid['iterations']} in all",
                     flush=True,
                 )
 
@@ -135,6 +157,7 @@ class Benchmark:
         earlier = ["time.integrator=bdf2", f"time.window={0.012 / 180}", "coupling.tolerance=3e-2"]
         contenders: dict[str, tuple[Path, list[str]]] = {
             "robin-fsi": (self.options.binary, own),
+            "robin-fsi with a loose solver": (self.options.binary, [*own, "solver.tolerance=1e-2"]),
             "robin-fsi with the usual settings": (self.options.binary, [ALPHA, "time.window=1e-4", TOLERANCE]),
             "earlier": (self.options.earlier, earlier),
             "earlier with a loose solver": (self.options.earlier, [*earlier, "solver.tolerance=1e-2"]),
@@ -230,6 +253,7 @@ PARTS = {
     "arch_peak": None,
     "fine_arch": None,
     "steady": None,
+    "wall": None,
     "wave": "earlier",
     "flap": "tutorials",
     "tube": "tutorials",

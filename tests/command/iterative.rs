@@ -107,6 +107,27 @@ fn on_a_slender_nearly_incompressible_solid_under_its_weight() {
     assert!(results.count("solid", "iterations") <= 500);
 }
 
+#[test]
+fn on_a_nearly_incompressible_wall_a_finer_mesh_needs_no_more_iterations() {
+    let sandbox = Sandbox::with("elastic-tube-3d");
+    // The longest linear solves take 25, 47 and 21 iterations without a pressure, and 14, 26 and 10 with one.
+    for (poisson, bounds) in [(0.49, [30, 55, 25]), (0.5, [17, 31, 13])] {
+        for ((refinement, window), most) in [(0.5, 1e-4), (0.5, 1e-2), (1.0, 1e-2)].into_iter().zip(bounds) {
+            let set = [
+                format!("solid.poisson={poisson}"),
+                format!("mesh.refinement={refinement}"),
+                format!("time.window={window}"),
+                format!("time.end={}", 2.0 * window),
+                "solid.boundary.interface.pressure=500".to_owned(),
+                "solver.method=iterative".to_owned(),
+            ];
+            let results = sandbox.solve(&["solid", SOLID, "--alone"], &set.each_ref().map(String::as_str));
+            let longest = results.count("solid", "longest_linear_solve");
+            assert!((1..=most).contains(&longest), "{set:?}: {longest}");
+        }
+    }
+}
+
 /// Inertia no longer dominates such long steps, so each takes hundreds of iterations.
 #[test]
 fn auto_changes_to_the_direct_method_when_the_iterations_grow() {
