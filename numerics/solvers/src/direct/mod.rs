@@ -2,9 +2,9 @@
 //!
 //! The factors are kept in single precision, which halves the memory that a solve streams. So a solve is good to three to
 //! five digits, and callers correct it with residuals in double precision. A large matrix is also eliminated in single
-//! precision, which halves that time. A caller that needs still fewer digits may ask for factors in half precision, and gets
-//! that elimination with them. If a trial solve is too inexact, first the factors go over to single precision, then the
-//! elimination to double precision, and then the factors too.
+//! precision, which halves that time. A caller that needs still fewer digits may ask for factors in half precision. If a
+//! trial solve is too inexact, first the factors go over to single precision, then the elimination to double precision, and
+//! then the factors too.
 //!
 //! faer multiplies the dense fronts. Its own sparse LU is slower, as `benches/sparse.rs` shows.
 
@@ -163,19 +163,10 @@ impl Factorisation {
     /// Lets solves be good to only one to three digits, if the factors are so large that solves wait for the memory. A
     /// numeric phase must follow.
     pub fn allow_half_precision(&mut self) {
-        if self.store_in_half_precision() {
-            self.working = Working::Single(Workspaces::default());
-        }
-    }
-
-    /// Returns whether the factors are large enough for that.
-    fn store_in_half_precision(&mut self) -> bool {
         let entries: usize = self.plan.fronts().map(|front| front.pivots * front.size()).sum();
-        let is_worthwhile = HalfTile::is_fast() && entries > CACHED_ENTRIES;
-        if is_worthwhile {
+        if HalfTile::is_fast() && entries > CACHED_ENTRIES {
             self.stored = Stored::Half(Factors::new(&self.plan));
         }
-        is_worthwhile
     }
 
     /// Both phases, for a matrix that never changes. It keeps only what solves need.
@@ -208,7 +199,7 @@ impl Factorisation {
         self.equilibrate(matrix);
         let symmetric = self.is_symmetric(matrix);
         if self.retry.is_due() && matches!(self.stored, Stored::Single(_)) {
-            self.store_in_half_precision();
+            self.allow_half_precision();
         }
         loop {
             let system = Scaled { matrix, scales: &self.scales, symmetric };
