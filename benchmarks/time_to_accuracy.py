@@ -2,7 +2,8 @@
 """Measures the time to a converged answer, against other solvers and against an earlier robin-fsi.
 
 Each part prints robin-fsi's error against a converged value, and the ratio of the times within this one run. The times
-are those of whole commands, with the set-up and the output. docs/reference/performance.md quotes the results.
+are those of whole commands, with the set-up and the output, except turtleFSI's. docs/reference/performance.md quotes
+the results.
 """
 
 import argparse
@@ -151,7 +152,7 @@ class Benchmark:
                 )
 
     def wave(self) -> None:
-        """Times the pressure wave to an error of 2 %, against the earlier robin-fsi. Each has its fastest settings."""
+        """Times the pressure wave to an error of 2 %, against the earlier robin-fsi. Each also runs a loose solver."""
         reference = self.run("pressure-wave", [ALPHA, "time.window=2e-5", "coupling.tolerance=1e-4"])
         own = [ALPHA, "time.spectral_radius=0.8", "time.window=1.25e-4", "coupling.tolerance=1e-2"]
         earlier = ["time.integrator=bdf2", f"time.window={0.012 / 180}", "coupling.tolerance=3e-2"]
@@ -174,12 +175,12 @@ class Benchmark:
                 f"which is {seconds[name] / seconds['robin-fsi']:.2f} times as long as the first"
             )
 
-    def seconds_of_official_pair(self, name: str, end: float) -> float:
-        """Returns the time that OpenFOAM and CalculiX take for one of preCICE's tutorials, up to the time `end`."""
+    def run_official_pair(self, name: str, end: float) -> TimedRun:
+        """Runs OpenFOAM and CalculiX on one of preCICE's tutorials, up to the time `end`."""
         tutorial = next(tutorial for tutorial in official.TUTORIALS if tutorial.name == name)
         case = official.prepare_case(self.options, tutorial)
         flags = ["--fluid=fluid-openfoam", "--solid=solid-calculix"]
-        return self.run(case, [f"time.end={end}"], *flags).seconds
+        return self.run(case, [f"time.end={end}"], *flags)
 
     def flap(self) -> None:
         """Times the whole run of the perpendicular flap against OpenFOAM with CalculiX."""
@@ -187,19 +188,23 @@ class Benchmark:
         reference = self.run(name, [ALPHA, TOLERANCE, "mesh.refinement=4", "time.window=2.5e-3", "time.end=0.9"])
         overrides = [ALPHA, TOLERANCE, f"time.window={1 / 60}"]
         runs = [self.run(name, overrides) for _ in range(3)]
-        other = self.seconds_of_official_pair(name, 5)
+        other = self.run_official_pair(name, 5)
         runs += [self.run(name, overrides) for _ in range(3)]
         seconds = median(run.seconds for run in runs)
         own, converged = (peak(run.folder, "tip", "displacement_x") for run in (runs[0], reference))
         print(f"  robin-fsi: a peak of {own:.5f}, {percent(own, converged)} from {converged:.5f}, in {seconds:.2f} s")
-        print(f"  OpenFOAM and CalculiX: {other:.1f} s; times faster: {other / seconds:.0f}")
+        theirs = max(official.watch_point("Flap-Tip", "Displacement_x")(other.folder))
+        print(
+            f"  OpenFOAM and CalculiX: a peak of {theirs:.5f}, {percent(theirs, converged)}, in {other.seconds:.1f} s; "
+            f"times faster: {other.seconds / seconds:.0f}"
+        )
 
     def tube(self) -> None:
         """Times the elastic tube against OpenFOAM with CalculiX, which run only the first 10 of their 100 windows."""
         name = "elastic-tube-3d"
         reference = self.run(name, [ALPHA, TOLERANCE, "mesh.refinement=2", "time.window=5e-5", "time.end=7.5e-3"])
         run = self.run(name, [ALPHA, TOLERANCE, "time.window=8e-5"])
-        other = 10 * self.seconds_of_official_pair(name, 1e-3)
+        other = 10 * self.run_official_pair(name, 1e-3).seconds
         own, converged = (peak(each.folder, "midpoint", "displacement_y") for each in (run, reference))
         print(
             f"  robin-fsi: a peak of {own:.4e}, {percent(own, converged)} from {converged:.4e}, in {run.seconds:.1f} s"

@@ -12,6 +12,7 @@ use robin_fsi_input::Result;
 use robin_fsi_runner::console::say;
 use robin_fsi_runner::introduce_case;
 use robin_fsi_runner::ranks::communicator;
+use robin_fsi_runner::threads::check_simd_choice;
 
 use crate::shared_arguments::{FolderArguments, SetArguments};
 
@@ -33,6 +34,7 @@ pub fn execute(arguments: Arguments) -> Result<()> {
         survey_config(&xml, &overrides.set)?.into_iter().for_each(say);
         return Ok(());
     }
+    check_simd_choice()?;
     let case = load(&path, &overrides)?;
     let embedded_refusal = case.robin_coupling().and_then(|coupling| coupling.needs_precice.clone());
     introduce_case(&case);

@@ -49,6 +49,8 @@ fn threads_and_simd_instructions_do_not_change_the_result() {
         assert!(difference(&sandbox.results(level).column("lines/axis.csv", "pressure"), &on_one) < 1e-7);
     }
     assert!(String::from_utf8_lossy(&with_level("fastest").stderr).contains("ROBIN_FSI_SIMD is `fastest`"));
+    let check = sandbox.command(&["check", "case"], &set).env("ROBIN_FSI_SIMD", "fastest").output().unwrap();
+    assert!(!check.status.success());
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The lines with which `run` and `check` introduce a case, and their warnings about it.
 
 use precice_config::{Role, Schedule};
+use robin_fsi_common::Integrator;
 
 use crate::case::Case;
 use crate::participant::OwnParticipant;
@@ -43,6 +44,29 @@ pub fn describe_schedule(schedule: Schedule, window_count: u64) -> String {
         return "one steady solve".to_owned();
     }
     format!("{window_count} windows of {:?} to t = {}", schedule.window, schedule.end as f32)
+}
+
+/// A line on the time integrators of robin-fsi's participants. A steady solve has none.
+pub fn describe_integrators(case: &Case) -> Option<String> {
+    let names: Vec<String> = case.participants.iter().map(integrator_name).collect();
+    match &names[..] {
+        _ if case.schedule.window.is_infinite() => None,
+        [fluid, solid] if fluid != solid => {
+            Some(format!("the time integrator is {fluid} in the fluid, but {solid} in the solid"))
+        }
+        _ => names.first().map(|name| format!("the time integrator is {name}")),
+    }
+}
+
+fn integrator_name(participant: &OwnParticipant) -> String {
+    let time = &participant.setup.settings.time;
+    match time.integrator {
+        Integrator::BackwardEuler => "backward Euler".to_owned(),
+        Integrator::Bdf2 => "BDF2".to_owned(),
+        Integrator::GeneralisedAlpha => {
+            format!("generalised-alpha with a spectral radius of {}", time.spectral_radius())
+        }
+    }
 }
 
 /// What is valid in the case, but likely not what the user wants.

@@ -27,7 +27,7 @@ mod xml_key;
 pub use case::Case;
 pub use copy::files_of_copy;
 pub use coupling_config::CouplingConfig;
-pub use description::{added_mass_warning, describe_participants, describe_schedule, warnings};
+pub use description::{added_mass_warning, describe_integrators, describe_participants, describe_schedule, warnings};
 pub use exchange::{Exchange, describe_data};
 pub use file_names::{CONFIG_FILE, settings_file_name, usual_settings_path};
 pub use interface_checks::{InterfaceExtent, explain_gap};

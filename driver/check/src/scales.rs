@@ -73,7 +73,7 @@ fn describe_period(period: Option<f64>, window: f64) -> String {
         let windows = period / window;
         line += &format!(", or {} windows", three_digits(windows));
         if windows < WINDOWS_PER_PERIOD {
-            line += "; it will follow slow loads, but its own vibration is damped away unless the fluid slows it";
+            line += "; it will follow slow loads, but not its own vibration, unless the fluid slows that";
         }
     }
     line

@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use robin_fsi_case::{Case, Overrides, describe_participants, describe_schedule, files_of_copy, warnings};
+use robin_fsi_case::{
+    Case, Overrides, describe_integrators, describe_participants, describe_schedule, files_of_copy, warnings,
+};
 use robin_fsi_input::{Error, Result};
 use robin_fsi_results::{OutputFolder, write_whole};
 
@@ -91,6 +93,7 @@ pub fn introduce_case(case: &Case) {
 fn introduce_run(case: &Case, timeline: Timeline) {
     describe_participants(case).into_iter().for_each(say);
     say(describe_schedule(case.schedule, timeline.remaining().windows()));
+    describe_integrators(case).into_iter().for_each(say);
     if timeline.is_restart() {
         say(format!("going on from window {} (t = {})", timeline.start.window, timeline.start.time as f32));
     }

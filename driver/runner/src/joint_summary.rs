@@ -15,6 +15,9 @@ use crate::timeline::WindowEnd;
 use crate::totals::Totals;
 use crate::verdict::CouplingAssessor;
 
+/// A flow that its preconditioner suits takes under half this many iterations in a step of Newton's method.
+const LONG_LINEAR_SOLVE: usize = 150;
+
 /// What the summary needs to know of a case. It is noted before the run, which consumes the case.
 pub struct SummaryDraft {
     /// The roles of robin-fsi's own participants.
@@ -85,6 +88,7 @@ impl SummaryDraft {
         summary
             .verdict
             .extend(summary.solid.as_ref().and_then(|solid| solid.prestress_support).and_then(verdict_on_prestress));
+        summary.verdict.extend(summary.fluid.as_ref().and_then(advice_on_linear_solves));
         summary.verdict.extend(self.advice_on_ranks(&summary));
 
         let interrupted = summary.participants().filter(|(_, participant)| participant.status == Status::Interrupted);
@@ -179,6 +183,17 @@ fn verdict_on_beats(beats: BeatSummary) -> Option<String> {
         }
         Some(_) => format!("{sentence}, which is within beats.tolerance"),
         None => sentence,
+    })
+}
+
+/// What would shorten the fluid's linear solves, if one of them has been very long.
+fn advice_on_linear_solves(fluid: &ParticipantSummary) -> Option<String> {
+    (fluid.longest_linear_solve >= LONG_LINEAR_SOLVE).then(|| {
+        format!(
+            "note: one of the fluid's linear solves took {} iterations, which has cost only time; a flow that is fast for \
+             its mesh needs far fewer with stabilisation = \"supg\"",
+            fluid.longest_linear_solve
+        )
     })
 }
 

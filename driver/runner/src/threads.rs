@@ -35,12 +35,17 @@ pub fn core_count() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
-/// Starts the threads that read and check a case, and returns how many threads the run may use.
-pub(crate) fn start_global_pool(wanted: Option<NonZeroU16>) -> Result<usize> {
-    simd::chosen_level().map_err(|fault| {
+/// Refuses a value of `ROBIN_FSI_SIMD` that names no instructions.
+pub fn check_simd_choice() -> Result<()> {
+    simd::chosen_level().map(drop).map_err(|fault| {
         Error::new(fault)
             .help("unset it for the widest instructions, or set it to `avx2` or `baseline` for narrower ones")
-    })?;
+    })
+}
+
+/// Starts the threads that read and check a case, and returns how many threads the run may use.
+pub(crate) fn start_global_pool(wanted: Option<NonZeroU16>) -> Result<usize> {
+    check_simd_choice()?;
     let threads = match wanted {
         Some(threads) => threads.get().into(),
         None if communicator().is_distributed() => 1,
