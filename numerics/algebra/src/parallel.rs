@@ -6,7 +6,7 @@
 use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{Receiver, RecvError, RecvTimeoutError, TryRecvError};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Barrier, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use rayon::ThreadPoolBuildError;
@@ -108,9 +108,12 @@ pub fn run_together<T: Send>(
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.max(works.len())).build()?;
     let unfinished = AtomicUsize::new(works.len());
     let works: Vec<_> = works.into_iter().map(|work| Mutex::new(Some(work))).collect();
+    let all_have_started = Barrier::new(pool.current_num_threads());
     // A broadcast task belongs to its thread, so no other can steal it.
     let outcomes = pool.broadcast(|context| {
         SHARING_THREADS.set(Some(threads));
+        // A late thread could otherwise start its work inside a task of another work, which would then wait for ever.
+        all_have_started.wait();
         let own =
             works.get(context.index()).and_then(|work| work.lock().unwrap_or_else(PoisonError::into_inner).take());
         let outcome = own.map(|work| {
@@ -184,7 +187,7 @@ mod tests {
     #[test]
     fn a_work_that_waits_for_a_message_helps_with_the_loops_of_the_sender() {
         let (sender, receiver) = std::sync::mpsc::channel();
-        let both_items_have_started = std::sync::Barrier::new(2);
+        let both_items_have_started = Barrier::new(2);
         let send = move || {
             for_each(0..2, |_| _ = both_items_have_started.wait());
             sender.send(7).map_or(0, |()| rayon::current_num_threads())
