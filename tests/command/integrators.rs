@@ -64,7 +64,7 @@ fn a_spectral_radius_is_refused_out_of_range_and_with_another_integrator() {
     let sandbox = Sandbox::with("pressure-wave");
     let refusal = |set: &[&str]| sandbox.fail(&["check", "case"], set);
     assert_mentions(&refusal(&[ALPHA, "time.spectral_radius=1.5"]), &["time.spectral_radius", "between 0 and 1"]);
-    assert_mentions(&refusal(&["time.spectral_radius=0.5"]), &["time.spectral_radius", "generalised-alpha"]);
+    assert_mentions(&refusal(&["time.spectral_radius=0.5"]), &["generalised-alpha", "--set time.spectral_radius="]);
 }
 
 #[test]
@@ -74,4 +74,5 @@ fn check_names_the_integrators_and_shows_when_they_differ() {
     assert_mentions(&check(&[]), &["the time integrator is BDF2\n"]);
     let mixed = check(&["fluid.time.integrator=generalised-alpha"]);
     assert_mentions(&mixed, &["spectral radius of 0.5 in the fluid, but BDF2 in the solid"]);
+    assert_mentions(&check(&["time.steady=true"]), &["time.integrator has no effect on a steady solve"]);
 }

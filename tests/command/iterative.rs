@@ -133,9 +133,13 @@ fn on_a_nearly_incompressible_wall_a_finer_mesh_needs_no_more_iterations() {
 fn auto_changes_to_the_direct_method_when_the_iterations_grow() {
     let set = ["mesh.refinement=0.6", "time.window=0.5", "time.end=2", "output.vtu=false"];
     let sandbox = Sandbox::with("beam-3d");
-    let method = |set: &[&str]| sandbox.solve(&["fluid", FLUID, "--alone"], set).summary()["fluid"]["method"].clone();
-    assert_eq!(method(&[set[0], "time.window=1e-3", "time.end=2e-3", set[3]]), "iterative");
-    assert_eq!(method(&set), "direct");
+    let solve = |set: &[&str]| sandbox.solve(&["fluid", FLUID, "--alone"], set);
+    let short_steps = solve(&[set[0], "time.window=1e-3", "time.end=2e-3", set[3]]);
+    assert_eq!(short_steps.summary()["fluid"]["method"], "iterative");
+    assert!(!short_steps.verdict().contains("linear solves"));
+    let long_steps = solve(&set);
+    assert_eq!(long_steps.summary()["fluid"]["method"], "direct");
+    assert!(long_steps.verdict().contains("one of the fluid's linear solves took"));
 }
 
 /// The fluid's Robin parameter is far above its impedance here, and magnifies any error in the interface's velocity.

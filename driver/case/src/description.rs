@@ -46,11 +46,15 @@ pub fn describe_schedule(schedule: Schedule, window_count: u64) -> String {
     format!("{window_count} windows of {:?} to t = {}", schedule.window, schedule.end as f32)
 }
 
-/// A line on the time integrators of robin-fsi's participants. A steady solve has none.
+/// A line on the time integrators of robin-fsi's participants. A steady solve has this line only if its settings choose
+/// an integrator.
 pub fn describe_integrators(case: &Case) -> Option<String> {
+    if case.schedule.window.is_infinite() {
+        let is_chosen = case.participants.iter().any(|own| own.setup.settings.time.integrator != Integrator::default());
+        return is_chosen.then(|| "time.integrator has no effect on a steady solve".to_owned());
+    }
     let names: Vec<String> = case.participants.iter().map(integrator_name).collect();
     match &names[..] {
-        _ if case.schedule.window.is_infinite() => None,
         [fluid, solid] if fluid != solid => {
             Some(format!("the time integrator is {fluid} in the fluid, but {solid} in the solid"))
         }

@@ -59,8 +59,7 @@ pub(crate) fn start_global_pool(wanted: Option<NonZeroU16>) -> Result<usize> {
     Ok(threads)
 }
 
-/// Runs the `works` of this process's participants in a pool of their own. The result is
-/// the first one's error.
+/// Runs the `works` of this process's participants in a pool of their own. The result is the first one's error.
 pub(crate) fn run_in_pool(threads: usize, works: Vec<impl FnOnce() -> Result<()> + Send>) -> Result<()> {
     parallel::run_together(threads, works).map_err(cannot_start)?.into_iter().collect()
 }

@@ -183,7 +183,9 @@ impl Time {
         let place = place.at("spectral_radius");
         if self.spectral_radius.is_some() && self.integrator != Integrator::GeneralisedAlpha {
             let error = place.error("only the generalised-alpha integrator has a spectral radius");
-            return Err(error.help("set time.integrator = \"generalised-alpha\", or remove this key"));
+            let help =
+                "set time.integrator = \"generalised-alpha\", or remove this key, as --set time.spectral_radius= does";
+            return Err(error.help(help));
         }
         if !(0.0..=1.0).contains(&self.spectral_radius()) {
             return Err(place
