@@ -44,7 +44,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_binary_option(parser)
     parser.add_argument(
-        "--scales", type=float, nargs="+", default=[0.9, 0.72, 0.6], help="factors on Gmsh's cell sizes"
+        "--scales", type=float, nargs="+", default=[0.9, 0.72, 0.6, 0.48], help="factors on Gmsh's cell sizes"
     )
     parser.add_argument("--window", type=float, default=5e-3)
     parser.add_argument("--end", type=float, default=3.5)
