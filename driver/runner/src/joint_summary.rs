@@ -190,8 +190,8 @@ fn verdict_on_beats(beats: BeatSummary) -> Option<String> {
 fn advice_on_linear_solves(fluid: &ParticipantSummary) -> Option<String> {
     (fluid.longest_linear_solve >= LONG_LINEAR_SOLVE).then(|| {
         format!(
-            "note: one of the fluid's linear solves took {} iterations, which has cost only time; a flow that is fast for \
-             its mesh needs far fewer with stabilisation = \"supg\"",
+            "note: one of the fluid's linear solves took {} iterations, which has cost only time; if the flow is fast for \
+             its mesh, --set fluid.stabilisation=supg shortens them",
             fluid.longest_linear_solve
         )
     })

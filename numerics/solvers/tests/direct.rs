@@ -99,6 +99,34 @@ fn half_precision_halves_the_factors_unless_the_matrix_is_ill_conditioned() {
     }
 }
 
+/// A flat cell ties a few unknowns together far more stiffly than all the others.
+#[test]
+fn repeated_solves_in_half_precision_converge_at_a_few_stiffly_tied_unknowns() {
+    let side = 150;
+    let usual = grid(side, 0.0, 0.5);
+    let blocks = blocks(&usual);
+    let answer: Vec<[f64; 1]> = (0..usual.rows()).map(|i| [(i as f64).sin()]).collect();
+    for stiffness in (0..20).map(|power| 1e4 * 1.2_f64.powi(power)) {
+        let mut matrix = usual.clone();
+        let corner = 75 * side + 75;
+        for [a, b] in [[corner, corner + 1], [corner, corner + side], [corner + 1, corner + side + 1]] {
+            for (i, j, sign) in [(a, a, 1.0), (b, b, 1.0), (a, b, -1.0), (b, a, -1.0)] {
+                *matrix.get_mut(i, j).unwrap() += sign * stiffness * (2.0 + ((a + b) as f64).sin());
+            }
+        }
+        let mut factorisation = Factorisation::new(&matrix, &blocks);
+        factorisation.allow_half_precision();
+        factorisation.factorise(&matrix).unwrap();
+        let mut error = answer.clone();
+        for _ in 0..20 {
+            let mut correction: Vec<f64> = (0..matrix.rows()).map(|i| row_times(&matrix, i, &error)[0]).collect();
+            factorisation.solve(&mut correction);
+            error.iter_mut().zip(correction).for_each(|([error], correction)| *error -= correction);
+        }
+        assert!(error.iter().all(|[error]| error.abs() < 1e-6), "stiffness {stiffness}");
+    }
+}
+
 #[test]
 fn half_precision_returns_once_the_matrix_suits_it_again() {
     let [good, bad] = [0.5, 1e-6].map(|reaction| grid(150, 0.0, reaction));

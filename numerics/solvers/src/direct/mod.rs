@@ -41,6 +41,9 @@ const FIRST_PAUSE: usize = 4;
 const HALF_ERROR: f64 = 0.1;
 const SINGLE_ERROR: f64 = 1e-2;
 pub(crate) const DOUBLE_ERROR: f64 = 1e-4;
+/// Rounded factors must leave at most this fraction of any error, in each of a few repeated trial solves.
+const SLOWEST_CONTRACTION: f64 = 0.25;
+const REPEATED_TRIALS: usize = 3;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 #[error("the matrix is singular")]
@@ -208,16 +211,19 @@ impl Factorisation {
                 Working::Double(workspaces) => factors.compute(&self.plan, system, workspaces),
             });
             let error = self.trial_error(matrix);
+            let is_accurate = match self.stored {
+                Stored::Half(_) => error <= HALF_ERROR && self.reduces_every_error(matrix, error),
+                Stored::Single(_) => error <= SINGLE_ERROR && self.reduces_every_error(matrix, error),
+                Stored::Double(_) => error <= DOUBLE_ERROR,
+            };
             match (&self.working, &self.stored) {
-                (_, Stored::Half(_)) if error <= HALF_ERROR => return Ok(()),
+                _ if is_accurate => return Ok(()),
                 (_, Stored::Half(_)) => {
                     self.retry.note_failure();
                     self.stored = Stored::Single(Factors::new(&self.plan));
                 }
-                (_, Stored::Single(_)) if error <= SINGLE_ERROR => return Ok(()),
                 (Working::Single(_), _) => self.working = Working::Double(Workspaces::default()),
                 (_, Stored::Single(_)) => self.stored = Stored::Double(Factors::new(&self.plan)),
-                (_, Stored::Double(_)) if error <= DOUBLE_ERROR => return Ok(()),
                 (_, Stored::Double(_)) => return Err(Singular),
             }
         }
@@ -262,15 +268,37 @@ impl Factorisation {
 
     /// The relative error of a solve whose answer is known.
     fn trial_error(&mut self, matrix: &Matrix) -> f64 {
-        let [mut answer, mut solved] = std::mem::take(&mut self.trial);
-        for (index, value) in answer.iter_mut().enumerate() {
+        for (index, value) in self.trial[0].iter_mut().enumerate() {
             *value = self.scales[index] * scrambled(index);
         }
+        self.repeat_trial(matrix)
+    }
+
+    /// Whether repeated trial solves keep reducing the `error` of the first. That error is a mean over all unknowns, and hides
+    /// the few at a flat cell that rounded factors get wholly wrong. This power iteration brings them out.
+    fn reduces_every_error(&mut self, matrix: &Matrix, mut error: f64) -> bool {
+        let share_of_one_unknown = (matrix.rows() as f64).sqrt().recip();
+        for _ in 0..REPEATED_TRIALS {
+            if error <= SLOWEST_CONTRACTION * share_of_one_unknown {
+                break;
+            }
+            let contraction = self.repeat_trial(matrix);
+            if contraction > SLOWEST_CONTRACTION || contraction.is_nan() {
+                return false;
+            }
+            error *= contraction;
+        }
+        true
+    }
+
+    /// Solves for the answer in the first trial vector, leaves the solve's error there, and returns its relative size.
+    fn repeat_trial(&mut self, matrix: &Matrix) -> f64 {
+        let [answer, mut solved] = std::mem::take(&mut self.trial);
         parallel::fill(4096, &mut solved, |index| row_times::<1>(matrix, index, answer.as_chunks().0)[0]);
         self.solve(&mut solved);
         crate::vector::add_scaled(&mut solved, -1.0, &answer);
         let error = weighted_norm(&solved, &self.weights) / weighted_norm(&answer, &self.weights).max(1e-300);
-        self.trial = [answer, solved];
+        self.trial = [solved, answer];
         error
     }
 }
